@@ -1,0 +1,1 @@
+//! Generators and shrinkers of programs, schedules and states of the revision calculus.

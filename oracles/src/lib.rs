@@ -1,0 +1,1 @@
+//! The metatheory of concurrent revisions as executable properties.

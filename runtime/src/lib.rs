@@ -1,0 +1,1 @@
+//! Concurrent revisions on real threads.

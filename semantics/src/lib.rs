@@ -1,0 +1,1 @@
+//! The revision calculus, executable: terms, rules, renaming equivalence and state spaces.

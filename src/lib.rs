@@ -1,0 +1,1 @@
+//! Tests the semantics of concurrent revisions.

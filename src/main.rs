@@ -1,0 +1,3 @@
+//! The `revcheck` command.
+
+fn main() {}
