@@ -1,0 +1,136 @@
+//! Where an execution is cut off, and how it ended.
+
+use std::fmt;
+
+use crate::{Expr, Rid, State, Term};
+
+/// Bounds on one execution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most steps: the fuel.
+    pub steps: u64,
+    /// The most nodes in a revision's expression.
+    pub term_size: usize,
+    /// The most revisions in a state.
+    pub revisions: usize,
+}
+
+impl Limits {
+    /// For a generated case, every state of which is kept and checked.
+    pub const SHORT: Self = Self { steps: 400, term_size: 4_000, revisions: 24 };
+
+    /// For running a program that someone wrote.
+    pub const LONG: Self = Self { steps: 10_000_000, term_size: 4_000_000, revisions: 200_000 };
+
+    /// The same with another amount of fuel.
+    #[must_use]
+    pub const fn with_steps(self, steps: u64) -> Self {
+        Self { steps, ..self }
+    }
+
+    /// The same with another bound on expressions.
+    #[must_use]
+    pub const fn with_term_size(self, term_size: usize) -> Self {
+        Self { term_size, ..self }
+    }
+
+    /// The same with another bound on revisions.
+    #[must_use]
+    pub const fn with_revisions(self, revisions: usize) -> Self {
+        Self { revisions, ..self }
+    }
+
+    /// The bound on size that `state` is past, if any.
+    pub fn exceeded_by(&self, state: &State) -> Option<Limit> {
+        if state.len() > self.revisions {
+            return Some(Limit::Revisions(self.revisions));
+        }
+        let large = state.iter().any(|(_, local)| local.expr().size() > self.term_size);
+        large.then_some(Limit::TermSize(self.term_size))
+    }
+}
+
+/// The limit that cut something off, with its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// Steps in one execution.
+    Steps(u64),
+    /// Nodes in one revision's expression.
+    TermSize(usize),
+    /// Revisions in one state.
+    Revisions(usize),
+    /// Forms around the redex.
+    ContextDepth(usize),
+    /// States of one program.
+    States(usize),
+    /// Bytes of memory.
+    Memory(u64),
+    /// The caller stopped it.
+    Stopped,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Steps(n) => write!(f, "the limit of {n} steps"),
+            Self::TermSize(n) => write!(f, "the limit of {n} nodes in an expression"),
+            Self::Revisions(n) => write!(f, "the limit of {n} revisions at once"),
+            Self::ContextDepth(n) => write!(f, "the limit of {n} forms around a redex"),
+            Self::States(n) => write!(f, "the limit of {n} states"),
+            Self::Memory(bytes) => write!(f, "the limit of {} MiB of memory", bytes >> 20),
+            Self::Stopped => f.write_str("a request to stop"),
+        }
+    }
+}
+
+/// How an execution ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// No step is left and the main revision holds this value. Others may be stuck or unjoined.
+    Finished(Term),
+    /// No step is left and the main revision holds no value.
+    Stuck,
+    /// The state is `ε`: a revision was joined twice.
+    Collapsed,
+    /// A limit came first. This is never a pass or a failure.
+    OutOfFuel(Limit),
+}
+
+impl Outcome {
+    /// The outcome of an execution that has no step left in `state`.
+    pub fn of(state: &State) -> Self {
+        match state.get(Rid::MAIN).map(|main| main.expr()) {
+            Some(value) if value.is_value() => Self::Finished(value.clone()),
+            _ if state.is_empty() => Self::Collapsed,
+            _ => Self::Stuck,
+        }
+    }
+
+    /// `finished`, `stuck`, `collapsed` or `out-of-fuel`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Finished(_) => "finished",
+            Self::Stuck => "stuck",
+            Self::Collapsed => "collapsed",
+            Self::OutOfFuel(_) => "out-of-fuel",
+        }
+    }
+
+    /// What can be seen of the main revision's value: a constant, an integer, a variable's name,
+    /// `<fun>`, `<loc>` or `<rev>`.
+    pub fn value(&self) -> Option<String> {
+        let Self::Finished(value) = self else { return None };
+        Some(match value.view() {
+            Expr::Unit => "unit".into(),
+            Expr::Bool(b) => b.to_string(),
+            Expr::Int(n) => n.to_string(),
+            Expr::Var(x) => x.to_string(),
+            Expr::Loc(_) => "<loc>".into(),
+            Expr::Rev(_) => "<rev>".into(),
+            _ => "<fun>".into(),
+        })
+    }
+}

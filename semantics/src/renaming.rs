@@ -1,0 +1,200 @@
+//! Renamings: the paper's `R α β`, for bijections α and β.
+
+use std::fmt;
+
+use crate::id::bit;
+use crate::{Expr, Fresh, Id, Lid, Local, Rid, State, Store, Term};
+
+/// A bijection that moves finitely many numbers.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Permutation {
+    /// Sorted, and without fixed points.
+    moves: Vec<(u32, u32)>,
+    /// The moved numbers as a mask, to skip the terms that hold none of them.
+    moved: u64,
+}
+
+impl Permutation {
+    /// Completes a partial map, unless it is not an injective function.
+    fn extending<I: Id>(pairs: impl IntoIterator<Item = (I, I)>) -> Option<Self> {
+        let mut moves: Vec<(u32, u32)> =
+            pairs.into_iter().map(|(from, to)| (from.into(), to.into())).collect();
+        moves.sort_unstable();
+        moves.dedup();
+        let sources: Vec<u32> = moves.iter().map(|pair| pair.0).collect();
+        let mut targets: Vec<u32> = moves.iter().map(|pair| pair.1).collect();
+        targets.sort_unstable();
+        if [&sources, &targets].iter().any(|ids| ids.windows(2).any(|two| two[0] == two[1])) {
+            return None;
+        }
+        let displaced = targets.iter().filter(|id| sources.binary_search(id).is_err());
+        let vacated = sources.iter().filter(|id| targets.binary_search(id).is_err());
+        moves.extend(displaced.copied().zip(vacated.copied()));
+        Some(Self::of(moves))
+    }
+
+    fn of(mut moves: Vec<(u32, u32)>) -> Self {
+        moves.retain(|(from, to)| from != to);
+        moves.sort_unstable();
+        moves.dedup();
+        let moved = moves.iter().fold(0, |mask, (from, _)| mask | bit(*from));
+        Self { moves, moved }
+    }
+
+    #[inline]
+    fn apply(&self, number: u32) -> u32 {
+        if self.moved & bit(number) == 0 {
+            return number;
+        }
+        if number < 63 {
+            // Its place in `moves` is the number of moved ones below it.
+            return self.moves[(self.moved & (bit(number) - 1)).count_ones() as usize].1;
+        }
+        let found = self.moves.binary_search_by_key(&number, |pair| pair.0);
+        found.map_or(number, |at| self.moves[at].1)
+    }
+
+    fn inverse(&self) -> Self {
+        Self::of(self.moves.iter().map(|&(from, to)| (to, from)).collect())
+    }
+
+    fn then(&self, next: &Self) -> Self {
+        let moved = self.moves.iter().chain(&next.moves).map(|pair| pair.0);
+        Self::of(moved.map(|from| (from, next.apply(self.apply(from)))).collect())
+    }
+}
+
+/// A bijection α on revision identifiers with a bijection β on locations. Variables stay as they are.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Renaming {
+    revisions: Permutation,
+    locations: Permutation,
+}
+
+impl Renaming {
+    /// The renaming that changes nothing.
+    pub fn identity() -> Self {
+        Self::default()
+    }
+
+    /// A renaming with these pairs `(from, to)`, or `None` if they are not one-to-one.
+    ///
+    /// Identifiers that are only targets go to those that are only sources, to make it a bijection.
+    pub fn new(
+        revisions: impl IntoIterator<Item = (Rid, Rid)>,
+        locations: impl IntoIterator<Item = (Lid, Lid)>,
+    ) -> Option<Self> {
+        let revisions = Permutation::extending(revisions)?;
+        Some(Self { revisions, locations: Permutation::extending(locations)? })
+    }
+
+    /// The swap of two revision identifiers.
+    pub fn swap_revisions(a: Rid, b: Rid) -> Self {
+        Self { revisions: Permutation::of(vec![(a.0, b.0), (b.0, a.0)]), ..Self::default() }
+    }
+
+    /// The swap of two locations.
+    pub fn swap_locations(a: Lid, b: Lid) -> Self {
+        Self { locations: Permutation::of(vec![(a.0, b.0), (b.0, a.0)]), ..Self::default() }
+    }
+
+    /// The renaming that undoes this one.
+    #[must_use]
+    pub fn inverse(&self) -> Self {
+        Self { revisions: self.revisions.inverse(), locations: self.locations.inverse() }
+    }
+
+    /// This renaming, followed by `next`.
+    #[must_use]
+    pub fn then(&self, next: &Self) -> Self {
+        Self {
+            revisions: self.revisions.then(&next.revisions),
+            locations: self.locations.then(&next.locations),
+        }
+    }
+
+    /// Whether it changes nothing.
+    pub fn is_identity(&self) -> bool {
+        self.revisions.moved | self.locations.moved == 0
+    }
+
+    /// The revision identifiers that it moves, with their images.
+    pub fn moved_revisions(&self) -> impl Iterator<Item = (Rid, Rid)> + '_ {
+        self.revisions.moves.iter().map(|&(from, to)| (Rid(from), Rid(to)))
+    }
+
+    /// The locations that it moves, with their images.
+    pub fn moved_locations(&self) -> impl Iterator<Item = (Lid, Lid)> + '_ {
+        self.locations.moves.iter().map(|&(from, to)| (Lid(from), Lid(to)))
+    }
+
+    /// `α r`
+    #[inline]
+    pub fn revision(&self, r: Rid) -> Rid {
+        Rid(self.revisions.apply(r.0))
+    }
+
+    /// `β l`
+    #[inline]
+    pub fn location(&self, l: Lid) -> Lid {
+        Lid(self.locations.apply(l.0))
+    }
+
+    /// Renames a step's choice of identifiers.
+    pub fn fresh(&self, fresh: Fresh) -> Fresh {
+        Fresh::new(
+            fresh.location().map(|l| self.location(l)),
+            fresh.revision().map(|r| self.revision(r)),
+        )
+    }
+
+    /// Whether `term` certainly holds no identifier that this moves.
+    #[inline]
+    pub fn leaves_alone(&self, term: &Term) -> bool {
+        let summary = term.summary();
+        summary.locations & self.locations.moved | summary.revisions & self.revisions.moved == 0
+    }
+
+    /// `R α β e`
+    pub fn term(&self, term: &Term) -> Term {
+        match term.view() {
+            Expr::Loc(l) => Term::loc(self.location(l)),
+            Expr::Rev(r) => Term::rev(self.revision(r)),
+            _ if self.leaves_alone(term) => term.clone(),
+            _ => term.map_children(|_, child| self.term(child)),
+        }
+    }
+
+    /// `R α β σ`
+    pub fn store(&self, store: &Store) -> Store {
+        let cells = store.iter();
+        cells
+            .map(|(l, cell)| (self.location(l), cell.with_value(self.term(cell.value()))))
+            .collect()
+    }
+
+    /// `R α β L`
+    pub fn local(&self, local: &Local) -> Local {
+        Local::new(self.store(local.snapshot()), self.store(local.store()), self.term(local.expr()))
+    }
+
+    /// `R α β s`
+    pub fn state(&self, state: &State) -> State {
+        state.iter().map(|(r, local)| (self.revision(r), self.local(local))).collect()
+    }
+}
+
+impl fmt::Display for Renaming {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let revisions = self.moved_revisions().map(|(from, to)| format!("{from}>{to}"));
+        let locations = self.moved_locations().map(|(from, to)| format!("{from}>{to}"));
+        let moves: Vec<String> = revisions.chain(locations).collect();
+        if moves.is_empty() { f.write_str("identity") } else { f.write_str(&moves.join(" ")) }
+    }
+}
+
+impl fmt::Debug for Renaming {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

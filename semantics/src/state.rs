@@ -1,0 +1,222 @@
+//! The local state of a revision, and the global state.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use crate::id::Ceiling;
+use crate::map::Map;
+use crate::{Cell, IdSet, Lid, Rid, Store, Term};
+
+/// A revision's local state `⟨σ, τ, e⟩`. Cloning shares it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Local(Arc<Parts>);
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Parts {
+    expr: Term,
+    store: Store,
+    snapshot: Store,
+}
+
+impl Local {
+    /// `⟨snapshot, store, expr⟩`
+    #[inline]
+    pub fn new(snapshot: Store, store: Store, expr: Term) -> Self {
+        Self(Arc::new(Parts { expr, store, snapshot }))
+    }
+
+    /// `σ`: what the forker saw at the fork.
+    #[inline]
+    pub fn snapshot(&self) -> &Store {
+        &self.0.snapshot
+    }
+
+    /// `τ`, the local store: what this revision has written or merged since.
+    #[inline]
+    pub fn store(&self) -> &Store {
+        &self.0.store
+    }
+
+    /// `e`: what is left to evaluate.
+    #[inline]
+    pub fn expr(&self) -> &Term {
+        &self.0.expr
+    }
+
+    /// The same stores with another expression.
+    #[must_use]
+    pub fn with_expr(&self, expr: Term) -> Self {
+        Self::new(self.snapshot().clone(), self.store().clone(), expr)
+    }
+
+    /// `σ::τ`: the store as this revision sees it.
+    pub fn visible(&self) -> Store {
+        self.snapshot().shadowed_by(self.store())
+    }
+
+    /// `(σ::τ) l`
+    #[inline]
+    pub fn read(&self, l: Lid) -> Option<&Cell> {
+        self.store().get(l).or_else(|| self.snapshot().get(l))
+    }
+
+    /// Whether both are one copy in memory. This implies equality.
+    #[inline]
+    pub fn is_shared_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// `doms L`: the domains of both stores.
+    pub fn domains(&self) -> IdSet<Lid> {
+        self.snapshot().domain().union(&self.store().domain())
+    }
+
+    /// `LID L`.
+    pub fn locations(&self) -> IdSet<Lid> {
+        let mut found = IdSet::new();
+        self.add_locations(&mut found);
+        found
+    }
+
+    /// `RID L`.
+    pub fn revisions(&self) -> IdSet<Rid> {
+        let mut found = IdSet::new();
+        self.add_revisions(&mut found);
+        found
+    }
+
+    fn add_locations(&self, found: &mut IdSet<Lid>) {
+        self.snapshot().add_locations(found);
+        self.store().add_locations(found);
+        self.expr().add_locations(found);
+    }
+
+    fn add_revisions(&self, found: &mut IdSet<Rid>) {
+        self.snapshot().add_revisions(found);
+        self.store().add_revisions(found);
+        self.expr().add_revisions(found);
+    }
+
+    fn ceiling(&self) -> Ceiling {
+        self.snapshot().ceiling().max(self.store().ceiling()).max(self.expr().summary().ceiling)
+    }
+}
+
+/// A global state: a partial function from revision identifiers to local states.
+///
+/// Cloning shares it. `==` is plain equality; [`equivalence`](crate::equivalence) has ≈.
+#[derive(Clone, Default)]
+pub struct State {
+    locals: Map<Rid, Local>,
+    ceiling: Ceiling,
+}
+
+impl State {
+    /// `ε`, the state without revisions, to which a second join collapses.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The state in which [`Rid::MAIN`] is about to run `program`.
+    pub fn initial(program: Term) -> Self {
+        Self::from_iter([(Rid::MAIN, Local::new(Store::new(), Store::new(), program))])
+    }
+
+    /// The local state of `r`.
+    #[inline]
+    pub fn get(&self, r: Rid) -> Option<&Local> {
+        self.locals.get(r)
+    }
+
+    /// Maps `r` to `local`.
+    pub fn insert(&mut self, r: Rid, local: Local) {
+        self.ceiling = self.ceiling.max(local.ceiling());
+        self.ceiling.revision = self.ceiling.revision.max(r.0);
+        self.locals.insert(r, local);
+    }
+
+    /// Maps `r` to `⊥`.
+    pub fn remove(&mut self, r: Rid) {
+        self.locals.remove(r);
+    }
+
+    /// The revisions, in the order of their identifiers.
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = (Rid, &Local)> {
+        self.locals.iter()
+    }
+
+    /// The number of revisions.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.locals.len()
+    }
+
+    /// Whether this is `ε`.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// `dom s`.
+    pub fn domain(&self) -> IdSet<Rid> {
+        self.iter().map(|(r, _)| r).collect()
+    }
+
+    /// `LID s`.
+    pub fn locations(&self) -> IdSet<Lid> {
+        let mut found = IdSet::new();
+        self.iter().for_each(|(_, local)| local.add_locations(&mut found));
+        found
+    }
+
+    /// `RID s`: the domain, and every revision identifier in a store or an expression.
+    pub fn revisions(&self) -> IdSet<Rid> {
+        let mut found = self.domain();
+        self.iter().for_each(|(_, local)| local.add_revisions(&mut found));
+        found
+    }
+
+    /// A location outside `LID s`, as is every higher one.
+    ///
+    /// It is above all that earlier states of the execution held too, so that a trace reads well.
+    /// Two equal states may therefore give different ones.
+    pub fn unused_location(&self) -> Lid {
+        Lid(self.ceiling.location.saturating_add(1))
+    }
+
+    /// A revision identifier outside `RID s`, chosen like [`State::unused_location`].
+    pub fn unused_revision(&self) -> Rid {
+        Rid(self.ceiling.revision.saturating_add(1))
+    }
+}
+
+impl FromIterator<(Rid, Local)> for State {
+    fn from_iter<T: IntoIterator<Item = (Rid, Local)>>(locals: T) -> Self {
+        let mut state = Self::new();
+        locals.into_iter().for_each(|(r, local)| state.insert(r, local));
+        state
+    }
+}
+
+impl PartialEq for State {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.locals == other.locals
+    }
+}
+
+impl Eq for State {}
+
+impl Hash for State {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.locals.hash(hasher);
+    }
+}
+
+impl fmt::Debug for State {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
+    }
+}

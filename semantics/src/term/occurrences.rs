@@ -1,0 +1,96 @@
+//! Which identifiers and variables occur in a term.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use crate::id::OVERFLOW;
+use crate::{Expr, Head, IdSet, Lid, Name, Rid, Term};
+
+impl Term {
+    /// `LID e`: the locations that occur, those under a λ included.
+    pub fn locations(&self) -> IdSet<Lid> {
+        let mut found = IdSet::new();
+        self.add_locations(&mut found);
+        found
+    }
+
+    /// `RID e`: the revision identifiers that occur, those under a λ included.
+    pub fn revisions(&self) -> IdSet<Rid> {
+        let mut found = IdSet::new();
+        self.add_revisions(&mut found);
+        found
+    }
+
+    #[inline]
+    pub(crate) fn add_locations(&self, found: &mut IdSet<Lid>) {
+        let mask = self.summary().locations;
+        found.insert_mask(mask);
+        if mask & OVERFLOW != 0 {
+            found.extend(self.as_loc());
+            self.descend(|| self.children().iter().for_each(|child| child.add_locations(found)));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add_revisions(&self, found: &mut IdSet<Rid>) {
+        let mask = self.summary().revisions;
+        found.insert_mask(mask);
+        if mask & OVERFLOW != 0 {
+            found.extend(self.as_rev());
+            self.descend(|| self.children().iter().for_each(|child| child.add_revisions(found)));
+        }
+    }
+
+    /// Whether any location or revision identifier occurs. A program holds none.
+    #[inline]
+    pub fn has_identifiers(&self) -> bool {
+        let summary = self.summary();
+        summary.locations | summary.revisions != 0
+    }
+
+    /// Whether `x` occurs free.
+    #[inline]
+    pub fn has_free(&self, x: Name) -> bool {
+        self.summary().free.contains(x).unwrap_or_else(|| match self.head() {
+            Head::Var(y) => x == y,
+            Head::Lam(y) if x == y => false,
+            _ => self.descend(|| self.children().iter().any(|child| child.has_free(x))),
+        })
+    }
+
+    /// Whether no variable occurs free.
+    pub fn is_closed(&self) -> bool {
+        self.summary().free.is_none() || self.free_variables().is_empty()
+    }
+
+    /// The variables that occur free.
+    pub fn free_variables(&self) -> BTreeSet<Name> {
+        let mut free = BTreeSet::new();
+        self.add_free(&mut FxHashMap::default(), &mut free);
+        free
+    }
+
+    fn add_free(&self, binders: &mut FxHashMap<Name, usize>, free: &mut BTreeSet<Name>) {
+        if self.summary().free.is_none() {
+            return;
+        }
+        self.descend(|| match self.view() {
+            Expr::Var(x) => free.extend(binders.get(&x).is_none_or(|&n| n == 0).then_some(x)),
+            Expr::Lam(x, body) => {
+                *binders.entry(x).or_default() += 1;
+                body.add_free(binders, free);
+                *binders.entry(x).or_default() -= 1;
+            }
+            _ => self.children().iter().for_each(|child| child.add_free(binders, free)),
+        });
+    }
+
+    /// The paper's `V e`: every variable, free or bound, once for each occurrence.
+    pub fn variables(&self) -> impl Iterator<Item = Name> + '_ {
+        self.subterms().filter_map(|term| match term.head() {
+            Head::Var(x) | Head::Lam(x) => Some(x),
+            _ => None,
+        })
+    }
+}
