@@ -1,0 +1,100 @@
+//! States, in the notation that they are printed in.
+
+use super::operand::identifier_number;
+use super::{Parser, Result};
+use crate::syntax::diagnostic::{Diagnostic, quoted};
+use crate::syntax::lexer::{Kind, Token};
+use crate::{Cell, Isolation, Lid, Local, Rid, State, Store};
+
+impl<'t> Parser<'t> {
+    /// A state that makes up the whole text. Its braces and the commas in them are optional.
+    pub(in crate::syntax) fn whole_state(&mut self) -> Result<State> {
+        let mut state = State::default();
+        if !self.eat_epsilon() {
+            let braces = self.eat(Kind::OpenBrace);
+            let end = if braces { Kind::CloseBrace } else { Kind::End };
+            while !self.eat(end) {
+                let key = self.key("@r", "a revision such as `@r1`")?;
+                let revision = Rid(identifier_number(key)?);
+                if state.get(revision).is_some() {
+                    return Err(repeated(key));
+                }
+                state.insert(revision, self.local()?);
+                self.eat(Kind::Comma);
+            }
+        }
+        self.expect(Kind::End, "the end of the input")?;
+        Ok(state)
+    }
+
+    fn local(&mut self) -> Result<Local> {
+        self.expect(Kind::OpenAngle, "`⟨snapshot, local store, expression⟩`")?;
+        let snapshot = self.store()?;
+        self.expect(Kind::Comma, "`,` and the local store")?;
+        let store = self.store()?;
+        self.expect(Kind::Comma, "`,` and the expression")?;
+        let expr = self.term()?;
+        self.expect(Kind::CloseAngle, "`⟩`")?;
+        Ok(Local::new(snapshot, store, expr))
+    }
+
+    fn store(&mut self) -> Result<Store> {
+        let mut store = Store::default();
+        if self.eat_epsilon() {
+            return Ok(store);
+        }
+        self.expect(Kind::OpenBrace, "a store such as `ε` or `{@l1 ↦ 0}`")?;
+        while !self.eat(Kind::CloseBrace) {
+            let key = self.key("@l", "a location such as `@l1`")?;
+            let location = Lid(identifier_number(key)?);
+            if store.get(location).is_some() {
+                return Err(repeated(key));
+            }
+            store.insert(location, self.cell()?);
+            if self.token.kind != Kind::CloseBrace {
+                self.expect(Kind::Comma, "`,` or `}`")?;
+            }
+        }
+        Ok(store)
+    }
+
+    fn cell(&mut self) -> Result<Cell> {
+        let value = self.term()?;
+        if !self.eat(Kind::OpenSquare) {
+            return Ok(Cell::new(Isolation::Versioned, value));
+        }
+        let mut cell = Cell::new(self.isolation()?, value);
+        if self.eat(Kind::Comma) {
+            let digits = self.expect(Kind::Digits, "a number of writes")?;
+            // Signed, so that the count has room to grow.
+            let writes = digits.spelling().parse::<i64>().map_err(|_| {
+                Diagnostic::new(digits.span(), format!("writes are counted up to {}", i64::MAX))
+            })?;
+            cell = cell.with_writes(writes.unsigned_abs());
+            if !matches!(self.token.text, "write" | "writes") {
+                return Err(self.expected("`writes`"));
+            }
+            self.advance();
+        }
+        self.expect(Kind::CloseSquare, "`]`")?;
+        Ok(cell)
+    }
+
+    /// An identifier with this prefix, and the `↦` after it.
+    fn key(&mut self, prefix: &str, what: &str) -> Result<Token<'t>> {
+        if !self.token.text.starts_with(prefix) {
+            return Err(self.expected(what));
+        }
+        let key = self.expect(Kind::Identifier, what)?;
+        self.expect(Kind::Arrow, "`↦`")?;
+        Ok(key)
+    }
+
+    fn eat_epsilon(&mut self) -> bool {
+        matches!(self.token.text, "ε" | "ϵ") && self.eat(Kind::Word)
+    }
+}
+
+fn repeated(key: Token<'_>) -> Box<Diagnostic> {
+    Diagnostic::new(key.span(), format!("{} is mapped twice", quoted(key.text)))
+}
