@@ -1,1 +1,3 @@
 //! Tests the semantics of concurrent revisions.
+
+pub mod conform;

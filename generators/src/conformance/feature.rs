@@ -1,0 +1,127 @@
+//! What a library can do beyond the least that every library can.
+
+use std::fmt;
+
+/// Something that a program may use only if the library under test declares it.
+///
+/// Without any feature a program has functions, integers, conditionals, versioned integer
+/// locations made by main, and children that main forks and joins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Feature {
+    /// Locations made by `ref[cumulative]`.
+    Cumulative,
+    /// Locations made by `ref[max]`.
+    Max,
+    /// Locations made by `ref[min]`.
+    Min,
+    /// A revision other than main forks.
+    NestedForks,
+    /// A revision is joined by one that did not fork it.
+    PassedHandles,
+    /// A revision other than main makes a location.
+    ChildLocations,
+    /// A location holds something other than an integer.
+    StoredValues,
+    /// A revision is never joined.
+    Unjoined,
+    /// A revision is joined twice, and the library must refuse the second join.
+    DoubleJoin,
+}
+
+impl Feature {
+    /// Every feature.
+    pub const ALL: &[Feature] = &[
+        Feature::Cumulative,
+        Feature::Max,
+        Feature::Min,
+        Feature::NestedForks,
+        Feature::PassedHandles,
+        Feature::ChildLocations,
+        Feature::StoredValues,
+        Feature::Unjoined,
+        Feature::DoubleJoin,
+    ];
+
+    /// Its name in an adapter's greeting.
+    pub fn name(self) -> &'static str {
+        match self {
+            Feature::Cumulative => "cumulative",
+            Feature::Max => "max",
+            Feature::Min => "min",
+            Feature::NestedForks => "nested-forks",
+            Feature::PassedHandles => "passed-handles",
+            Feature::ChildLocations => "child-locations",
+            Feature::StoredValues => "stored-values",
+            Feature::Unjoined => "unjoined",
+            Feature::DoubleJoin => "double-join",
+        }
+    }
+
+    /// The feature with this name.
+    pub fn named(name: &str) -> Option<Feature> {
+        Feature::ALL.iter().copied().find(|feature| feature.name() == name)
+    }
+}
+
+impl fmt::Display for Feature {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A set of features. It prints as a list with commas, or as `none`.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Features(u32);
+
+impl Features {
+    /// The empty set.
+    pub const NONE: Features = Features(0);
+
+    /// This set and `feature`.
+    #[must_use]
+    pub fn with(self, feature: Feature) -> Features {
+        Features(self.0 | 1 << feature as u32)
+    }
+
+    /// Whether `feature` is in the set.
+    pub fn contains(self, feature: Feature) -> bool {
+        self.with(feature) == self
+    }
+
+    /// Whether every feature of this set is in `other`.
+    pub fn is_subset(self, other: Features) -> bool {
+        self.0 & !other.0 == 0
+    }
+
+    /// The features, in the order of [`Feature::ALL`].
+    pub fn iter(self) -> impl Iterator<Item = Feature> {
+        Feature::ALL.iter().copied().filter(move |feature| self.contains(*feature))
+    }
+
+    /// The isolation types that a program may use, `versioned` first.
+    pub fn isolation_types(self) -> Vec<&'static str> {
+        let merged = [Feature::Cumulative, Feature::Max, Feature::Min];
+        let merged = merged.into_iter().filter(|feature| self.contains(*feature));
+        std::iter::once("versioned").chain(merged.map(Feature::name)).collect()
+    }
+}
+
+impl FromIterator<Feature> for Features {
+    fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Features {
+        features.into_iter().fold(Features::NONE, Features::with)
+    }
+}
+
+impl fmt::Display for Features {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<_> = self.iter().map(Feature::name).collect();
+        if names.is_empty() { f.pad("none") } else { f.pad(&names.join(", ")) }
+    }
+}
+
+impl fmt::Debug for Features {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.iter()).finish()
+    }
+}
