@@ -6,6 +6,8 @@ use crate::{Head, Isolation, Name};
 #[derive(Clone, Copy)]
 pub(crate) struct Summary {
     pub(crate) hash: u64,
+    /// A hash that no renaming changes: all locations count as one, and all revision identifiers.
+    pub(crate) shape: u32,
     /// Nodes of the tree, however much of it is shared. Saturates.
     pub(crate) size: u32,
     /// The identifiers that occur, as masks of [`bit`]s.
@@ -19,8 +21,14 @@ impl Summary {
     /// The summary of `head` before any child is added.
     #[inline(always)]
     pub(super) fn of(head: Head) -> Self {
+        let hash = digest(head);
         let mut summary = Self {
-            hash: digest(head),
+            hash,
+            shape: match head {
+                Head::Loc(_) => 1,
+                Head::Rev(_) => 2,
+                _ => (hash ^ hash >> 32) as u32,
+            },
             size: 1,
             locations: 0,
             revisions: 0,
@@ -39,6 +47,9 @@ impl Summary {
     #[inline(always)]
     pub(super) fn add(&mut self, child: &Self) {
         self.hash = mix(self.hash, child.hash);
+        self.shape = (self.shape.wrapping_mul(0x85eb_ca6b) ^ child.shape)
+            .wrapping_mul(0x9e37_79b1)
+            .rotate_left(15);
         self.size = self.size.saturating_add(child.size);
         self.locations |= child.locations;
         self.revisions |= child.revisions;

@@ -1,0 +1,209 @@
+//! The quick way to show two states equivalent: walk both, and pair the identifiers met.
+//!
+//! Where nothing leads to a revision or a cell, it guesses, and never takes a guess back. Success
+//! is a proof, since every part has then been compared. Failure shows nothing.
+
+use smallvec::SmallVec;
+
+use super::numbering::IdMap;
+use super::shape;
+use crate::id::{OVERFLOW, bit, set_bits};
+use crate::{Cell, Head, Id, IdSet, Lid, Renaming, Rid, State, Store, Term};
+
+/// Searching is allowed this much work, and this much more for each revision or cell met. Beyond
+/// that the canonical form, which is near linear, is the better way.
+const PATIENCE: usize = 1024;
+const PATIENCE_EARNED: usize = 8;
+
+/// A partial bijection.
+struct Pairs<I> {
+    images: IdMap,
+    taken: IdSet<I>,
+    /// A mask of those that are their own image.
+    fixed: u64,
+}
+
+impl<I: Id> Pairs<I> {
+    #[inline]
+    fn new() -> Self {
+        Self { images: IdMap::new(), taken: IdSet::new(), fixed: 0 }
+    }
+
+    #[inline]
+    fn image(&self, id: I) -> Option<I> {
+        self.images.get(id.into()).map(I::from)
+    }
+
+    /// Whether the pair is new, or `None` if it contradicts an earlier one.
+    #[inline]
+    fn add(&mut self, id: I, image: I) -> Option<bool> {
+        if let Some(known) = self.image(id) {
+            return (known == image).then_some(false);
+        }
+        require(!self.taken.contains(image))?;
+        self.images.insert(id.into(), image.into());
+        self.taken.insert(image);
+        if id == image {
+            self.fixed |= bit(id.into());
+        }
+        Some(true)
+    }
+
+    fn iter(&self) -> impl Iterator<Item = (I, I)> {
+        self.images.iter().map(|(id, image)| (id.into(), image.into()))
+    }
+}
+
+#[inline(always)]
+fn require(condition: bool) -> Option<()> {
+    condition.then_some(())
+}
+
+pub(super) struct Matcher<'s> {
+    left: &'s State,
+    right: &'s State,
+    revisions: Pairs<Rid>,
+    locations: Pairs<Lid>,
+    /// Paired revisions whose local states have yet to be compared.
+    unvisited: SmallVec<[(Rid, Rid); 8]>,
+    /// Cells on the left whose location had no image yet, each with the store to find it in.
+    waiting: SmallVec<[(Lid, &'s Cell, &'s Store); 16]>,
+    patience: usize,
+}
+
+impl<'s> Matcher<'s> {
+    #[inline]
+    pub(super) fn new(left: &'s State, right: &'s State) -> Self {
+        Self {
+            left,
+            right,
+            revisions: Pairs::new(),
+            locations: Pairs::new(),
+            unvisited: SmallVec::new(),
+            waiting: SmallVec::new(),
+            patience: PATIENCE,
+        }
+    }
+
+    pub(super) fn succeeds(&mut self) -> bool {
+        self.states().is_some()
+    }
+
+    /// The pairs found.
+    pub(super) fn renaming(&self) -> Option<Renaming> {
+        Renaming::new(self.revisions.iter(), self.locations.iter())
+    }
+
+    fn states(&mut self) -> Option<()> {
+        let (left, right) = (self.left, self.right);
+        require(left.len() == right.len())?;
+        for (r, local) in left.iter() {
+            if self.revisions.image(r).is_some() {
+                continue;
+            }
+            let outline = shape::outline(local);
+            let fits =
+                |r, local| !self.revisions.taken.contains(r) && shape::outline(local) == outline;
+            let image = if right.get(r).is_some_and(|namesake| fits(r, namesake)) {
+                r
+            } else {
+                self.patience = self.patience.checked_sub(right.len())?;
+                right.iter().find(|&(r, local)| fits(r, local))?.0
+            };
+            self.revision(r, image)?;
+            self.follow()?;
+        }
+        // The newest garbage first, as it tends to lead to the older.
+        while let Some((l, cell, store)) = self.waiting.pop() {
+            let image = self.locations.image(l).or_else(|| self.guess(l, cell, store))?;
+            self.locations.add(l, image)?;
+            self.cell(cell, store.get(image)?)?;
+        }
+        // A revision identifier first met in garbage is not live, and nor may its image be.
+        self.follow()
+    }
+
+    fn guess(&mut self, l: Lid, cell: &Cell, store: &Store) -> Option<Lid> {
+        let shape = shape::of_cell(cell);
+        let fits = |l, cell| !self.locations.taken.contains(l) && shape::of_cell(cell) == shape;
+        if store.get(l).is_some_and(|namesake| fits(l, namesake)) {
+            return Some(l);
+        }
+        self.patience = self.patience.checked_sub(store.len())?;
+        Some(store.iter().filter(|&(l, cell)| fits(l, cell)).last()?.0)
+    }
+
+    /// Compares everything that the pairs so far lead to.
+    fn follow(&mut self) -> Option<()> {
+        loop {
+            while let Some((r, image)) = self.unvisited.pop() {
+                self.patience += PATIENCE_EARNED;
+                match (self.left.get(r), self.right.get(image)) {
+                    (Some(a), Some(b)) => {
+                        self.term(a.expr(), b.expr())?;
+                        self.store(a.store(), b.store())?;
+                        self.store(a.snapshot(), b.snapshot())?;
+                    }
+                    (a, b) => require(a.is_none() && b.is_none())?,
+                }
+            }
+            let before = self.waiting.len();
+            self.patience = self.patience.checked_sub(before)?;
+            for at in (0..before).rev() {
+                let (l, cell, store) = self.waiting[at];
+                if let Some(image) = self.locations.image(l) {
+                    self.waiting.swap_remove(at);
+                    self.cell(cell, store.get(image)?)?;
+                }
+            }
+            if self.waiting.len() == before {
+                return Some(());
+            }
+        }
+    }
+
+    #[inline]
+    fn revision(&mut self, r: Rid, image: Rid) -> Option<()> {
+        if self.revisions.add(r, image)? {
+            self.unvisited.push((r, image));
+        }
+        Some(())
+    }
+
+    #[inline]
+    fn store(&mut self, a: &'s Store, b: &'s Store) -> Option<()> {
+        require(a.len() == b.len())?;
+        self.patience += PATIENCE_EARNED * a.len();
+        for (l, cell) in a.iter() {
+            match self.locations.image(l) {
+                Some(image) => self.cell(cell, b.get(image)?)?,
+                None => self.waiting.push((l, cell, b)),
+            }
+        }
+        Some(())
+    }
+
+    #[inline]
+    fn cell(&mut self, a: &Cell, b: &Cell) -> Option<()> {
+        require(a.isolation() == b.isolation() && a.writes() == b.writes())?;
+        self.term(a.value(), b.value())
+    }
+
+    fn term(&mut self, a: &Term, b: &Term) -> Option<()> {
+        match (a.head(), b.head()) {
+            (Head::Loc(l), Head::Loc(image)) => return self.locations.add(l, image).map(drop),
+            (Head::Rev(r), Head::Rev(image)) => return self.revision(r, image),
+            _ if !a.has_identifiers() => return require(a == b),
+            (head, other) => require(head == other && a.children().len() == b.children().len())?,
+        }
+        let summary = a.summary();
+        if a.is_shared_with(b) && (summary.locations | summary.revisions) & OVERFLOW == 0 {
+            for l in set_bits(summary.locations & !self.locations.fixed).map(Lid) {
+                self.locations.add(l, l)?;
+            }
+            let mut revisions = set_bits(summary.revisions & !self.revisions.fixed).map(Rid);
+            return revisions.try_for_each(|r| self.revision(r, r));
+        }
+        a.descend(|| a.children().iter().zip(b.children()).try_for_each(|(a, b)| self.term(a, b)))
+    }
+}
