@@ -1,3 +1,4 @@
 //! Tests the semantics of concurrent revisions.
 
 pub mod conform;
+pub mod picture;

@@ -1,8 +1,77 @@
-//! Oracles on revision diagrams.
+//! Oracles on revision diagrams (§2.1).
+//!
+//! The paper leaves their properties unformalised, so they name no Isabelle lemma.
 
-use crate::Oracle;
+mod fork_point;
+mod merge;
+mod same_diagram;
+mod unique_gca;
 
-/// The oracles on revision diagrams.
+use revcheck_semantics::diagram::Diagram;
+use revcheck_semantics::{Case, Event, Semantics};
+
+use crate::{Oracle, Verdict, Violation};
+
+/// Comparing all pairs of vertices takes time cubic in the lanes. Larger diagrams are not judged.
+const MAX_LANES: usize = 1_000;
+
+/// `unique-gca`, `gca-is-fork-point`, `diagram-merge` and `same-diagram`.
 pub fn oracles() -> Vec<Oracle> {
-    Vec::new()
+    vec![unique_gca::oracle(), fork_point::oracle(), merge::oracle(), same_diagram::oracle()]
+}
+
+/// What is wrong with one diagram.
+struct Fault {
+    message: String,
+    /// The latest vertex that takes part.
+    vertex: usize,
+}
+
+/// Looks for a fault in the diagram of each execution that has an event which is `relevant`.
+fn each_diagram(
+    semantics: &Semantics,
+    case: &Case,
+    relevant: impl Fn(&Event) -> bool,
+    find_fault: impl Fn(&Diagram) -> Option<Fault>,
+) -> Verdict {
+    let mut verdict = Verdict::NotApplicable;
+    for execution in case.executions() {
+        if !execution.steps().any(|step| step.events().iter().any(&relevant)) {
+            continue;
+        }
+        let diagram = Diagram::of_execution(execution).with_conflict(semantics.settings().conflict);
+        if diagram.lanes().len() > MAX_LANES {
+            continue;
+        }
+        if let Some(Fault { message, vertex }) = find_fault(&diagram) {
+            let steps = diagram.vertices()[vertex].step().map_or(diagram.steps(), |at| at + 1);
+            let branch = execution.steps().take(steps).cloned();
+            return Violation::new(message).with_branch(branch).into();
+        }
+        verdict = Verdict::Held;
+    }
+    verdict
+}
+
+fn is_join(event: &Event) -> bool {
+    matches!(event, Event::Joined(_))
+}
+
+/// A vertex in words, with steps counted from 1 as in a trace.
+fn describe(diagram: &Diagram, index: usize) -> String {
+    let (vertex, r) = (&diagram.vertices()[index], diagram.lane_at(index).revision());
+    match vertex.step() {
+        Some(step) => format!("{r} after step {}", step + 1),
+        None => format!("{r} at its start"),
+    }
+}
+
+/// Some greatest common ancestors in words.
+fn describe_all(diagram: &Diagram, vertices: &[usize]) -> String {
+    let each: Vec<String> = vertices.iter().map(|&vertex| describe(diagram, vertex)).collect();
+    match each.as_slice() {
+        [] => "no common ancestor".into(),
+        [one] => format!("the greatest common ancestor {one}"),
+        _ => format!("{} greatest common ancestors: {}", each.len(), each.join(", and ")),
+    }
 }

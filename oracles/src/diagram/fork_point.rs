@@ -1,0 +1,42 @@
+//! At each join, the gca of joiner and joinee is the joinee's fork point, and the store there is
+//! the joinee's snapshot (§2.2). This is what lets the calculus merge without a diagram.
+
+use revcheck_semantics::diagram::{Ancestry, Diagram, Join};
+use revcheck_semantics::syntax::abbreviate;
+
+use super::{Fault, describe, describe_all, each_diagram, is_join};
+use crate::Oracle;
+
+pub(super) fn oracle() -> Oracle {
+    let about = "at a join the gca is the joinee's fork point, and its store is the snapshot";
+    Oracle::on_cases("gca-is-fork-point", about, |semantics, case| {
+        each_diagram(semantics, case, is_join, |diagram| {
+            let ancestry = Ancestry::of(diagram);
+            diagram.joins().find_map(|join| {
+                let fault = fault_at(diagram, &ancestry, join)?;
+                let (joiner, joinee) = (diagram.lane_at(join.joiner), diagram.lane_at(join.joinee));
+                let message =
+                    format!("{} joins {}, {fault}.", joiner.revision(), joinee.revision());
+                Some(Fault { message, vertex: join.result })
+            })
+        })
+    })
+}
+
+fn fault_at(diagram: &Diagram, ancestry: &Ancestry<'_>, join: Join) -> Option<String> {
+    let Some(fork_point) = join.fork_point else {
+        return Some("which was never forked".into());
+    };
+    if ancestry.gca(join.joiner, join.joinee) != Some(fork_point) {
+        let found = ancestry.greatest_common_ancestors(join.joiner, join.joinee);
+        let (expected, found) = (describe(diagram, fork_point), describe_all(diagram, &found));
+        return Some(format!("which was forked from {expected}, but the two have {found}"));
+    }
+    let store = diagram.vertices()[fork_point].store();
+    let snapshot = diagram.vertices()[join.joinee].snapshot();
+    (*snapshot != store).then(|| {
+        let (snapshot, store) = (abbreviate(snapshot, 200), abbreviate(&store, 200));
+        let gca = describe(diagram, fork_point);
+        format!("whose snapshot is {snapshot}, but the store at their gca, {gca}, is {store}")
+    })
+}

@@ -1,0 +1,186 @@
+//! What every picture shows: a diagram with its pure steps folded and its labels written.
+
+use std::fmt::Display;
+
+use revcheck_semantics::diagram::{self, Ancestry, Diagram, Fate, Vertex};
+use revcheck_semantics::syntax::abbreviate;
+use revcheck_semantics::{Event, Lid, Rule};
+
+use super::TooLarge;
+
+/// The most characters of one value or name in a label.
+const LONGEST_VALUE: usize = 22;
+/// The most conflicts that a label spells out.
+const MOST_CONFLICTS: usize = 3;
+
+pub(super) struct Figure {
+    pub lanes: Vec<Lane>,
+    /// Each comes after those that have an arrow into it.
+    pub nodes: Vec<Node>,
+}
+
+pub(super) struct Lane {
+    pub name: String,
+    pub colour: usize,
+    pub first: usize,
+    pub last: usize,
+    /// How it ends, unless an arrow shows that.
+    pub remark: Option<String>,
+}
+
+/// A vertex that is drawn, with the arrows into it.
+pub(super) struct Node {
+    pub lane: usize,
+    pub previous: Option<usize>,
+    pub links: Vec<Link>,
+    pub mark: Mark,
+    /// The steps that lead here from `previous`, counted from 1; for a child's start, its fork.
+    pub steps: Vec<usize>,
+    pub is_pure: bool,
+    /// What the arrow from `previous` is labelled with.
+    pub label: Option<String>,
+    /// The same in full, with the forks and joins that a picture leaves to its dotted lines.
+    pub caption: String,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mark {
+    Start,
+    Plain,
+    Conflict,
+    Collapse,
+}
+
+pub(super) struct Link {
+    pub kind: LinkKind,
+    pub from: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum LinkKind {
+    Fork,
+    Join,
+    FailedJoin,
+}
+
+/// A user's rule is always shown by name, since what it reads is not known.
+fn is_pure(vertex: &Vertex) -> bool {
+    vertex.events().is_empty() && !matches!(vertex.rule(), None | Some(Rule::Custom(_)))
+}
+
+/// Whether the step to `vertex` gets an arrow of its own, or is folded into the one before.
+pub(super) fn begins_arrow(diagram: &Diagram, vertex: &Vertex) -> bool {
+    let folds_into = |previous: usize| is_pure(vertex) && is_pure(&diagram.vertices()[previous]);
+    vertex.previous().is_some_and(|previous| !folds_into(previous))
+}
+
+impl Figure {
+    pub fn of(diagram: &Diagram) -> Result<Figure, TooLarge> {
+        super::fits(diagram)?;
+        let ancestry = Ancestry::of(diagram);
+        let mut joins = diagram.joins().peekable();
+        let mut nodes: Vec<Node> = Vec::new();
+        let mut node_of: Vec<usize> = Vec::with_capacity(diagram.vertices().len());
+        for (index, vertex) in diagram.vertices().iter().enumerate() {
+            let previous = vertex.previous().map(|previous| node_of[previous]);
+            let step = vertex.step().map(|step| step + 1);
+            if let Some(run) = previous.filter(|_| !begins_arrow(diagram, vertex)) {
+                nodes[run].steps.extend(step);
+                node_of.push(run);
+                continue;
+            }
+            let mut conflicts = Vec::new();
+            while let Some(join) = joins.next_if(|join| join.result == index) {
+                conflicts.extend(ancestry.conflicts(join).iter());
+            }
+            let links = vertex.links().iter().map(|link| {
+                let kind = match link {
+                    diagram::Link::Fork(_) => LinkKind::Fork,
+                    diagram::Link::Join(_) => LinkKind::Join,
+                    _ => LinkKind::FailedJoin,
+                };
+                Link { kind, from: node_of[link.source()] }
+            });
+            let mark = match vertex.events() {
+                _ if previous.is_none() => Mark::Start,
+                [.., Event::FailedJoin(_)] => Mark::Collapse,
+                _ if conflicts.is_empty() => Mark::Plain,
+                _ => Mark::Conflict,
+            };
+            let (label, caption) = words(vertex, &conflicts);
+            let (lane, links, steps) = (vertex.lane(), links.collect(), Vec::from_iter(step));
+            let is_pure = is_pure(vertex);
+            node_of.push(nodes.len());
+            nodes.push(Node { lane, previous, links, mark, steps, is_pure, label, caption });
+        }
+        for run in nodes.iter_mut().filter(|node| node.is_pure && node.steps.len() > 1) {
+            run.label = Some(format!("×{}", run.steps.len()));
+            run.caption = format!("{} pure steps", run.steps.len());
+        }
+
+        let lanes = diagram.lanes().iter().map(|lane| Lane {
+            name: lane.revision().to_string(),
+            colour: lane.revision().0.saturating_sub(1) as usize,
+            first: node_of[lane.first()],
+            last: node_of[lane.last()],
+            remark: match lane.fate() {
+                Fate::Unjoined => Some(short(lane.expr())),
+                Fate::Discarded(_) => Some("(discarded)".into()),
+                _ => None,
+            },
+        });
+        Ok(Figure { lanes: lanes.collect(), nodes })
+    }
+
+    /// The text that follows `node`, if it ends a lane.
+    pub fn remark_after(&self, node: usize) -> Option<&str> {
+        let lane = &self.lanes[self.nodes[node].lane];
+        lane.remark.as_deref().filter(|_| lane.last == node)
+    }
+}
+
+/// A name or a term, cut to fit a label. No format can show a control character.
+fn short(text: &impl Display) -> String {
+    let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    abbreviate(text, LONGEST_VALUE).replace(is_unprintable, "\u{fffd}")
+}
+
+/// The label and the caption of the step to `vertex`.
+fn words(vertex: &Vertex, conflicts: &[Lid]) -> (Option<String>, String) {
+    let value = |l| vertex.read(l).map_or("⊥".into(), |cell| short(cell.value()));
+    let (mut label, mut caption) = (Vec::new(), Vec::new());
+    for event in vertex.events() {
+        let (text, is_drawn) = match *event {
+            Event::Allocated(l) => (format!("new {l} = {}", value(l)), false),
+            Event::Wrote(l) => (format!("{l} := {}", value(l)), false),
+            Event::Forked(r) => (format!("fork {r}"), true),
+            Event::Joined(r) => (format!("join {r}"), true),
+            Event::Discarded(r) => (format!("discard {r}"), false),
+            Event::FailedJoin(r) => (format!("join {r} fails"), false),
+            _ => continue,
+        };
+        label.extend((!is_drawn).then(|| text.clone()));
+        caption.push(text);
+    }
+    if !conflicts.is_empty() {
+        let mut merged: Vec<String> =
+            conflicts.iter().take(MOST_CONFLICTS).map(|&l| format!("{l} ↦ {}", value(l))).collect();
+        if conflicts.len() > MOST_CONFLICTS {
+            merged.push(format!("and {} more", conflicts.len() - MOST_CONFLICTS));
+        }
+        label.push(merged.join(", "));
+        caption.push(format!("conflict: {}", merged.join(", ")));
+    }
+    let (label, caption) = (label.join(", "), caption.join(", "));
+    match vertex.rule() {
+        Some(rule @ Rule::Custom(_)) => {
+            let named = |text: String| match text.is_empty() {
+                true => short(&rule),
+                false => format!("{}: {text}", short(&rule)),
+            };
+            (Some(named(label)), named(caption))
+        }
+        Some(rule) if caption.is_empty() => (None, rule.to_string()),
+        _ => (Some(label).filter(|label| !label.is_empty()), caption),
+    }
+}

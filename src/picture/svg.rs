@@ -1,0 +1,130 @@
+//! Diagrams as SVG.
+
+use std::fmt::{self, Write};
+
+use revcheck_semantics::diagram::Diagram;
+use unicode_width::UnicodeWidthStr;
+
+use super::TooLarge;
+use super::figure::{Figure, Node};
+use super::layout::Point;
+use super::palette::{self, GROUND};
+use super::scene::{Ink, Scene, Segment, Shape};
+
+const FONTS: &str = "ui-monospace, Menlo, 'DejaVu Sans Mono', Consolas, monospace";
+
+/// A self-contained SVG image, which follows the reader's light or dark colour scheme.
+///
+/// It has no identifiers, so a page can hold several. Each vertex is a `<g>` whose `data-steps`
+/// lists the steps that lead to it, counted from 1.
+pub fn svg(diagram: &Diagram) -> Result<String, TooLarge> {
+    let mut out = String::new();
+    let _ = write_image(&mut out, diagram, &Figure::of(diagram)?);
+    Ok(out)
+}
+
+/// Makes `text` safe in an element or a quoted attribute of XML or HTML.
+pub(crate) fn escape(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '&' => out.push_str("&amp;"),
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '"' => out.push_str("&quot;"),
+            '\'' => out.push_str("&#39;"),
+            c if c.is_control() && !matches!(c, '\n' | '\t') => out.push('\u{fffd}'),
+            c => out.push(c),
+        }
+    }
+    out
+}
+
+fn write_image(out: &mut String, diagram: &Diagram, figure: &Figure) -> fmt::Result {
+    let Scene { width, height, groups } = Scene::of(figure, UnicodeWidthStr::width);
+    let (lanes, steps) = (diagram.lanes().len(), diagram.steps());
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" class="revision-diagram" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="Revision diagram. Revisions: {lanes}. Steps: {steps}." font-family="{FONTS}" font-size="12" stroke-width="1.4" stroke-linecap="round">"#
+    )?;
+    // Light colours are attributes, so that a viewer without CSS shows them.
+    write!(out, "<style>@media (prefers-color-scheme: dark) {{")?;
+    write!(out, " .revision-diagram .ground {{ fill: #{} }}", GROUND.dark)?;
+    for ink in palette::inks() {
+        write!(out, " .revision-diagram .ink-{} {{ color: #{} }}", ink.name, ink.dark)?;
+    }
+    writeln!(out, " }}</style>")?;
+    let ground = GROUND.light;
+    writeln!(
+        out,
+        r##"<rect class="ground" width="{width}" height="{height}" rx="8" fill="#{ground}"/>"##
+    )?;
+    for (node, shapes) in figure.nodes.iter().zip(&groups) {
+        let steps: Vec<String> = node.steps.iter().map(usize::to_string).collect();
+        let title = escape(&title(figure, node));
+        writeln!(out, r#"<g data-steps="{}"><title>{title}</title>"#, steps.join(" "))?;
+        for (ink, shape) in shapes {
+            write_shape(out, *ink, shape)?;
+        }
+        writeln!(out, "</g>")?;
+    }
+    writeln!(out, "</svg>")
+}
+
+fn title(figure: &Figure, node: &Node) -> String {
+    let (name, caption) = (&figure.lanes[node.lane].name, &node.caption);
+    match node.steps.as_slice() {
+        _ if node.previous.is_none() => format!("{name} begins"),
+        [first, .., last] => format!("{name}, from step {first} to step {last}: {caption}"),
+        [step] => format!("{name}, step {step}: {caption}"),
+        [] => format!("{name}: {caption}"),
+    }
+}
+
+impl fmt::Display for Point {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:.1},{:.1}", self.x, self.y)
+    }
+}
+
+fn write_shape(out: &mut String, ink: Ink, shape: &Shape<'_>) -> fmt::Result {
+    let colour = ink.colour();
+    let ink = format!(r##"class="ink-{}" color="#{}""##, colour.name, colour.light);
+    let (solid, outline) = (r#"fill="currentColor""#, r#"fill="none" stroke="currentColor""#);
+    match shape {
+        Shape::Line { start, segments, dotted } => {
+            write!(out, r#"<path {ink} {outline} d="M{start}"#)?;
+            for segment in segments {
+                match segment {
+                    Segment::Line(to) => write!(out, " L{to}")?,
+                    Segment::Curve(a, b, to) => write!(out, " C{a} {b} {to}")?,
+                }
+            }
+            let dots = if *dotted { r#" stroke-width="1.8" stroke-dasharray="0.1 4""# } else { "" };
+            writeln!(out, r#""{dots}/>"#)
+        }
+        Shape::Polygon(corners) => {
+            let corners: Vec<String> = corners.iter().map(Point::to_string).collect();
+            writeln!(out, r#"<polygon {ink} {solid} points="{}"/>"#, corners.join(" "))
+        }
+        Shape::Disc { centre: Point { x, y }, radius } => {
+            writeln!(out, r#"<circle {ink} {solid} cx="{x:.1}" cy="{y:.1}" r="{radius}"/>"#)
+        }
+        Shape::Capsule { centre, half_width, half_height } => {
+            let (x, y) = (centre.x - half_width, centre.y - half_height);
+            let (width, height) = (2.0 * half_width, 2.0 * half_height);
+            writeln!(
+                out,
+                r#"<rect {ink} {outline} x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height}" rx="{half_height}"/>"#
+            )
+        }
+        Shape::Text { at, centred, text } => {
+            let anchor = if *centred { r#" text-anchor="middle""# } else { "" };
+            let (x, baseline, text) = (at.x, at.y + 4.0, escape(text));
+            writeln!(
+                out,
+                r#"<text {ink} {solid} x="{x:.1}" y="{baseline:.1}"{anchor}>{text}</text>"#
+            )
+        }
+    }
+}
