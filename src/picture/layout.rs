@@ -7,7 +7,7 @@
 use super::figure::{Figure, LinkKind, Mark};
 
 /// With more lanes than this, lanes that do not overlap in time share a row.
-const OWN_ROWS: usize = 12;
+const OWN_ROWS: usize = 8;
 const ROW_HEIGHT: f32 = 54.0;
 const MARGIN: f32 = 16.0;
 /// Room above the top row and below the bottom one, for their labels.

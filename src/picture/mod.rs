@@ -27,6 +27,7 @@ mod tikz;
 use revcheck_semantics::diagram::Diagram;
 
 pub use dot::dot;
+pub(crate) use svg::escape;
 pub use svg::svg;
 pub use text::text;
 pub use tikz::tikz;

@@ -1,0 +1,235 @@
+//! Two states side by side, with what differs marked.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Write};
+
+use revcheck_semantics::equivalence::equivalent;
+use revcheck_semantics::{Lid, Local, Renaming, Rid, State, Trace, syntax};
+
+use super::page::{Page, escape};
+
+/// The most characters of a store or an expression that are compared.
+const LONGEST_TEXT: usize = 1_000_000;
+/// The most words shown of a differing stretch, and of the equal text on either side of it.
+const MOST_WORDS: usize = 600;
+
+impl Page {
+    /// Compares two labelled states. `traces` are the executions that led to them, if known.
+    pub(super) fn difference(
+        &mut self,
+        [left, right]: [(&str, &State); 2],
+        traces: Option<[&Trace; 2]>,
+    ) -> &mut Self {
+        let mut rows = comparison(left.1, right.1);
+        if let Some(renaming) = traces.and_then(|[left, right]| alignment(left, right)) {
+            let renamed = comparison(left.1, &renaming.state(right.1));
+            if renamed.matches("<mark").count() < rows.matches("<mark").count() {
+                rows = renamed;
+                let revisions = renaming.moved_revisions().map(|(a, b)| format!("{a} to {b}"));
+                let locations = renaming.moved_locations().map(|(a, b)| format!("{a} to {b}"));
+                let moves = revisions.chain(locations).collect::<Vec<_>>().join(", ");
+                let note = format!("The right side is renamed to match the left: {moves}.");
+                self.element("p", "note", note);
+            }
+        }
+        if left.1 == right.1 {
+            self.element("p", "note", "These two states are equal.");
+        } else if equivalent(left.1, right.1) {
+            self.element("p", "note", "These two states are equal up to renaming (≈).");
+        }
+        let (left, right) = (escape(left.0), escape(right.0));
+        let _ = writeln!(
+            self.body,
+            "<div class=\"table\"><table class=\"difference\">\n\
+             <thead><tr><th></th><th>{left}</th><th>{right}</th></tr></thead>\n\
+             <tbody>\n{rows}</tbody></table></div>"
+        );
+        self
+    }
+}
+
+/// The renaming that gives each identifier of `right` the name that the same `fork` or `new` of the
+/// same revision took in `left`, as far as that is one-to-one.
+fn alignment(left: &Trace, right: &Trace) -> Option<Renaming> {
+    let mut revisions: BTreeMap<Rid, Rid> = right.start().iter().map(|(r, _)| (r, r)).collect();
+    let mut locations: BTreeMap<Lid, Lid> = BTreeMap::new();
+    let mut taken = BTreeMap::<Rid, Vec<_>>::new();
+    for step in left.steps().iter().rev().filter(|step| step.fresh() != Default::default()) {
+        taken.entry(step.revision()).or_default().push(step.fresh());
+    }
+    for step in right.steps().iter().filter(|step| step.fresh() != Default::default()) {
+        let twin = revisions.get(&step.revision());
+        let Some(theirs) = twin.and_then(|twin| taken.get_mut(twin)?.pop()) else { continue };
+        add_pair(&mut revisions, step.fresh().revision().zip(theirs.revision()));
+        add_pair(&mut locations, step.fresh().location().zip(theirs.location()));
+    }
+    Renaming::new(revisions, locations)
+}
+
+fn add_pair<I: Copy + Ord>(pairs: &mut BTreeMap<I, I>, pair: Option<(I, I)>) {
+    if let Some((from, to)) = pair.filter(|(_, to)| pairs.values().all(|used| used != to)) {
+        pairs.entry(from).or_insert(to);
+    }
+}
+
+/// A table row for each revision of either state.
+fn comparison(left: &State, right: &State) -> String {
+    let mut rows = String::new();
+    if left.is_empty() || right.is_empty() {
+        let mark = if left == right { "ε" } else { "<mark class=\"differs\">ε</mark>" };
+        let cell = |state: &State| match state.is_empty() {
+            true => format!("<code>{mark}</code> <span class=\"part\">collapsed</span>"),
+            false => String::new(),
+        };
+        let _ = writeln!(rows, "<tr><th></th><td>{}</td><td>{}</td></tr>", cell(left), cell(right));
+    }
+    for r in left.domain().union(&right.domain()).iter() {
+        let _ = write_row(&mut rows, r, [left.get(r), right.get(r)]);
+    }
+    rows
+}
+
+fn write_row(out: &mut String, r: Rid, locals: [Option<&Local>; 2]) -> fmt::Result {
+    let parts: [(&str, fn(&Local) -> String); 3] = [
+        ("", |local| syntax::abbreviate(local.expr(), LONGEST_TEXT)),
+        ("snapshot", |local| syntax::abbreviate(local.snapshot(), LONGEST_TEXT)),
+        ("local store", |local| syntax::abbreviate(local.store(), LONGEST_TEXT)),
+    ];
+    let mut cells = locals.map(|local| match local {
+        Some(_) => String::new(),
+        None => "<span class=\"part\">not there</span>".to_owned(),
+    });
+    for (name, print) in parts {
+        let [left, right] = locals.map(|local| local.map(print).unwrap_or_default());
+        if !name.is_empty() && [&left, &right].iter().all(|text| matches!(text.as_str(), "" | "ε"))
+        {
+            continue;
+        }
+        let name = if name.is_empty() {
+            "".into()
+        } else {
+            format!("<span class=\"part\">{name}</span> ")
+        };
+        for (side, html) in marked(&left, &right).iter().enumerate() {
+            if locals[side].is_some() {
+                write!(cells[side], "<p>{name}<code>{html}</code></p>")?;
+            }
+        }
+    }
+    let class = if locals[0] == locals[1] { "same" } else { "changed" };
+    writeln!(
+        out,
+        "<tr class=\"{class}\"><th>{r}</th><td>{}</td><td>{}</td></tr>",
+        cells[0], cells[1]
+    )
+}
+
+/// Names, numbers and identifiers whole, and every other character alone.
+fn words(text: &str) -> Vec<&str> {
+    let is_inside = |c: char| c.is_alphanumeric() || "@_'".contains(c);
+    let (mut words, mut rest) = (Vec::new(), text);
+    while let Some(first) = rest.chars().next() {
+        let word = rest.find(|c| !is_inside(c)).unwrap_or(rest.len());
+        let (word, after) = rest.split_at(word.max(first.len_utf8()));
+        words.push(word);
+        rest = after;
+    }
+    words
+}
+
+/// Both texts as HTML, with the words outside a longest common subsequence marked.
+fn marked(left: &str, right: &str) -> [String; 2] {
+    let (a, b) = (words(left), words(right));
+    let head = a.iter().zip(&b).take_while(|(x, y)| x == y).count();
+    let tail =
+        a[head..].iter().rev().zip(b[head..].iter().rev()).take_while(|(x, y)| x == y).count();
+    let [a_middle, b_middle] =
+        [&a, &b].map(|all| &all[head..(all.len() - tail).min(head + MOST_WORDS)]);
+    let common = in_common(a_middle, b_middle);
+
+    [(&a, &common[0]), (&b, &common[1])].map(|(all, common)| {
+        let skipped = head.saturating_sub(MOST_WORDS);
+        let end = match head + common.len() == all.len() - tail {
+            true => all.len().min(head + common.len() + MOST_WORDS),
+            false => head + common.len(),
+        };
+        let differs = |at: usize| at >= head && common.get(at - head) == Some(&false);
+        let mut html = String::from(if skipped > 0 { "… " } else { "" });
+        for (at, word) in all.iter().enumerate().take(end).skip(skipped) {
+            if differs(at) && (at == 0 || !differs(at - 1)) {
+                html.push_str("<mark class=\"differs\">");
+            }
+            html.push_str(&escape(word));
+            if differs(at) && !differs(at + 1) {
+                html.push_str("</mark>");
+            }
+        }
+        html + if end < all.len() { " …" } else { "" }
+    })
+}
+
+/// For each word of either list, whether it is part of a longest common subsequence.
+fn in_common(a: &[&str], b: &[&str]) -> [Vec<bool>; 2] {
+    let mut longest = vec![vec![0u16; b.len() + 1]; a.len() + 1];
+    for i in (0..a.len()).rev() {
+        for j in (0..b.len()).rev() {
+            longest[i][j] = match a[i] == b[j] {
+                true => longest[i + 1][j + 1] + 1,
+                false => longest[i + 1][j].max(longest[i][j + 1]),
+            };
+        }
+    }
+    let (mut common, mut i, mut j) = ([vec![false; a.len()], vec![false; b.len()]], 0, 0);
+    while i < a.len() && j < b.len() {
+        if a[i] == b[j] {
+            (common[0][i], common[1][j]) = (true, true);
+            (i, j) = (i + 1, j + 1);
+        } else if longest[i + 1][j] >= longest[i][j + 1] {
+            i += 1;
+        } else {
+            j += 1;
+        }
+    }
+    common
+}
+
+#[cfg(test)]
+mod tests {
+    use revcheck_semantics::{Execution, Limits, Semantics, Visit};
+
+    use super::*;
+
+    fn plain(html: String) -> String {
+        html.replace("<mark class=\"differs\">", "«").replace("</mark>", "»")
+    }
+
+    #[test]
+    fn only_the_words_that_differ_are_marked() {
+        let both = marked("{@l1 ↦ 12, @l2 ↦ x} < 1", "{@l1 ↦ 13, @l2 ↦ x} < @r1").map(plain);
+        assert_eq!(both, ["{@l1 ↦ «12», @l2 ↦ x} &lt; «1»", "{@l1 ↦ «13», @l2 ↦ x} &lt; «@r1»"]);
+        assert_eq!(marked("a b", "").map(plain), ["«a b»", ""]);
+        assert_eq!(marked("a a", "a a").map(plain), ["a a", "a a"]);
+    }
+
+    #[test]
+    fn a_difference_deep_in_a_long_text_is_shown() {
+        let around = "same ".repeat(50_000);
+        let [left, _] = marked(&format!("{around}1 {around}"), &format!("{around}2 {around}"));
+        assert!(left.len() < 5_000 && plain(left).contains("same «1» same"));
+    }
+
+    #[test]
+    fn a_choice_of_identifiers_is_no_difference() {
+        let program = "rfork (ref 1; rfork 2); ref 3; rfork 4".parse().unwrap();
+        let run = |choose: fn(&Visit) -> usize| {
+            let start = State::initial(Clone::clone(&program));
+            Execution::record(&Semantics::new(), start, Limits::SHORT, choose).trace()
+        };
+        let (left, right) = (run(|_| 0), run(|visit| visit.steps().len() - 1));
+        assert!(comparison(left.end(), right.end()).contains("<mark"));
+
+        let mut page = Page::new("");
+        page.difference([("a", left.end()), ("b", right.end())], Some([&left, &right]));
+        assert!(!page.body.contains("<mark") && page.body.contains("@r3 to @r4"), "{}", page.body);
+    }
+}

@@ -1,0 +1,182 @@
+//! The page builder. Every argument is plain text, and is escaped here.
+
+use std::fmt::{Display, Write};
+
+use revcheck_semantics::diagram::Diagram;
+use revcheck_semantics::{Execution, Limits, Semantics, State, Term, syntax};
+
+use super::player;
+use crate::picture;
+
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("page.js");
+/// Forbids every request, whatever the page should come to hold.
+const POLICY: &str =
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+/// The columns of a program's text.
+const WIDTH: usize = 100;
+/// The most nodes of a program that are printed in full.
+const LARGEST_PROGRAM: usize = 100_000;
+
+/// How a verdict or a badge is coloured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tone {
+    Good,
+    Bad,
+    Unsure,
+    Plain,
+}
+
+impl Tone {
+    pub(super) fn class(self) -> &'static str {
+        match self {
+            Tone::Good => "good",
+            Tone::Bad => "bad",
+            Tone::Unsure => "unsure",
+            Tone::Plain => "plain",
+        }
+    }
+}
+
+/// A page, built from the top down.
+pub(crate) struct Page {
+    title: String,
+    pub(super) body: String,
+}
+
+/// `text`, safe in an element or a quoted attribute.
+pub(super) fn escape(text: impl Display) -> String {
+    picture::escape(&text.to_string())
+}
+
+/// `1,234,567`
+pub(super) fn grouped(count: u64) -> String {
+    let digits = count.to_string();
+    let mut out = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            out.push(',');
+        }
+        out.push(digit);
+    }
+    out
+}
+
+/// The picture in a box that scrolls, or the reason that there is none.
+pub(super) fn drawing(diagram: &Diagram) -> String {
+    match picture::svg(diagram) {
+        Ok(svg) => format!("<div class=\"drawing\">{svg}</div>\n"),
+        Err(error) => format!("<p class=\"note\">({})</p>\n", escape(error)),
+    }
+}
+
+impl Page {
+    pub(crate) fn new(title: impl Display) -> Page {
+        let title = escape(title);
+        Page { body: format!("<h1>{title}</h1>\n"), title }
+    }
+
+    pub(super) fn element(&mut self, tag: &str, class: &str, text: impl Display) -> &mut Self {
+        let class = if class.is_empty() { String::new() } else { format!(" class=\"{class}\"") };
+        let _ = writeln!(self.body, "<{tag}{class}>{}</{tag}>", escape(text));
+        self
+    }
+
+    /// The result in one coloured line.
+    pub(crate) fn verdict(&mut self, tone: Tone, text: impl Display) -> &mut Self {
+        self.element("p", &format!("verdict {}", tone.class()), text)
+    }
+
+    pub(crate) fn heading(&mut self, text: impl Display) -> &mut Self {
+        self.element("h2", "", text)
+    }
+
+    pub(crate) fn paragraph(&mut self, text: impl Display) -> &mut Self {
+        self.element("p", "", text)
+    }
+
+    pub(crate) fn code(&mut self, text: impl Display) -> &mut Self {
+        self.element("pre", "code", text)
+    }
+
+    /// A row of large numbers, each `(what, value)`.
+    pub(crate) fn figures(
+        &mut self,
+        figures: impl IntoIterator<Item = (impl Display, impl Display)>,
+    ) -> &mut Self {
+        self.list("figures", figures)
+    }
+
+    /// A list of `(key, value)`.
+    pub(crate) fn facts(
+        &mut self,
+        facts: impl IntoIterator<Item = (impl Display, impl Display)>,
+    ) -> &mut Self {
+        self.list("facts", facts)
+    }
+
+    fn list(
+        &mut self,
+        class: &str,
+        entries: impl IntoIterator<Item = (impl Display, impl Display)>,
+    ) -> &mut Self {
+        let _ = writeln!(self.body, "<dl class=\"{class}\">");
+        for (key, value) in entries {
+            let (key, value) = (escape(key), escape(value));
+            let _ = writeln!(self.body, "<div><dt>{key}</dt><dd>{value}</dd></div>");
+        }
+        self.body.push_str("</dl>\n");
+        self
+    }
+
+    pub(crate) fn diagram(&mut self, diagram: &Diagram) -> &mut Self {
+        self.body.push_str(&drawing(diagram));
+        self
+    }
+
+    /// A program's text.
+    pub(crate) fn source(&mut self, program: &Term) -> &mut Self {
+        match program.size() <= LARGEST_PROGRAM {
+            true => self.code(syntax::print(program, WIDTH)),
+            false => self.code(syntax::abbreviate(program, LARGEST_PROGRAM)),
+        }
+    }
+
+    /// A program's text, and its round-robin execution to step through.
+    pub(crate) fn program(&mut self, program: &Term, semantics: &Semantics) -> &mut Self {
+        let limits = Limits::SHORT.with_steps(player::MOST_STEPS as u64).with_revisions(64);
+        let run = Execution::replay(semantics, State::initial(program.clone()), &[], limits);
+        let title = match run.is_maximal() {
+            true => "By the semantics, round-robin",
+            false => "By the semantics, round-robin: the first steps of a longer execution",
+        };
+        self.source(program).player(semantics, &[(title, &run.trace())])
+    }
+
+    pub(crate) fn finish(&self) -> String {
+        let Page { title, body } = self;
+        let version = env!("CARGO_PKG_VERSION");
+        format!(
+            r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<link rel="icon" href="data:,">
+<title>{title}</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+<main>
+{body}</main>
+<footer>revcheck {version}. Testing is evidence, not proof.</footer>
+<script>
+{SCRIPT}</script>
+</body>
+</html>
+"#
+        )
+    }
+}

@@ -1,0 +1,181 @@
+//! Executions side by side, to step through.
+//!
+//! A local state is written once, with the span of positions at which it is on show, so the page
+//! grows with the steps and not with steps times revisions. `page.js` only hides and reveals.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Write};
+use std::iter::zip;
+
+use revcheck_semantics::diagram::Diagram;
+use revcheck_semantics::{Local, Move, Rid, Semantics, Step, Term, Trace, syntax};
+
+use super::page::{Page, drawing, escape};
+
+/// The most steps to step through. Of a longer execution the last ones are kept.
+pub(super) const MOST_STEPS: usize = 1_000;
+/// The most nodes of an expression that are shown. A larger one is cut down around its redex.
+const LARGEST_EXPRESSION: usize = 400;
+const LONGEST_TEXT: usize = 1_200;
+/// The columns of an expression in a pane of half the page.
+pub(super) const WIDTH: usize = 60;
+
+impl Page {
+    /// The labelled `traces`, which begin at one state. The page opens where they part.
+    pub(super) fn player(&mut self, semantics: &Semantics, traces: &[(&str, &Trace)]) -> &mut Self {
+        let _ = write_player(&mut self.body, semantics, traces);
+        self
+    }
+}
+
+/// The positions that can be shown. Position `n` is the state after `n` steps.
+#[derive(Clone, Copy)]
+struct Positions {
+    first: usize,
+    opening: usize,
+    last: usize,
+    /// How many steps all the traces begin with, if there are several.
+    shared: Option<usize>,
+}
+
+fn write_player(out: &mut String, semantics: &Semantics, traces: &[(&str, &Trace)]) -> fmt::Result {
+    let Some(((_, leader), others)) = traces.split_first() else { return Ok(()) };
+    let alike = |(a, b): &(&Step, &Step)| Move::of(a) == Move::of(b) && a.next() == b.next();
+    let in_common = |other: &Trace| zip(leader.steps(), other.steps()).take_while(alike).count();
+    let shared = others.iter().map(|(_, other)| in_common(other)).min();
+    let last = traces.iter().map(|(_, trace)| trace.steps().len()).max().unwrap_or(0);
+    let first = last.saturating_sub(MOST_STEPS);
+    let opening = shared.unwrap_or(0).max(first);
+
+    writeln!(
+        out,
+        r#"<section class="player" tabindex="0" aria-label="Executions to step through">"#
+    )?;
+    writeln!(
+        out,
+        r#"<div class="controls">
+<button data-key="Home" aria-label="To the start">⇤</button><button data-key="ArrowLeft" aria-label="One step back">←</button><button data-key="ArrowRight" aria-label="One step on">→</button><button data-key="End" aria-label="To the end">⇥</button>
+<input type="range" min="{first}" max="{last}" value="{opening}" autocomplete="off" aria-label="Steps taken">
+<span class="position">after <output>{opening}</output> of {last} steps</span>
+<span class="keys"><kbd>←</kbd> <kbd>→</kbd> step, <kbd>Home</kbd> <kbd>End</kbd> jump</span>
+</div>"#
+    )?;
+    if first > 0 {
+        writeln!(
+            out,
+            r#"<p class="note">Only the last {MOST_STEPS} steps can be stepped through.</p>"#
+        )?;
+    }
+    writeln!(out, r#"<div class="panes">"#)?;
+    for (label, trace) in traces {
+        writeln!(out, r#"<div class="pane"><h4>{}</h4>"#, escape(label))?;
+        write_pane(out, semantics, trace, Positions { first, opening, last, shared })?;
+        writeln!(out, "</div>")?;
+    }
+    writeln!(out, "</div></section>")
+}
+
+fn write_pane(
+    out: &mut String,
+    semantics: &Semantics,
+    trace: &Trace,
+    at: Positions,
+) -> fmt::Result {
+    out.push_str(&drawing(&Diagram::of(trace).with_conflict(semantics.settings().conflict)));
+
+    writeln!(out, r#"<ol class="steps">"#)?;
+    for (index, step) in trace.steps().iter().enumerate().skip(at.first) {
+        let class = if at.shared.is_some_and(|shared| index >= shared) { "own" } else { "shared" };
+        let mut words = format!("{} {}", step.revision(), step.rule());
+        step.fresh().location().map_or(Ok(()), |l| write!(words, " {l}"))?;
+        step.fresh().revision().map_or(Ok(()), |r| write!(words, " {r}"))?;
+        let (number, words) = (index + 1, escape(words));
+        writeln!(out, r#"<li class="{class}" data-at="{index}"><b>{number}</b> {words}</li>"#)?;
+    }
+    writeln!(out, "</ol>")?;
+
+    let span = |from: usize, to: usize| {
+        let hidden = if (from..=to).contains(&at.opening) { "" } else { " hidden" };
+        format!(r#"data-from="{from}" data-to="{to}"{hidden}"#)
+    };
+    writeln!(out, r#"<div class="state">"#)?;
+    for (r, cards) in cards(trace, at) {
+        for Card { from, to, local, step } in cards {
+            let class = if step.is_some() { "revision steps-next" } else { "revision" };
+            write!(out, r#"<div class="{class}" {}><b>{r}</b><div>"#, span(from, to))?;
+            write!(out, "<pre>{}</pre>", expression(semantics, local.expr(), step))?;
+            for (name, store) in [("snapshot", local.snapshot()), ("local store", local.store())] {
+                if !store.is_empty() {
+                    let store = escape(syntax::abbreviate(store, LONGEST_TEXT));
+                    write!(out, r#"<p><span class="part">{name}</span> <code>{store}</code></p>"#)?;
+                }
+            }
+            writeln!(out, "</div></div>")?;
+        }
+    }
+    if trace.end().is_empty() {
+        let span = span(trace.steps().len(), at.last);
+        writeln!(
+            out,
+            r#"<div class="revision collapsed" {span}><b>ε</b><div>The state has collapsed.</div></div>"#
+        )?;
+    }
+    writeln!(out, "</div>")
+}
+
+/// A local state that stands from one position to another, and its step if it takes the next one.
+struct Card<'t> {
+    from: usize,
+    to: usize,
+    local: &'t Local,
+    step: Option<&'t Step>,
+}
+
+fn cards(trace: &Trace, at: Positions) -> BTreeMap<Rid, Vec<Card<'_>>> {
+    let mut all: BTreeMap<Rid, Vec<Card<'_>>> = BTreeMap::new();
+    for (position, state) in trace.states().enumerate().skip(at.first.min(trace.steps().len())) {
+        let next = trace.steps().get(position);
+        // A trace that has ended keeps its last state while the others go on.
+        let to = if next.is_some() { position } else { at.last };
+        for (r, local) in state.iter() {
+            let (cards, step) =
+                (all.entry(r).or_default(), next.filter(|step| step.revision() == r));
+            let is_idle = |card: &&mut Card<'_>| step.is_none() && card.step.is_none();
+            match cards.last_mut().filter(is_idle) {
+                Some(card) if card.to + 1 == position && card.local == local => card.to = to,
+                _ => cards.push(Card { from: position, to, local, step }),
+            }
+        }
+    }
+    all
+}
+
+/// An expression as HTML, with the redex of `step` marked.
+fn expression(semantics: &Semantics, mut expr: &Term, step: Option<&Step>) -> String {
+    let redex = step.and_then(|step| semantics.redexes(expr).into_iter().nth(step.position()));
+    let Some((context, _)) = redex else {
+        return escape(bounded(expr));
+    };
+    let whole: Vec<usize> = context.path().collect();
+    let mut path = whole.as_slice();
+    while let Some((&child, rest)) = path.split_first().filter(|_| expr.size() > LARGEST_EXPRESSION)
+    {
+        (expr, path) = (&expr.children()[child], rest);
+    }
+    let (text, marked) = match expr.size() <= LARGEST_EXPRESSION {
+        true => syntax::print_marked(expr, path, WIDTH),
+        false => (bounded(expr), None),
+    };
+    let marked = marked.unwrap_or(0..text.len());
+    let [before, redex, after] =
+        [&text[..marked.start], &text[marked.clone()], &text[marked.end..]].map(escape);
+    let (open, close) = if path.len() < whole.len() { ("… ", " …") } else { ("", "") };
+    format!(r#"{open}{before}<mark class="redex">{redex}</mark>{after}{close}"#)
+}
+
+fn bounded(expr: &Term) -> String {
+    match expr.size() <= LARGEST_EXPRESSION {
+        true => syntax::print(expr, WIDTH),
+        false => syntax::abbreviate(expr, LONGEST_TEXT),
+    }
+}
