@@ -39,6 +39,11 @@ impl<K: Copy, V: Clone> Clone for Node<K, V> {
     }
 }
 
+/// What an `Arc<T>` takes from an allocator, with its counts and some rounding.
+pub(crate) const fn shared_size<T>() -> usize {
+    (size_of::<T>() + 2 * size_of::<usize>()).next_multiple_of(32)
+}
+
 fn child_for<K: Ord, V>(children: &[Child<K, V>], key: &K) -> usize {
     children[1..].partition_point(|(lowest, _)| lowest <= key)
 }
@@ -69,6 +74,21 @@ impl<K: Copy + Ord, V: Clone> Node<K, V> {
                     (children[WIDTH / 2].0, Self::Branch(children.split_off(WIDTH / 2)).into())
                 });
                 (added, upper)
+            }
+        }
+    }
+
+    fn unshared_bytes(self: &Arc<Self>, of_value: &impl Fn(&V) -> usize) -> usize {
+        match &**self {
+            _ if Arc::strong_count(self) > 1 => 0,
+            Self::Leaf(entries) => {
+                let spilled = if entries.spilled() { entries.capacity() } else { 0 };
+                let values: usize = entries.iter().map(|entry| of_value(&entry.1)).sum();
+                shared_size::<Self>() + spilled * size_of::<(K, V)>() + values
+            }
+            Self::Branch(children) => {
+                let below: usize = children.iter().map(|c| c.1.unshared_bytes(of_value)).sum();
+                shared_size::<Self>() + children.capacity() * size_of::<Child<K, V>>() + below
             }
         }
     }
@@ -136,6 +156,11 @@ impl<K: Copy + Ord, V: Clone> Map<K, V> {
             Some(Node::Leaf(entries)) => Iter { leaf: entries.iter(), above: Vec::new() },
             Some(Node::Branch(children)) => Iter { leaf: [].iter(), above: vec![children.iter()] },
         }
+    }
+
+    /// The memory that dropping this copy would free.
+    pub(crate) fn unshared_bytes(&self, of_value: impl Fn(&V) -> usize) -> usize {
+        self.root.as_ref().map_or(0, |root| root.unshared_bytes(&of_value))
     }
 
     #[inline]

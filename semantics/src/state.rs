@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::id::Ceiling;
-use crate::map::Map;
+use crate::map::{Map, shared_size};
 use crate::{Cell, IdSet, Lid, Rid, Store, Term};
 
 /// A revision's local state `⟨σ, τ, e⟩`. Cloning shares it.
@@ -96,6 +96,12 @@ impl Local {
         self.snapshot().add_revisions(found);
         self.store().add_revisions(found);
         self.expr().add_revisions(found);
+    }
+
+    /// The memory that this holds and no other local state or term does.
+    pub(crate) fn unshared_bytes(&self) -> usize {
+        let stores = self.snapshot().unshared_bytes() + self.store().unshared_bytes();
+        shared_size::<Parts>() + stores + self.expr().unshared_bytes()
     }
 
     fn ceiling(&self) -> Ceiling {

@@ -157,6 +157,10 @@ impl Store {
         self.iter().for_each(|(_, cell)| cell.value.add_revisions(found));
     }
 
+    pub(crate) fn unshared_bytes(&self) -> usize {
+        self.cells.unshared_bytes(|cell| cell.value.unshared_bytes())
+    }
+
     pub(crate) fn ceiling(&self) -> Ceiling {
         self.ceiling
     }

@@ -90,13 +90,22 @@ impl Numbering {
         Self { locations: Order::new(), revisions: Order::new() }
     }
 
-    /// Adds the identifiers of `term` from left to right.
-    pub(crate) fn add(&mut self, term: &Term) {
+    /// Adds the identifiers of `term` in the order of their first occurrence from the right, which
+    /// is the order of the statements in `a; b` and `let x = a in b`.
+    #[inline]
+    pub(super) fn add(&mut self, term: &Term) {
+        self.add_within(term, usize::MAX);
+    }
+
+    /// The same, for the identifiers that have at most `depth` forms around them.
+    pub(crate) fn add_within(&mut self, term: &Term, depth: usize) {
         match term.head() {
             Head::Loc(l) => self.locations.add(l),
             Head::Rev(r) => self.revisions.add(r),
-            _ if self.surely_covers(term) => {}
-            _ => term.descend(|| term.children().iter().for_each(|child| self.add(child))),
+            _ if depth == 0 || self.surely_covers(term) => {}
+            _ => term.descend(|| {
+                term.children().iter().rev().for_each(|child| self.add_within(child, depth - 1));
+            }),
         }
     }
 

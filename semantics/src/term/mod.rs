@@ -11,6 +11,7 @@ use std::sync::Arc;
 pub use expr::{Expr, Head, Isolation, Op};
 pub(crate) use summary::Summary;
 
+use crate::map::shared_size;
 use crate::{Lid, Name, Rid};
 
 /// Runs `f` with room on the stack, growing it if need be.
@@ -188,6 +189,17 @@ impl Term {
             (Repr::Node(a), Repr::Node(b)) => Arc::ptr_eq(a, b),
             (Repr::Node(_), _) | (_, Repr::Node(_)) => false,
             _ => self.head() == other.head(),
+        }
+    }
+
+    /// The memory that dropping this copy would free, but for nodes that it holds twice.
+    pub(crate) fn unshared_bytes(&self) -> usize {
+        match &self.0 {
+            Repr::Node(node) if Arc::strong_count(node) == 1 => {
+                let below = || self.children().iter().map(Self::unshared_bytes).sum::<usize>();
+                shared_size::<Node>() + self.descend(below)
+            }
+            _ => 0,
         }
     }
 

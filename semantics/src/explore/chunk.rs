@@ -1,0 +1,109 @@
+//! A run of states from the queue, and their successors: one thread's task.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::fingerprint::Fingerprinter;
+use super::moves::{Change, Moves, Source};
+use super::pieces::Pieces;
+use super::seen::{Place, SHARDS, Seen, locate};
+
+/// Aligned so that two threads never write to one cache line.
+#[derive(Default)]
+#[repr(align(128))]
+pub(super) struct Chunk {
+    /// The states of the batch that have yet to be expanded.
+    pub(super) todo: Range<u32>,
+    /// Those of them in which some piece's moves are unknown.
+    pub(super) blocked: Vec<u32>,
+    /// Those without a step.
+    pub(super) finals: Vec<u32>,
+    /// How many successors there are.
+    pub(super) count: u32,
+    /// The successors by shard, each as its hash, rank, parent and length, and then its pieces.
+    outboxes: [Vec<u32>; SHARDS],
+    /// A bit for each outbox in use.
+    pub(super) addressees: u32,
+    fingerprinter: Fingerprinter,
+    next: Vec<u32>,
+}
+
+/// A successor on its way to a shard.
+pub(super) struct Successor<'c> {
+    pub(super) hash: u32,
+    /// Its place among the chunk's successors.
+    pub(super) rank: u32,
+    /// Its parent's index in the batch.
+    pub(super) parent: u32,
+    pub(super) pieces: &'c [u32],
+}
+
+impl Chunk {
+    pub(super) fn reset(&mut self, todo: Range<u32>) {
+        (self.todo, self.count, self.addressees) = (todo, 0, 0);
+        self.finals.clear();
+        self.outboxes.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Expands states in order as far as the moves are known, and lists all that are held up.
+    pub(super) fn advance(&mut self, batch: &[Place], seen: &Seen, pieces: &Pieces, moves: &Moves) {
+        self.blocked.clear();
+        let mut known = SmallVec::<[&[Change]; 16]>::new();
+        for index in self.todo.clone() {
+            let source = Source { index, pieces: seen.get(batch[index as usize]) };
+            known.clear();
+            known.extend(source.pieces.iter().map_while(|&piece| moves.get(pieces, piece, source)));
+            if known.len() < source.pieces.len() {
+                self.blocked.push(index);
+            } else if self.blocked.is_empty() {
+                let before = self.count;
+                for (at, changes) in known.iter().enumerate() {
+                    changes.iter().for_each(|change| self.send(pieces, source, at, change));
+                }
+                self.finals.extend((self.count == before).then_some(index));
+                self.todo.start += 1;
+            }
+        }
+    }
+
+    /// Sends off the state that the piece at `at` makes of `source` by `change`.
+    #[inline]
+    fn send(&mut self, pieces: &Pieces, source: Source<'_>, at: usize, change: &Change) {
+        let next = &mut self.next;
+        next.clear();
+        next.extend_from_slice(source.pieces);
+        match change {
+            Change::Own(piece) => next[at] = *piece,
+            Change::Collapse => next.clear(),
+            Change::Several(updates) => {
+                for &(r, piece) in updates {
+                    match (pieces.position(next, r), piece) {
+                        (Ok(at), Some(piece)) => next[at] = piece,
+                        (Err(at), Some(piece)) => next.insert(at, piece),
+                        (Ok(at), None) => _ = next.remove(at),
+                        (Err(_), None) => {}
+                    }
+                }
+            }
+        }
+        let (shard, hash) = locate(self.fingerprinter.of(pieces, next));
+        let outbox = &mut self.outboxes[shard];
+        outbox.extend([hash, self.count, source.index, next.len() as u32]);
+        outbox.extend_from_slice(next);
+        self.addressees |= 1 << shard;
+        self.count += 1;
+    }
+
+    /// The successors that belong in `shard`, in order.
+    #[inline]
+    pub(super) fn successors(&self, shard: usize) -> impl Iterator<Item = Successor<'_>> {
+        let mut words = &self.outboxes[shard][..];
+        std::iter::from_fn(move || {
+            let (&[hash, rank, parent, len], rest) = words.split_first_chunk()?;
+            let (pieces, rest) = rest.split_at(len as usize);
+            words = rest;
+            Some(Successor { hash, rank, parent, pieces })
+        })
+    }
+}

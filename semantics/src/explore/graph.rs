@@ -1,0 +1,102 @@
+//! The graph of a small state space.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use crate::equivalence::canonical;
+use crate::syntax::abbreviate;
+use crate::{Move, Semantics, State, Term};
+
+/// A label shows this many revisions, and this many characters of each.
+const LABEL_LINES: usize = 12;
+const LABEL_WIDTH: usize = 100;
+
+/// Every state of a program up to ≈, with the steps between them.
+///
+/// It keeps whole states, so it is for spaces that an [`Explorer`](super::Explorer) has found small.
+#[derive(Clone, Debug)]
+pub struct StateGraph {
+    states: Vec<State>,
+    steps: Vec<(usize, Move, usize)>,
+}
+
+impl StateGraph {
+    /// The graph of `program`, or `None` if it has more than `max_states` states.
+    pub fn of(semantics: &Semantics, program: &Term, max_states: usize) -> Option<Self> {
+        let mut states = vec![State::initial(program.clone())];
+        let mut numbers = FxHashMap::from_iter([(canonical(&states[0]), 0)]);
+        let (mut steps, mut from) = (Vec::new(), 0);
+        while from < states.len() {
+            if states.len() > max_states {
+                return None;
+            }
+            for step in semantics.steps(&states[from]) {
+                let to = *numbers.entry(canonical(step.next())).or_insert_with(|| {
+                    states.push(step.next().clone());
+                    states.len() - 1
+                });
+                steps.push((from, Move::of(&step), to));
+            }
+            from += 1;
+        }
+        Some(Self { states, steps })
+    }
+
+    /// The member of each class that was found first, breadth first from the initial state.
+    pub fn states(&self) -> &[State] {
+        &self.states
+    }
+
+    /// Each step as `(from, move, to)`, by indices into [`StateGraph::states`]. The move is named
+    /// as in `from`, and leads to a renaming of `to`.
+    pub fn steps(&self) -> &[(usize, Move, usize)] {
+        &self.steps
+    }
+
+    /// The graph in Graphviz's DOT language. The initial state is bold, and final ones have a
+    /// double border, which is red if there are several.
+    pub fn to_dot(&self) -> String {
+        let mut is_final = vec![true; self.states.len()];
+        self.steps.iter().for_each(|&(from, ..)| is_final[from] = false);
+        let several = is_final.iter().filter(|&&is_final| is_final).count() > 1;
+        let mut dot = String::from(
+            "digraph states {\n  node [shape=box, fontname=\"monospace\", fontsize=10];\n  \
+             edge [fontname=\"monospace\", fontsize=9];\n",
+        );
+        for (at, state) in self.states.iter().enumerate() {
+            let first = if at == 0 { ", style=bold" } else { "" };
+            let last = match (is_final[at], several) {
+                (false, _) => "",
+                (true, false) => ", peripheries=2",
+                (true, true) => ", peripheries=2, color=red",
+            };
+            let _ = writeln!(dot, "  s{at} [label=\"{}\"{first}{last}];", label(state));
+        }
+        for (from, step, to) in &self.steps {
+            let mut text = format!("{} {}", step.revision, step.rule);
+            text.extend(step.fresh.location().map(|l| format!(" {l}")));
+            text.extend(step.fresh.revision().map(|r| format!(" {r}")));
+            let _ = writeln!(dot, "  s{from} -> s{to} [label=\" {}\"];", escape(&text));
+        }
+        dot + "}\n"
+    }
+}
+
+fn label(state: &State) -> String {
+    if state.is_empty() {
+        return "ε".into();
+    }
+    let line = |(r, local)| format!("{r} ↦ {}", abbreviate(local, LABEL_WIDTH));
+    let mut lines: Vec<String> = state.iter().take(LABEL_LINES).map(line).collect();
+    if state.len() > LABEL_LINES {
+        lines.push(format!("and {} more", state.len() - LABEL_LINES));
+    }
+    lines.iter().map(|line| escape(line) + "\\l").collect()
+}
+
+/// Graphviz reads backslashes and HTML entities inside quotes.
+fn escape(text: &str) -> String {
+    let text = text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    text.replace(char::is_control, " ")
+}

@@ -1,0 +1,91 @@
+//! Deciding ≈ between two lists of pieces.
+
+use super::pieces::{Piece, Pieces};
+use crate::equivalence::equivalent;
+
+const NONE: u32 = u32::MAX;
+
+/// What is known of one identifier. All `NONE` between uses.
+#[derive(Clone, Copy)]
+struct Slot {
+    image: u32,
+    preimage: u32,
+    /// The piece on the right that it names, until that has been paired.
+    unpaired: u32,
+}
+
+/// Scratch space for a bijection between the identifiers of two states.
+#[derive(Default)]
+pub(super) struct Pairing {
+    slots: Vec<Slot>,
+    /// The identifiers with an image, oldest first.
+    trail: Vec<u32>,
+}
+
+impl Pairing {
+    /// `a ≈ b`
+    #[inline]
+    pub(super) fn equivalent(&mut self, pieces: &Pieces, a: &[u32], b: &[u32]) -> bool {
+        a.len() == b.len() && (a.iter().zip(b).all(|(a, b)| a == b) || self.renamed(pieces, a, b))
+    }
+
+    fn renamed(&mut self, pieces: &Pieces, a: &[u32], b: &[u32]) -> bool {
+        self.slots.resize(pieces.slots(), Slot { image: NONE, preimage: NONE, unpaired: NONE });
+        b.iter().for_each(|&piece| self.slots[own(&pieces[piece])].unpaired = piece);
+        let paired = self.pair_all(pieces, a, b);
+        b.iter().for_each(|&piece| self.slots[own(&pieces[piece])].unpaired = NONE);
+        self.undo(0);
+        paired || equivalent(&pieces.state(a), &pieces.state(b))
+    }
+
+    /// Pairs each piece with the first that fits. Success gives a renaming; failure shows nothing.
+    fn pair_all(&mut self, pieces: &Pieces, a: &[u32], b: &[u32]) -> bool {
+        a.iter().enumerate().all(|(at, &piece)| {
+            let piece = &pieces[piece];
+            match self.slots[own(piece)].image {
+                NONE => {
+                    b[at..].iter().chain(&b[..at]).any(|&other| self.pair(piece, &pieces[other]))
+                }
+                image => {
+                    let other = self.slots[image as usize].unpaired;
+                    other != NONE && self.pair(piece, &pieces[other])
+                }
+            }
+        })
+    }
+
+    /// Extends the bijection so that it renames `piece` to `other`, or leaves it as it was.
+    #[inline]
+    fn pair(&mut self, piece: &Piece, other: &Piece) -> bool {
+        if piece.class != other.class || self.slots[own(other)].unpaired == NONE {
+            return false;
+        }
+        let mark = self.trail.len();
+        for (from, to) in piece.mentions.iter().zip(&other.mentions) {
+            let (from, to) = (from.slot, to.slot);
+            let image = self.slots[from as usize].image;
+            if image == NONE && self.slots[to as usize].preimage == NONE {
+                self.slots[from as usize].image = to;
+                self.slots[to as usize].preimage = from;
+                self.trail.push(from);
+            } else if image != to {
+                self.undo(mark);
+                return false;
+            }
+        }
+        self.slots[own(other)].unpaired = NONE;
+        true
+    }
+
+    fn undo(&mut self, mark: usize) {
+        for from in self.trail.drain(mark..) {
+            let to = std::mem::replace(&mut self.slots[from as usize].image, NONE);
+            self.slots[to as usize].preimage = NONE;
+        }
+    }
+}
+
+#[inline]
+fn own(piece: &Piece) -> usize {
+    piece.mentions[0].slot as usize
+}

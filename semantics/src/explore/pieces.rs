@@ -1,0 +1,137 @@
+//! Pieces: the pairs `r ↦ L` that states are made of, each kept once and known by a number.
+//!
+//! A million states have a few thousand pieces between them, so a state is stored as a short list of
+//! numbers, in the order of its revisions, and whatever concerns one piece is worked out once.
+
+use std::ops::Index;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::roles::{Description, Identifier, describe};
+use crate::calculus::site::Offer;
+use crate::equivalence::witness;
+use crate::{Local, Rid, State};
+
+/// How many classes of one shape a new piece is compared with. To miss its class costs only time.
+const CLASSES_TRIED: usize = 4;
+
+pub(super) struct Piece {
+    pub(super) revision: Rid,
+    pub(super) local: Local,
+    /// Identifiers above all that it holds.
+    pub(super) unused: Offer,
+    /// A hash that no renaming changes.
+    pub(super) shape: u64,
+    /// Pieces of one class are renamings of each other, by pairing their `mentions` in order.
+    pub(super) class: u32,
+    /// Every identifier that it holds, once. Its own comes first.
+    pub(super) mentions: Box<[Mention]>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Mention {
+    /// The identifier, as an index below [`Pieces::slots`].
+    pub(super) slot: u32,
+    /// A hash of the part that it plays in the piece.
+    pub(super) role: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Pieces {
+    pieces: Vec<Piece>,
+    numbers: FxHashMap<(Rid, Local), u32>,
+    /// The first piece of each class, by shape.
+    classes: FxHashMap<u64, SmallVec<[u32; CLASSES_TRIED]>>,
+    slots: FxHashMap<Identifier, u32>,
+    identifiers: Vec<Identifier>,
+    heap_bytes: usize,
+}
+
+impl Index<u32> for Pieces {
+    type Output = Piece;
+
+    #[inline]
+    fn index(&self, number: u32) -> &Piece {
+        &self.pieces[number as usize]
+    }
+}
+
+/// The memory of a hash map, counting the old table that is still held while it doubles.
+pub(super) fn map_bytes<K, V>(map: &FxHashMap<K, V>) -> usize {
+    map.capacity() * (size_of::<(K, V)>() + 1) * 3 / 2
+}
+
+impl Pieces {
+    /// The number of `r ↦ local`. Of `local`, what nothing else shares is counted as new memory.
+    pub(super) fn intern(&mut self, r: Rid, local: &Local) -> u32 {
+        let next = self.pieces.len() as u32;
+        let number = *self.numbers.entry((r, local.clone())).or_insert(next);
+        if number == next {
+            let alone = State::from_iter([(r, local.clone())]);
+            let Description { shape, roles } = describe(r, local);
+            let (class, roles) = match self.classmate(&alone, shape) {
+                Some(found) => found,
+                None => {
+                    let classes = self.classes.entry(shape).or_default();
+                    classes.extend((classes.len() < CLASSES_TRIED).then_some(number));
+                    (number, roles)
+                }
+            };
+            let mention = |(id, role)| Mention { slot: self.slot(id), role };
+            let mentions: Box<[Mention]> = roles.into_iter().map(mention).collect();
+            self.heap_bytes += local.unshared_bytes() + size_of_val(&*mentions) * 9 / 8;
+            let (local, unused) = (local.clone(), Offer::unused(&alone));
+            self.pieces.push(Piece { revision: r, local, unused, shape, class, mentions });
+        }
+        number
+    }
+
+    /// An earlier piece that renames to `alone`, with its mentions under that renaming.
+    fn classmate(&self, alone: &State, shape: u64) -> Option<(u32, Vec<(Identifier, u32)>)> {
+        self.classes.get(&shape)?.iter().find_map(|&first| {
+            let renaming = witness(&self.state(&[first]), alone)?;
+            let rename = |mention: &Mention| match self.identifiers[mention.slot as usize] {
+                Identifier::Location(l) => {
+                    (Identifier::Location(renaming.location(l)), mention.role)
+                }
+                Identifier::Revision(r) => {
+                    (Identifier::Revision(renaming.revision(r)), mention.role)
+                }
+            };
+            Some((first, self[first].mentions.iter().map(rename).collect()))
+        })
+    }
+
+    fn slot(&mut self, id: Identifier) -> u32 {
+        *self.slots.entry(id).or_insert_with(|| {
+            self.identifiers.push(id);
+            self.identifiers.len() as u32 - 1
+        })
+    }
+
+    /// The number of distinct identifiers in all pieces.
+    pub(super) fn slots(&self) -> usize {
+        self.identifiers.len()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.pieces.len()
+    }
+
+    /// The state made of these pieces.
+    pub(super) fn state(&self, numbers: &[u32]) -> State {
+        numbers.iter().map(|&number| (self[number].revision, self[number].local.clone())).collect()
+    }
+
+    /// Where the piece of `r` is in a state, or else where it would go.
+    #[inline]
+    pub(super) fn position(&self, state: &[u32], r: Rid) -> Result<usize, usize> {
+        state.binary_search_by_key(&r, |&number| self[number].revision)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let tables = map_bytes(&self.numbers) + map_bytes(&self.classes) + map_bytes(&self.slots);
+        tables + self.pieces.capacity() * size_of::<Piece>() + self.heap_bytes
+    }
+}

@@ -1,0 +1,34 @@
+//! Looking ahead along single executions, for a state that is past a limit.
+//!
+//! A loop that forks for ever has so many interleavings that a breadth-first search would run for
+//! hours before a state grew too large. One execution that gets there shows that it cannot finish.
+
+use super::Explorer;
+use crate::{Limit, Limits, Machine, Outcome, Term};
+
+const FUEL: u64 = 250_000;
+
+/// The lengths of a revision's turn: short for forks by many revisions, long for forks by one.
+const TURNS: [u64; 2] = [1, 4_096];
+
+/// A limit on size that some reachable state is past, if one is found.
+pub(super) fn limit_ahead(explorer: &Explorer<'_>, program: &Term) -> Option<Limit> {
+    let limits = Limits::LONG
+        .with_steps(FUEL)
+        .with_term_size(explorer.max_term_size)
+        .with_revisions(explorer.max_revisions);
+    TURNS.into_iter().find_map(|turn| {
+        let mut machine = Machine::new(explorer.semantics, program.clone(), limits);
+        loop {
+            // The revision that stepped last is last in line.
+            let next = if machine.steps().is_multiple_of(turn) { 0 } else { usize::MAX };
+            if machine.step(|_| next).is_none() {
+                break;
+            }
+        }
+        match machine.outcome() {
+            Outcome::OutOfFuel(limit @ (Limit::Revisions(_) | Limit::TermSize(_))) => Some(limit),
+            _ => None,
+        }
+    })
+}
