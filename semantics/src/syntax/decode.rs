@@ -1,6 +1,7 @@
 //! Bytes, as editors save them, to text.
 
 use super::MAX_BYTES;
+use super::excerpt::line_and_column;
 
 /// Why [`decode`] found no text in a file.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -68,7 +69,7 @@ fn with_unix_line_ends(text: &str) -> String {
 
 /// The line and column of the character that would follow `text`.
 fn place_after(text: &str) -> (usize, usize) {
-    super::diagnostic::line_and_column(text, text.len())
+    line_and_column(text, text.len())
 }
 
 fn is_binary(c: char) -> bool {

@@ -3,10 +3,13 @@
 use std::fmt;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::renderer::{DEFAULT_LINE_NUM_STYLE, Style};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-/// The characters of a line that are shown on each side of a caret, and under it.
-const CONTEXT: usize = 50;
+use super::excerpt::{Excerpt, harmless, line_and_column};
+
+/// A related place further than this from the caret is named, not shown.
+const MAX_LINES_APART: usize = 10_000;
 
 /// A message about a place in a text.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,21 +56,33 @@ impl Diagnostic {
     }
 
     fn render(&self, level: Level<'_>, path: &str, text: &str, colour: bool) -> String {
-        let related = self.related.iter().map(|(span, label)| (span, Some(label.as_str())));
-        let mut excerpts = vec![];
-        for (span, label) in std::iter::once((&self.span, None)).chain(related) {
-            Excerpt::add(&mut excerpts, text, span, label);
-        }
-        excerpts.sort_by_key(|excerpt| excerpt.window.start);
+        let line_of = |span: &Range<usize>| line_and_column(text, span.start).0;
+        let (near, far): (Vec<_>, Vec<_>) = (self.related.iter())
+            .partition(|(span, _)| line_of(span).abs_diff(line_of(&self.span)) <= MAX_LINES_APART);
+        let spans = near.iter().map(|(span, _)| span.clone());
+        let excerpt = Excerpt::new(text, std::iter::once(self.span.clone()).chain(spans));
+        let caret = AnnotationKind::Primary.span(excerpt.spans[0].clone());
+        let labels = (near.iter().zip(&excerpt.spans[1..]))
+            .map(|((_, label), span)| AnnotationKind::Context.span(span.clone()).label(label));
+        let note = |(span, label): &(_, String)| format!("line {}: {label}", line_of(span));
 
-        let origin = Origin::path(harmless(path)).line(self.line).char_column(self.column);
+        let snippet = Snippet::source(&excerpt.text).line_start(excerpt.first_line);
         let report = Group::with_title(level.primary_title(&self.message))
-            .element(origin)
-            .elements(excerpts.iter().map(|excerpt| excerpt.snippet(text)))
+            .element(snippet.annotation(caret).annotations(labels))
+            .elements(far.into_iter().map(|related| Level::NOTE.message(note(related))))
             .elements(self.help.iter().map(|help| Level::HELP.message(help)));
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        // Excerpts are clipped already, and the renderer must not clip them again.
-        renderer.term_width(20 * CONTEXT).render(&[report])
+        let (renderer, style) = match colour {
+            true => (Renderer::styled(), DEFAULT_LINE_NUM_STYLE),
+            false => (Renderer::plain(), Style::new()),
+        };
+        // The excerpt is clipped already, and the renderer must not clip it again.
+        let report = renderer.term_width(2000).render(&[report]);
+
+        // The renderer would count the column within the clipped line, so this line is ours.
+        let (title, rest) = report.split_once('\n').unwrap_or((&report, ""));
+        let gutter = excerpt.last_line.to_string().len();
+        let place = format!("{}:{}:{}", harmless(path), self.line, self.column);
+        format!("{title}\n{:gutter$}{style}-->{style:#} {place}\n{rest}", "")
     }
 }
 
@@ -75,86 +90,6 @@ impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "line {}, column {}: {}", self.line, self.column, self.message)?;
         self.help.iter().take(1).try_for_each(|help| write!(f, "; {help}"))
-    }
-}
-
-/// A bounded part of one line, with its marks. The mark without a label is the caret.
-struct Excerpt<'d> {
-    window: Range<usize>,
-    marks: Vec<(Range<usize>, Option<&'d str>)>,
-}
-
-impl<'d> Excerpt<'d> {
-    fn add(excerpts: &mut Vec<Self>, text: &str, span: &Range<usize>, label: Option<&'d str>) {
-        let forward = |from: usize| {
-            let on_line = text[from..].chars().take(CONTEXT).take_while(|&c| !ends_line(c));
-            from + on_line.map(char::len_utf8).sum::<usize>()
-        };
-        // The caller may pass another text than was parsed, so no offset is trusted.
-        let start = text.floor_char_boundary(span.start);
-        let end = text.floor_char_boundary(span.end).min(forward(start));
-        let before = text[..start].chars().rev().take(CONTEXT).take_while(|&c| !ends_line(c));
-        let window = start - before.map(char::len_utf8).sum::<usize>()..forward(end);
-
-        let overlaps = |other: &&mut Self| {
-            other.window.start <= window.end && window.start <= other.window.end
-        };
-        match excerpts.iter_mut().find(overlaps) {
-            Some(Excerpt { window: shared, marks }) => {
-                *shared = shared.start.min(window.start)..shared.end.max(window.end);
-                marks.push((start..end, label));
-            }
-            None => excerpts.push(Excerpt { window, marks: vec![(start..end, label)] }),
-        }
-    }
-
-    fn snippet(&self, text: &str) -> Snippet<'d, annotate_snippets::Annotation<'d>> {
-        let Range { start, end } = self.window;
-        let cut = |next: Option<char>| if next.is_none_or(ends_line) { "" } else { "…" };
-        let (left, right) =
-            (cut(text[..start].chars().next_back()), cut(text[end..].chars().next()));
-        let shown = |offset: usize| left.len() + harmless(&text[start..offset]).len();
-        let marks = self.marks.iter().map(|(span, label)| {
-            let kind =
-                if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
-            kind.span(shown(span.start)..shown(span.end)).label(*label)
-        });
-        Snippet::source(format!("{left}{}{right}", harmless(&text[start..end])))
-            .line_start(line_and_column(text, start).0)
-            .annotations(marks)
-    }
-}
-
-fn ends_line(c: char) -> bool {
-    matches!(c, '\n' | '\r')
-}
-
-/// The line and the column in characters of a byte offset, both from 1.
-pub(super) fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
-    let before = text[..offset].trim_start_matches('\u{FEFF}');
-    let line = 1 + before.matches(ends_line).count() - before.matches("\r\n").count();
-    (line, 1 + before.chars().rev().take_while(|&c| !ends_line(c)).count())
-}
-
-/// Replaces the characters that would command a terminal or reorder its line.
-fn harmless(text: &str) -> String {
-    let visible = |c: char| match c {
-        '\t' => Some(c),
-        '\u{FEFF}' | '\u{200E}' | '\u{200F}' => None,
-        '\0'..='\u{1F}' => char::from_u32(0x2400 + u32::from(c)),
-        '\u{7F}'..='\u{9F}' | '\u{61C}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => {
-            Some(char::REPLACEMENT_CHARACTER)
-        }
-        _ => Some(c),
-    };
-    text.chars().filter_map(visible).collect()
-}
-
-/// Source text in backticks, short and safe enough for a message.
-pub(super) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(CONTEXT) {
-        Some((cut, _)) => format!("`{}…`", harmless(&text[..cut])),
-        None => format!("`{}`", harmless(text)),
     }
 }
 

@@ -1,14 +1,18 @@
 //! The likely fix for what people type out of habit from other languages, or paste from a paper.
 
-use super::diagnostic::quoted;
+use super::excerpt::quoted;
 use super::lexer::keyword;
 
 pub(super) const COMMENTS: &str = "a comment starts with `#` and runs to the end of its line";
 pub(super) const RECURSION: &str =
     "to recurse, pass a function to itself, as in `let f = \\self n. self self n in f f 1`";
+pub(super) const STATES: &str = "this is notation for states; a program is one expression";
 pub(super) const TEX: &str = "write plain text rather than TeX, as in `\\x. rfork (rjoin x)`";
 pub(super) const FUNCTIONS: &str = "write a function as `\\x. body`";
 pub(super) const BINDINGS: &str = "bind a name with `let x = value in body`";
+
+/// The characters of a name that count towards an edit distance, which takes quadratic time.
+const COMPARED: usize = 32;
 
 /// What to write for a symbol that cannot stand where it does.
 pub(super) fn for_symbol(symbol: &str) -> Option<&'static str> {
@@ -43,9 +47,7 @@ pub(super) fn for_symbol(symbol: &str) -> Option<&'static str> {
         "->" | "=>" | "→" | "|" => FUNCTIONS,
         "." => "a dot only follows a function's parameters, as in `\\x. body`",
         ":" => "write `:=` to assign; `:` only follows `?`, as in `c ? a : b`",
-        "↦" | "⟨" | "⟩" | "⟦" | "⟧" => {
-            "this is notation for states; a program is one expression"
-        }
+        "↦" | "⟨" | "⟩" | "⟦" | "⟧" => STATES,
         "@" => "names do not start with `@`",
         "\u{FFFD}" => "a character was lost when this text was converted; type it again",
         _ => return None,
@@ -83,7 +85,7 @@ pub(super) fn for_word(word: &str) -> Option<String> {
 
 /// Whether a word after a backslash is more likely a TeX command than a parameter.
 pub(super) fn is_tex_command(word: &str) -> bool {
-    matches!(word, "lambda" | "ldotp" | "bullet" | "mathsf" | "textsf" | "big")
+    matches!(word, "lambda" | "ldotp" | "bullet" | "mathsf" | "textsf" | "rfork" | "rjoin" | "unit")
 }
 
 /// The first of the candidates that the fewest edits turn `word` into, and how many it takes.
@@ -91,8 +93,7 @@ pub(super) fn nearest<'c>(
     word: &str,
     candidates: impl IntoIterator<Item = &'c str>,
 ) -> Option<(&'c str, usize)> {
-    // The distance takes quadratic time, so only so much of a name counts.
-    let head = |name: &str| name.chars().take(32).collect::<String>().to_lowercase();
+    let head = |name: &str| name.chars().take(COMPARED).collect::<String>().to_lowercase();
     let word = head(word);
     candidates
         .into_iter()
@@ -102,7 +103,7 @@ pub(super) fn nearest<'c>(
 
 /// Whether so few edits could be a slip of the fingers.
 pub(super) fn is_slip(word: &str, edits: usize) -> bool {
-    edits <= (word.chars().count() / 3).max(1)
+    edits <= (word.chars().take(COMPARED).count() / 3).max(1)
 }
 
 /// "`a`, `b` and `c`".

@@ -16,11 +16,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Printing and then parsing gives back the same term, provided that its variables have names the
-//! language allows: no keyword, no primitive, and `_` as a binder only.
+//! Printing and then parsing gives back the same term, provided that the name of each variable
+//! passes [`is_name`] and is not a primitive's. `_` may bind.
 
 mod decode;
 mod diagnostic;
+mod excerpt;
 mod hints;
 mod lexer;
 mod parser;
@@ -83,6 +84,13 @@ pub fn parse_term(text: &str, semantics: &Semantics) -> Result<Term, SyntaxError
 /// Parses a state as `Display` or [`print_state`] writes it. `->` may stand for `↦`.
 pub fn parse_state(text: &str, semantics: &Semantics) -> Result<State, SyntaxError> {
     Parser::run(text, semantics, Dialect::State, Parser::whole_state)
+}
+
+/// Whether `text`, exactly as it is spelled, can name a variable, a primitive or an isolation type.
+/// Keywords cannot, nor can `_`.
+pub fn is_name(text: &str) -> bool {
+    let token = lexer::Lexer::new(text).next();
+    token.kind == lexer::Kind::Word && token.spelling() == text && text != "_"
 }
 
 /// [`parse_term`] in the standard calculus.

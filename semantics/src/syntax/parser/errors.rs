@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{Call, Dialect, Opener, Parser, Pending};
-use crate::syntax::diagnostic::{Diagnostic, quoted};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::excerpt::quoted;
 use crate::syntax::lexer::{Kind, Token, keyword};
 use crate::syntax::{MAX_BYTES, MAX_NESTING, hints};
 
@@ -54,6 +55,9 @@ impl Parser<'_> {
             (Kind::In, Kind::End | Kind::Close) => {
                 error.help("a `let` needs a body; write `unit` if nothing is left to do")
             }
+            (_, Kind::OpenBrace) if self.dialect != Dialect::State && self.text.contains('↦') => {
+                error.help(hints::STATES)
+            }
             (_, Kind::Equals | Kind::Colon) => error,
             _ => with_symbol_hint(error, found),
         }
@@ -61,6 +65,9 @@ impl Parser<'_> {
 
     pub(super) fn no_binder(&self, what: &str) -> Box<Diagnostic> {
         let token = self.token;
+        if self.previous.text == "\\" && hints::is_tex_command(token.text) {
+            return tex_command(self.previous.start..token.span().end);
+        }
         if keyword(&token.spelling()).is_some() {
             let message = format!("{} is a keyword, so it cannot be a name", quoted(token.text));
             return Diagnostic::new(token.span(), message).help("choose another name");
@@ -128,6 +135,9 @@ impl Parser<'_> {
                 };
                 Diagnostic::new(token.span(), message).help(help)
             }
+            Kind::CloseAngle | Kind::CloseBrace | Kind::Comma if self.dialect == Dialect::State => {
+                self.unclosed()
+            }
             Kind::Colon | Kind::OpenBrace if matches!(self.innermost.opener, Opener::If) => {
                 self.unclosed()
             }
@@ -142,7 +152,7 @@ impl Parser<'_> {
         match self.innermost.opener {
             Opener::Start => self.expected("the end of the input"),
             Opener::Bracket => {
-                let label = format!("expected `)` by {}", described(self.token));
+                let label = format!("expected `)` before {}", described(self.token));
                 Diagnostic::new(opening, "this `(` is never closed")
                     .related(self.token.span(), label)
             }
@@ -193,11 +203,11 @@ impl Opener {
 fn described(token: Token<'_>) -> String {
     match token.text.chars().next() {
         None => "the end of the input".into(),
-        Some(c) if c.is_control() => format!("the control character U+{:04X}", u32::from(c)),
+        Some(c) if c.is_control() => format!("control character U+{:04X}", u32::from(c)),
         Some(c) if token.kind == Kind::Foreign && !c.is_ascii() => {
             format!("{} (U+{:04X})", quoted(token.text), u32::from(c))
         }
-        Some('`') => "a backtick".into(),
+        Some('`') => "backtick".into(),
         Some(_) => quoted(token.text),
     }
 }
@@ -226,13 +236,17 @@ pub(super) fn too_few_operands(call: &Call) -> Box<Diagnostic> {
     Diagnostic::new(call.span.clone(), message)
 }
 
+pub(super) fn tex_command(span: Range<usize>) -> Box<Diagnostic> {
+    Diagnostic::new(span, "TeX commands are not part of the language").help(hints::TEX)
+}
+
 pub(super) fn too_deep(bracket: Range<usize>) -> Box<Diagnostic> {
     Diagnostic::new(bracket, format!("brackets nest deeper than the limit of {MAX_NESTING}"))
 }
 
 /// The text is within the limits, but would not be once printed in so many bytes.
 pub(super) fn too_large_in_full(bytes: usize) -> Box<Diagnostic> {
-    let excess = match bytes > MAX_BYTES {
+    let excess = match bytes >= MAX_BYTES {
         true => format!("is longer than the limit of {} MiB", MAX_BYTES >> 20),
         false => format!("nests brackets deeper than the limit of {MAX_NESTING}"),
     };

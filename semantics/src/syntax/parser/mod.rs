@@ -105,7 +105,7 @@ pub(super) struct Parser<'t> {
     scope: Scope,
     brackets: usize,
     nodes: usize,
-    warnings: Vec<Box<Diagnostic>>,
+    warnings: Vec<Diagnostic>,
     /// Where the warnings past `MAX_WARNINGS` begin, and their number.
     more_warnings: Option<(Range<usize>, usize)>,
 }
@@ -160,7 +160,7 @@ impl<'t> Parser<'t> {
         // grow past a limit: a byte of it gives at most one bracket and a few bytes.
         if self.text.len() > MAX_NESTING {
             let (bytes, nesting) = printer::measure(&term);
-            if bytes > MAX_BYTES || nesting > MAX_NESTING {
+            if bytes >= MAX_BYTES || nesting > MAX_NESTING {
                 return Err(errors::too_large_in_full(bytes));
             }
         }
@@ -274,7 +274,7 @@ impl<'t> Parser<'t> {
             return;
         }
         if self.warnings.len() < MAX_WARNINGS {
-            self.warnings.push(warning(self));
+            self.warnings.push(*warning(self));
         } else {
             self.more_warnings.get_or_insert((span, 0)).1 += 1;
         }
@@ -284,8 +284,11 @@ impl<'t> Parser<'t> {
         let mut warnings = std::mem::take(&mut self.warnings);
         warnings.sort_by_key(|warning| warning.start());
         warnings.extend(self.more_warnings.take().map(|(span, count)| {
-            Diagnostic::new(span, format!("further warnings from here on are left out: {count}"))
+            *Diagnostic::new(span, format!("further warnings from here on are left out: {count}"))
         }));
-        warnings.into_iter().map(|warning| Warning(warning.located_in(self.text))).collect()
+        warnings
+            .into_iter()
+            .map(|warning| Warning(Box::new(warning).located_in(self.text)))
+            .collect()
     }
 }

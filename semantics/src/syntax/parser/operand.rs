@@ -1,7 +1,8 @@
 //! What may stand where an expression is due.
 
 use super::{Call, Dialect, Opener, Parser, Pending, Result, errors};
-use crate::syntax::diagnostic::{Diagnostic, quoted};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::excerpt::quoted;
 use crate::syntax::lexer::{Kind, Token};
 use crate::syntax::printer::Level;
 use crate::syntax::{MAX_IDENTIFIER, MAX_NESTING, hints};
@@ -143,10 +144,7 @@ impl<'t> Parser<'t> {
         // `\lambda x. e` would otherwise pass for a function of two parameters.
         if keyword.text == "\\" && hints::is_tex_command(first.text) && self.token.kind != Kind::Dot
         {
-            let span = keyword.start..first.span().end;
-            return Err(
-                Diagnostic::new(span, "TeX commands are not part of the language").help(hints::TEX)
-            );
+            return Err(errors::tex_command(keyword.start..first.span().end));
         }
         self.note_binder(keyword.span());
         self.push(Pending::Lambda(name))?;

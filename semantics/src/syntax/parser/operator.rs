@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{Opener, Parser, Pending, Result};
-use crate::syntax::diagnostic::{Diagnostic, quoted};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::excerpt::quoted;
 use crate::syntax::lexer::Kind;
 use crate::syntax::printer::{Level, MAX_INDENT};
 use crate::{Op, Term};
@@ -20,7 +21,10 @@ impl Parser<'_> {
                 let semicolon = self.advance();
                 while self.eat(Kind::Semicolon) {}
                 if !is_closing(self.token.kind) {
-                    self.innermost.likely_end.get_or_insert(semicolon.start);
+                    // A `;` in a function's body is no sign that a `let` should have ended.
+                    if !matches!(self.pending.get(self.innermost.base), Some(Pending::Lambda(_))) {
+                        self.innermost.likely_end.get_or_insert(semicolon.start);
+                    }
                     let first = self.reduce(term, Level::Stmt)?;
                     self.warn_of_swallowed(semicolon.span());
                     return self.push(Pending::Seq(first)).map(|()| None);

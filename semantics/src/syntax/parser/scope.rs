@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Opener, Parser};
 use crate::Name;
-use crate::syntax::diagnostic::{Diagnostic, quoted};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::excerpt::quoted;
 use crate::syntax::hints;
 use crate::syntax::lexer::{KEYWORDS, Token};
 

@@ -2,7 +2,8 @@
 
 use super::operand::identifier_number;
 use super::{Parser, Result};
-use crate::syntax::diagnostic::{Diagnostic, quoted};
+use crate::syntax::diagnostic::Diagnostic;
+use crate::syntax::excerpt::quoted;
 use crate::syntax::lexer::{Kind, Token};
 use crate::{Cell, Isolation, Lid, Local, Rid, State, Store};
 

@@ -21,10 +21,13 @@ pub(super) const MAX_INDENT: usize = 40;
 /// One line of source text, with `let` and `;` folded back.
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if f.width().is_some() || f.precision().is_some() {
-            return f.pad(&self.to_string());
+        let mut pieces = Pieces::new(self, None);
+        if f.width().is_none() && f.precision().is_none() {
+            return pieces.try_for_each(|piece| piece.write(f));
         }
-        Pieces::new(self, None).try_for_each(|piece| piece.write(f))
+        let mut text = String::new();
+        pieces.try_for_each(|piece| piece.write(&mut text))?;
+        f.pad(&text)
     }
 }
 

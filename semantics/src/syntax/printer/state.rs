@@ -58,7 +58,7 @@ impl<F: FnMut(Piece) -> fmt::Result> Sink<F> {
     }
 }
 
-fn one_line<'f>(f: &'f mut fmt::Formatter<'_>) -> Sink<impl FnMut(Piece) -> fmt::Result> {
+fn one_line(f: &mut fmt::Formatter<'_>) -> Sink<impl FnMut(Piece) -> fmt::Result> {
     Sink(move |piece: Piece| piece.write(f))
 }
 
