@@ -1,0 +1,221 @@
+//! What to generate: how large, in which language, and by which generators.
+
+use std::fmt;
+use std::str::FromStr;
+
+use revcheck_semantics::Limits;
+
+use crate::Choices;
+
+/// A named way of making the start of a case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Generator {
+    /// Any term over a few names, so that shadowing and capture happen. Open and stuck included.
+    Untyped,
+    /// Well-typed programs that run long: higher-order functions, bounded loops, and locations
+    /// that hold locations, functions and handles.
+    Typed,
+    /// Programs built around a revision diagram: nested forks, grandchildren and siblings joined,
+    /// racing joiners, dangling handles and conflicting writes.
+    ForkJoin,
+    /// A typed or fork-join program with a few parts replaced, so that it goes wrong midway.
+    Spliced,
+    /// States that no program need reach. Many satisfy `S_G`, or `S_G ∧ A_G`, or barely miss.
+    States,
+}
+
+impl Generator {
+    /// Every generator.
+    pub const ALL: &[Self] =
+        &[Self::Untyped, Self::Typed, Self::ForkJoin, Self::Spliced, Self::States];
+
+    /// The name that `--generator` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Untyped => "untyped",
+            Self::Typed => "typed",
+            Self::ForkJoin => "fork-join",
+            Self::Spliced => "spliced",
+            Self::States => "states",
+        }
+    }
+
+    /// What it makes, in a line.
+    pub fn about(self) -> &'static str {
+        match self {
+            Self::Untyped => "any term over a few names, open and stuck ones included",
+            Self::Typed => "well-typed programs with functions, loops and stored handles",
+            Self::ForkJoin => "nested forks, passed handles, racing joins, conflicting writes",
+            Self::Spliced => "typed and fork-join programs with a few parts replaced",
+            Self::States => "unreachable states, on and near the inductive invariant",
+        }
+    }
+
+    /// Its share of a mix.
+    fn weight(self) -> usize {
+        match self {
+            Self::Untyped => 4,
+            Self::Typed => 4,
+            Self::ForkJoin => 12,
+            Self::Spliced => 2,
+            Self::States => 2,
+        }
+    }
+}
+
+impl fmt::Display for Generator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Generator {
+    type Err = UnknownName;
+
+    fn from_str(text: &str) -> Result<Self, UnknownName> {
+        UnknownName::look_up("generator", text, Self::ALL, Self::name)
+    }
+}
+
+/// A name that no generator or scheduler has.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownName {
+    kind: &'static str,
+    found: String,
+    known: Vec<&'static str>,
+}
+
+impl UnknownName {
+    pub(crate) fn look_up<T: Copy>(
+        kind: &'static str,
+        text: &str,
+        all: &[T],
+        name: fn(T) -> &'static str,
+    ) -> Result<T, Self> {
+        let all = all.iter().copied();
+        let unknown = || Self { kind, found: text.into(), known: all.clone().map(name).collect() };
+        all.clone().find(|&one| name(one) == text).ok_or_else(unknown)
+    }
+}
+
+impl fmt::Display for UnknownName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { kind, found, known } = self;
+        write!(f, "there is no {kind} {found:?}; the {kind}s are {}", known.join(", "))
+    }
+}
+
+impl std::error::Error for UnknownName {}
+
+/// What [`generate_case`](crate::generate_case) may make. By default: every generator, the whole
+/// language, and programs of up to [`Config::DEFAULT_SIZE`] nodes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Config {
+    size: usize,
+    core: bool,
+    generators: Vec<Generator>,
+    location_literals: bool,
+}
+
+impl Config {
+    /// The most nodes in a program unless [`Config::with_size`] says otherwise.
+    pub const DEFAULT_SIZE: usize = 150;
+
+    /// The largest size. Every state of a case is kept and checked, so one case of this size can
+    /// already take seconds.
+    pub const MAX_SIZE: usize = 2_000;
+
+    /// The default configuration.
+    pub fn new() -> Self {
+        let generators = Generator::ALL.to_vec();
+        Self { size: Self::DEFAULT_SIZE, core: false, generators, location_literals: false }
+    }
+
+    /// Sets the most nodes in a program or a state, kept between 1 and [`Config::MAX_SIZE`]. Sizes
+    /// vary from case to case, and many are far smaller.
+    #[must_use]
+    pub fn with_size(self, nodes: usize) -> Self {
+        Self { size: nodes.clamp(1, Self::MAX_SIZE), ..self }
+    }
+
+    /// Leaves out integers and isolation types, and any primitive whose type needs them.
+    #[must_use]
+    pub fn with_core(self, core: bool) -> Self {
+        Self { core, ..self }
+    }
+
+    /// Uses only these generators, or all if none is given. Order and repeats do not matter.
+    #[must_use]
+    pub fn with_generators(self, generators: impl IntoIterator<Item = Generator>) -> Self {
+        let wanted: Vec<Generator> = generators.into_iter().collect();
+        let keep = |generator: &Generator| wanted.is_empty() || wanted.contains(generator);
+        Self { generators: Generator::ALL.iter().copied().filter(keep).collect(), ..self }
+    }
+
+    /// Lets programs hold location identifiers such as `@l1`: the other reading of "program
+    /// expression" in §2.2 of the paper. Lemmas about reachable states then need not hold.
+    #[must_use]
+    pub fn with_location_literals(self, location_literals: bool) -> Self {
+        Self { location_literals, ..self }
+    }
+
+    /// The most nodes in a program or a state.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Whether integers and isolation types are left out.
+    pub fn is_core(&self) -> bool {
+        self.core
+    }
+
+    /// The generators in use, in the order of [`Generator::ALL`].
+    pub fn generators(&self) -> &[Generator] {
+        &self.generators
+    }
+
+    /// Whether programs may hold location identifiers.
+    pub fn has_location_literals(&self) -> bool {
+        self.location_literals
+    }
+
+    /// One of the generators in use that `fits`, or any that does if none of those does.
+    pub(crate) fn pick_generator(
+        &self,
+        choices: &mut Choices,
+        fits: impl Fn(Generator) -> bool,
+    ) -> Generator {
+        let any_fits = self.generators.iter().any(|&generator| fits(generator));
+        let among = if any_fits { &self.generators } else { Generator::ALL };
+        let fitting = among.iter().filter(|&&generator| fits(generator));
+        let mix: smallvec::SmallVec<[_; 8]> = fitting.map(|&g| (g.weight(), g)).collect();
+        choices.weighted(&mix)
+    }
+
+    /// The budget of one case.
+    pub(crate) fn pick_size(&self, choices: &mut Choices, generator: Generator) -> usize {
+        let most = self.size;
+        let (tiny, third) = (most.min(12), (most / 3).max(most.min(24)));
+        let weights = match generator {
+            Generator::Untyped | Generator::States => [4, 4, 1, 1],
+            _ => [1, 6, 5, 3],
+        };
+        let ranges = [(1, tiny), (tiny, third), (third, third.max(2 * most / 3)), (third, most)];
+        let (low, high) = choices.weighted(&[0, 1, 2, 3].map(|at| (weights[at], ranges[at])));
+        choices.between(low, high)
+    }
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Bounds for executions from a start of this many nodes: room for bounded loops, but little for
+/// a program that never ends, whose every state would be checked.
+pub(crate) fn limits_for(nodes: usize) -> Limits {
+    let steps = (40 + 3 * nodes as u64).min(Limits::SHORT.steps.max(nodes as u64));
+    Limits::SHORT.with_steps(steps).with_term_size(200 + 8 * nodes)
+}

@@ -1,0 +1,149 @@
+//! What a fork-join program stores, hands to primitives, and ends in.
+
+use revcheck_semantics::{Name, Op, Term, Type};
+
+use super::Builder;
+use super::model::{Known, Purpose, Value};
+use crate::programs::vocabulary::{arithmetic, integer, versioned};
+
+impl Builder<'_> {
+    pub(super) fn new_location(&mut self, mailbox: bool, room: usize) -> Value {
+        let room = room.saturating_sub(1);
+        let isolated = self.choices.pick(&self.vocabulary.isolations);
+        if let Some(&(isolation, ty)) = isolated.filter(|_| !mailbox && self.choices.chance(2, 3)) {
+            let first = self.of_type(ty, room);
+            let known = self.model.allocate(Purpose::Only(ty), &first);
+            return (Term::new_ref(isolation, first.0), known);
+        }
+        let (purpose, first) = match mailbox {
+            true if room > 1 => (Purpose::Mailbox, self.letter(room)),
+            true => (Purpose::Mailbox, (Term::UNIT, Known::Nothing)),
+            false => (Purpose::Data, self.datum()),
+        };
+        let known = self.model.allocate(purpose, &first);
+        (versioned(first.0), known)
+    }
+
+    fn datum(&mut self) -> Value {
+        Known::of_constant(match self.vocabulary.integers && self.choices.chance(3, 4) {
+            true => integer(self.choices),
+            false => self.vocabulary.constant(self.choices),
+        })
+    }
+
+    /// What to write to `location`, which `target` gives: something new, something made from what
+    /// it holds, or a value that it has had, which is a write that comparing values cannot see.
+    pub(super) fn update(&mut self, target: &Term, location: usize, room: usize) -> Value {
+        let (purpose, first) = self.model.locations[location].clone();
+        let (read, held) = (Term::get(target.clone()), self.model.read(location));
+        match self.choices.weighted(&[(8, 0), (3, 1), (2, 2), (2, 3), (1, 4)]) {
+            1 if held == Known::Int && room >= read.size() + 2 => {
+                (Term::op(arithmetic(self.choices), read, integer(self.choices)), held)
+            }
+            2 if let Some(first) = first => Known::of_constant(first),
+            3 if room >= read.size() => (read, held),
+            4 if let Some(copy) = self.reach(|_, path| match (purpose, path.known) {
+                (Purpose::Only(ty), known) => *ty == Type::Int && known == Known::Int,
+                (_, known) => matches!(known, Known::Bool(_) | Known::Int),
+            }) =>
+            {
+                copy
+            }
+            _ if let Purpose::Only(ty) = purpose => self.of_type(ty, room),
+            _ => self.datum(),
+        }
+    }
+
+    /// A handle, a location or a function to put in a mailbox.
+    pub(super) fn letter(&mut self, room: usize) -> Value {
+        let letter = match self.choices.weighted(&[(4, 0), (3, 1), (2, 2), (2, 3)]) {
+            0 => self.reach(|model, path| path.known.joinable().is_some_and(|r| model.is_ward(r))),
+            1 => self.reach(|_, path| {
+                !matches!(path.known, Known::Nothing | Known::Bool(_) | Known::Int)
+            }),
+            2 => self.wrap(),
+            _ => None,
+        };
+        letter.unwrap_or_else(|| self.new_location(false, room))
+    }
+
+    /// A value of a type that a user's primitive or isolation type asks for.
+    pub(super) fn of_type(&mut self, ty: &Type, room: usize) -> Value {
+        let inner = room.saturating_sub(1);
+        match ty {
+            Type::Bool => Known::of_constant(Term::bool(self.choices.chance(1, 2))),
+            Type::Int => (integer(self.choices), Known::Int),
+            Type::Handle => {
+                let any = self.choices.chance(1, 4);
+                let within_reach = self.reach(|model, path| {
+                    matches!(path.known, Known::Handle(r) if any || !model.is_joined(r))
+                });
+                within_reach.unwrap_or_else(|| self.fork(room.min(8)))
+            }
+            Type::Location(held) => {
+                let within_reach = self.reach(|model, path| {
+                    matches!(path.known, Known::Location(l) if has_type(model.read(l), held))
+                });
+                within_reach.unwrap_or_else(|| {
+                    let first = self.of_type(held, inner);
+                    let known = self.model.allocate(Purpose::Data, &first);
+                    (versioned(first.0), known)
+                })
+            }
+            Type::Function(_, to) => {
+                // The body runs when the function is called, if ever.
+                let before = self.model.clone();
+                let body = self.of_type(to, inner).0;
+                self.model = before;
+                (Term::lam(Name::WILDCARD, body), Known::Nothing)
+            }
+            _ => (Term::UNIT, Known::Nothing),
+        }
+    }
+
+    /// The best guess at a value that a primitive makes.
+    pub(super) fn unseen(&mut self, ty: &Type) -> Known {
+        match ty {
+            Type::Bool => Known::Bool(true),
+            Type::Int => Known::Int,
+            Type::Handle => {
+                self.model.enter_child();
+                self.model.leave_child()
+            }
+            Type::Location(held) => {
+                let first = (Term::get(Term::UNIT), self.unseen(held));
+                self.model.allocate(Purpose::Data, &first)
+            }
+            _ => Known::Nothing,
+        }
+    }
+
+    /// The end of a block: what a variable or a location holds, or a mix of the integers in reach,
+    /// so that the program's value depends on how its joins went.
+    pub(super) fn result(&mut self, room: usize) -> Term {
+        let reads = room > 1 && self.choices.chance(3, 4);
+        let within_reach = self.reach(|_, path| (path.detours > 0) == reads);
+        let within_reach = within_reach.filter(|(term, _)| term.size() <= room);
+        let Some((mut result, known)) = within_reach.filter(|_| self.choices.chance(3, 4)) else {
+            return Term::UNIT;
+        };
+        while known == Known::Int
+            && let Some((more, _)) = self.reach(|_, path| path.known == Known::Int)
+            && result.size() + more.size() < room.min(12)
+        {
+            result = Term::op(Op::Add, result, more);
+        }
+        result
+    }
+}
+
+fn has_type(known: Known, ty: &Type) -> bool {
+    matches!(
+        (known, ty),
+        (Known::Nothing, Type::Unit)
+            | (Known::Bool(_), Type::Bool)
+            | (Known::Int, Type::Int)
+            | (Known::Handle(_), Type::Handle)
+            | (Known::Location(_), Type::Location(_))
+    )
+}

@@ -1,0 +1,69 @@
+//! Choosing types for the typed generator.
+
+use revcheck_semantics::Type;
+
+use super::vocabulary::Vocabulary;
+use crate::Choices;
+
+/// The fewest nodes in a closed term of type `ty`.
+pub(super) fn least(ty: &Type) -> usize {
+    match ty {
+        Type::Handle => 2,
+        Type::Location(inner) | Type::Function(_, inner) => 1 + least(inner),
+        _ => 1,
+    }
+}
+
+pub(super) fn location(held: Type) -> Type {
+    Type::Location(Box::new(held))
+}
+
+pub(super) fn function(from: Type, to: Type) -> Type {
+    Type::Function(Box::new(from), Box::new(to))
+}
+
+/// How often one case picks each kind of type.
+pub(super) struct Taste([(usize, Kind); 7]);
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Unit,
+    Bool,
+    Int,
+    Handle,
+    Isolated,
+    Location,
+    Function,
+}
+
+impl Taste {
+    pub(super) fn new(vocabulary: &Vocabulary<'_>, choices: &mut Choices) -> Self {
+        Self([
+            (1, Kind::Unit),
+            (1 + choices.swarm(1), Kind::Bool),
+            (choices.swarm(3 * usize::from(vocabulary.integers)), Kind::Int),
+            (1 + choices.swarm(4), Kind::Handle),
+            (choices.swarm(vocabulary.isolations.len().min(2)), Kind::Isolated),
+            (1 + choices.swarm(3), Kind::Location),
+            (choices.swarm(3), Kind::Function),
+        ])
+    }
+
+    /// A type with at most `depth` constructors around a base type.
+    pub(super) fn pick(&self, words: &Vocabulary<'_>, choices: &mut Choices, depth: usize) -> Type {
+        let kinds = if depth == 0 { &self.0[..4] } else { &self.0 };
+        match choices.weighted(kinds) {
+            Kind::Unit => Type::Unit,
+            Kind::Bool => Type::Bool,
+            Kind::Int => Type::Int,
+            Kind::Handle => Type::Handle,
+            Kind::Isolated => location(
+                choices.pick(&words.isolations).map_or(Type::Bool, |(_, ty)| (*ty).clone()),
+            ),
+            Kind::Location => location(self.pick(words, choices, depth - 1)),
+            Kind::Function => {
+                function(self.pick(words, choices, depth - 1), self.pick(words, choices, depth - 1))
+            }
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Any term at all, over so few names that binders shadow and capture.
+
+use std::sync::LazyLock;
+
+use revcheck_semantics::{Isolation, Name, Term, deep};
+use smallvec::SmallVec;
+
+use super::vocabulary::{Vocabulary, arithmetic, comparison};
+use crate::Choices;
+
+/// Sets of names. Each holds names that a substitution might think fresh for another of them.
+static POOLS: LazyLock<[[Name; 4]; 4]> = LazyLock::new(|| {
+    [["a", "b", "c", "d"], ["a", "a'", "b", "a''"], ["b", "a", "a'", "b'"], ["z", "y", "z0", "a"]]
+        .map(|pool| pool.map(Name::new))
+});
+
+#[derive(Clone, Copy)]
+enum Form {
+    Lam,
+    New,
+    Get,
+    Fork,
+    Join,
+    Primitive,
+    App,
+    Set,
+    Op,
+    Let,
+    If,
+}
+
+pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: usize) -> Term {
+    Untyped::new(vocabulary, choices).term(size)
+}
+
+pub(crate) struct Untyped<'a> {
+    vocabulary: &'a Vocabulary<'a>,
+    pub(crate) choices: &'a mut Choices,
+    /// Each form's weight, with the fewest nodes that it takes.
+    forms: [(usize, Form, usize); 11],
+    names: &'static [Name],
+    open: bool,
+    /// The variables bound here.
+    pub(crate) scope: SmallVec<[Name; 16]>,
+    /// More leaves to draw on, such as the identifiers of a state.
+    pub(crate) atoms: Vec<Term>,
+}
+
+impl<'a> Untyped<'a> {
+    pub(crate) fn new(vocabulary: &'a Vocabulary<'a>, choices: &'a mut Choices) -> Self {
+        // A pure λ-term spends every node on substitution.
+        let effects = usize::from(!choices.chance(1, 3));
+        let forms = [
+            (1 + choices.swarm(3), Form::Lam, 2),
+            (choices.swarm(2 * effects), Form::New, 2),
+            (choices.swarm(2 * effects), Form::Get, 2),
+            (choices.swarm(3 * effects), Form::Fork, 2),
+            (choices.swarm(3 * effects), Form::Join, 2),
+            (choices.swarm(3 * vocabulary.primitives.len().min(2)), Form::Primitive, 1),
+            (1 + choices.swarm(2), Form::App, 3),
+            (choices.swarm(1 + effects), Form::Set, 3),
+            (choices.swarm(usize::from(vocabulary.integers)), Form::Op, 3),
+            (1 + choices.swarm(5), Form::Let, 4),
+            (choices.swarm(1), Form::If, 4),
+        ];
+        let names = &POOLS[choices.below(POOLS.len())][..choices.one_of([2, 2, 3, 3, 1, 4])];
+        let open = choices.chance(3 - 2 * effects, 4);
+        Self { vocabulary, choices, forms, names, open, scope: SmallVec::new(), atoms: Vec::new() }
+    }
+
+    /// A term of `size` nodes, or fewer if the choices run out.
+    pub(crate) fn term(&mut self, size: usize) -> Term {
+        if size <= 1 || self.choices.is_exhausted() {
+            return self.leaf();
+        }
+        let forms =
+            self.forms.map(|(weight, form, least)| (weight * usize::from(least <= size), form));
+        let form = self.choices.weighted(&forms);
+        deep(|| self.build(form, size - 1))
+    }
+
+    /// A leaf or a function.
+    pub(crate) fn value(&mut self, size: usize) -> Term {
+        if size <= 1 { self.leaf() } else { self.build(Form::Lam, size - 1) }
+    }
+
+    /// `room` is what the children share.
+    fn build(&mut self, form: Form, room: usize) -> Term {
+        match form {
+            Form::Lam => {
+                let name = self.name();
+                self.scope.push(name);
+                let body = self.term(room);
+                self.scope.pop();
+                Term::lam(name, body)
+            }
+            Form::New => {
+                let others = &self.vocabulary.isolations;
+                let other = self.choices.chance(1, 3).then(|| self.choices.pick(others)).flatten();
+                Term::new_ref(other.map_or(Isolation::Versioned, |other| other.0), self.term(room))
+            }
+            Form::Get => Term::get(self.operand(room, Form::New)),
+            Form::Fork => Term::fork(self.term(room)),
+            Form::Join => Term::join(self.operand(room, Form::Fork)),
+            Form::Primitive => self.primitive(room),
+            Form::App => {
+                let left = self.choices.between(1, room - 1);
+                Term::app(self.operand(left, Form::Lam), self.term(room - left))
+            }
+            Form::Set => {
+                let left = self.choices.between(1, room - 1);
+                Term::set(self.operand(left, Form::New), self.term(room - left))
+            }
+            Form::Op => {
+                let op = self.choices.one_of([arithmetic, arithmetic, comparison])(self.choices);
+                let left = self.choices.between(1, room - 1);
+                Term::op(op, self.term(left), self.term(room - left))
+            }
+            Form::Let => {
+                // A small bound expression is seldom stuck, so the body gets to run.
+                let most = self.choices.one_of([2, 4, room]).min(room - 2);
+                let size = self.choices.between(1, most);
+                let likely = self.choices.one_of([Form::Lam, Form::Fork, Form::New]);
+                let bound = self.operand(size, likely);
+                Term::app(self.build(Form::Lam, room - size - 1), bound)
+            }
+            Form::If => {
+                let first = self.choices.one_of([1, room - 2]);
+                let first = self.choices.between(1, first);
+                let second = self.choices.between(1, room - first - 1);
+                Term::ite(self.term(first), self.term(second), self.term(room - first - second))
+            }
+        }
+    }
+
+    /// A term that is often of the form that its parent can use.
+    fn operand(&mut self, size: usize, useful: Form) -> Term {
+        if size > 1 && self.choices.chance(1, 2) {
+            deep(|| self.build(useful, size - 1))
+        } else {
+            self.term(size)
+        }
+    }
+
+    fn primitive(&mut self, mut room: usize) -> Term {
+        let picked = self.choices.pick(&self.vocabulary.primitives);
+        let Some(primitive) = picked.filter(|primitive| primitive.operands().len() <= room) else {
+            return self.leaf();
+        };
+        let operands = (0..primitive.operands().len()).rev().map(|later| {
+            let size = self.choices.between(1, room - later);
+            room -= size;
+            let useful = self.choices.one_of([Form::Fork, Form::New, Form::Lam]);
+            self.operand(size, useful)
+        });
+        Term::prim(primitive.name(), operands)
+    }
+
+    fn name(&mut self) -> Name {
+        self.names[self.choices.below(self.names.len())]
+    }
+
+    pub(crate) fn leaf(&mut self) -> Term {
+        let some = |there: bool, weight: usize| if there { weight } else { 0 };
+        let (bound, atoms) = (self.scope.len(), self.atoms.len());
+        let kinds =
+            [(2, 0), (some(bound > 0, 4), 1), (some(self.open, 3), 2), (some(atoms > 0, 5), 3)];
+        match self.choices.weighted(&kinds) {
+            0 => self.vocabulary.constant(self.choices),
+            1 => Term::var(self.scope[self.choices.below(bound)]),
+            2 => Term::var(self.name()),
+            _ => self.atoms[self.choices.below(atoms)].clone(),
+        }
+    }
+}

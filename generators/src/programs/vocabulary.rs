@@ -1,0 +1,85 @@
+//! The constants, isolation types and primitives that one case may use.
+
+use revcheck_semantics::{Isolation, Op, Primitive, Semantics, Term, Type};
+
+use crate::{Choices, Config};
+
+pub(crate) struct Vocabulary<'s> {
+    pub(crate) integers: bool,
+    /// The isolation types other than `versioned`, with what they hold.
+    pub(crate) isolations: Vec<(Isolation, &'s Type)>,
+    pub(crate) primitives: Vec<&'s Primitive>,
+}
+
+impl<'s> Vocabulary<'s> {
+    /// What `config` allows of `semantics`. Some cases go without integers even so, which leaves
+    /// their whole budget to the core.
+    pub(crate) fn new(semantics: &'s Semantics, config: &Config, choices: &mut Choices) -> Self {
+        let integers = !config.is_core() && choices.chance(3, 4);
+        let allowed = |ty: &Type| integers || !mentions_integers(ty);
+        let mut isolations = Vec::new();
+        if integers {
+            let standard = [Isolation::Cumulative, Isolation::Cumulative];
+            let standard = standard.into_iter().chain([Isolation::Max, Isolation::Min]);
+            isolations.extend(standard.map(|isolation| (isolation, &Type::Int)));
+        }
+        // What a user added is what they want tested, so it counts twice.
+        let added = semantics.isolation_types().iter().flat_map(|added| [added, added]);
+        let added = added.filter(|added| !config.is_core() && allowed(added.holds()));
+        isolations.extend(added.map(|added| (added.isolation(), added.holds())));
+        let primitives = semantics.primitives().iter();
+        let usable = |p: &&Primitive| p.operands().iter().chain([p.result()]).all(allowed);
+        Self { integers, isolations, primitives: primitives.filter(usable).collect() }
+    }
+
+    /// `unit`, a truth value, or an integer.
+    pub(crate) fn constant(&self, choices: &mut Choices) -> Term {
+        match choices.below(if self.integers { 5 } else { 3 }) {
+            0 => Term::UNIT,
+            1 => Term::bool(true),
+            2 => Term::bool(false),
+            _ => integer(choices),
+        }
+    }
+
+    /// An isolation type whose locations may hold `ty`.
+    pub(crate) fn isolation_for(&self, choices: &mut Choices, ty: &Type) -> Isolation {
+        let fitting = || self.isolations.iter().filter(|(_, holds)| *holds == ty);
+        let at = choices.below(fitting().count() + 1).checked_sub(1);
+        at.and_then(|at| fitting().nth(at))
+            .map_or(Isolation::Versioned, |&(isolation, _)| isolation)
+    }
+}
+
+fn mentions_integers(ty: &Type) -> bool {
+    match ty {
+        Type::Int => true,
+        Type::Location(held) => mentions_integers(held),
+        Type::Function(from, to) => mentions_integers(from) || mentions_integers(to),
+        _ => false,
+    }
+}
+
+/// Mostly so small that equal values meet, and now and then at an edge where arithmetic wraps.
+pub(crate) fn integer(choices: &mut Choices) -> Term {
+    Term::int(match choices.below(16) {
+        0..8 => choices.below(4) as i64,
+        8..12 => choices.between(4, 12) as i64,
+        12..14 => -(choices.between(1, 5) as i64),
+        14 => choices.one_of([100, 255, 256, -1000, 1 << 16, 1 << 31, 1 << 32, -(1 << 31) - 1]),
+        _ => choices.one_of([i64::MAX, i64::MIN, i64::MAX - 1, 1 << 62]),
+    })
+}
+
+pub(crate) fn arithmetic(choices: &mut Choices) -> Op {
+    choices.one_of([Op::Add, Op::Add, Op::Sub, Op::Mul])
+}
+
+pub(crate) fn comparison(choices: &mut Choices) -> Op {
+    choices.one_of([Op::Less, Op::Eq])
+}
+
+/// A plain `ref value`.
+pub(crate) fn versioned(value: Term) -> Term {
+    Term::new_ref(Isolation::Versioned, value)
+}

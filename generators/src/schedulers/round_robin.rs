@@ -1,0 +1,24 @@
+//! Each revision in turn.
+
+use std::collections::VecDeque;
+
+use revcheck_semantics::Rid;
+
+use super::Scheduler;
+use crate::Choices;
+
+/// Gives the turn to the revision that has waited longest. It draws on no choice.
+#[derive(Clone, Debug, Default)]
+pub struct RoundRobin {
+    queue: VecDeque<Rid>,
+}
+
+impl Scheduler for RoundRobin {
+    fn offer(&mut self, revision: Rid, _: &mut Choices) {
+        self.queue.push_back(revision);
+    }
+
+    fn next(&mut self, _: &mut Choices) -> Option<Rid> {
+        self.queue.pop_front()
+    }
+}

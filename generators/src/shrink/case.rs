@@ -1,0 +1,210 @@
+//! Shrinking a whole case: its start, its schedules, their identifiers, and its renaming.
+
+use revcheck_semantics::{Case, Execution, Fresh, Limits, Semantics, Start, State, Term, Visit};
+use rustc_hash::FxHashMap;
+
+use super::schedules::{Plain, intricacy, plainer_renamings, reversal};
+use super::search::{Judge, Search, Verdict};
+use crate::cases::has_choice;
+use crate::config::limits_for;
+use crate::identifiers::{descending, in_order};
+
+/// The work allowed for the start, and then for the rest. A unit is about one step made.
+const BUDGET: [usize; 2] = [400_000, 60_000];
+/// The caller's search of all schedules is for programs of up to this many nodes.
+const SEARCH_SIZE: usize = 40;
+
+/// A small case for which `fails` still holds. If it does not hold for `case`, that is the result.
+///
+/// A smaller program seldom fits the old schedules, so each is also run by a few plain ones. If it
+/// passes them all, and had a choice, `search` may look for a failing case of that program among
+/// all of its schedules. It should give up quickly; `|_| None` does without.
+///
+/// The work is bounded by a count of steps and not by time, so the result is the same everywhere.
+pub fn shrink_case(
+    semantics: &Semantics,
+    case: &Case,
+    fails: impl FnMut(&Case) -> bool,
+    search: impl FnMut(&Term) -> Option<Case>,
+) -> Case {
+    let (best, failing, left) = (case.clone(), FxHashMap::default(), BUDGET[1]);
+    let mut shrinker = Shrinker { semantics, fails, search, best, failing, left };
+    if !(shrinker.fails)(case) {
+        return shrinker.best;
+    }
+    shrinker.drop_executions();
+    shrinker.left = BUDGET[0];
+    let mut starts = Search::new(case.start().clone(), &mut shrinker);
+    starts.minimise();
+    starts.judge().left = BUDGET[1];
+    starts.tidy();
+    shrinker.drop_executions();
+    shrinker.simplify_schedules();
+    shrinker.simplify_renaming();
+    shrinker.best
+}
+
+struct Shrinker<'s, F, S> {
+    semantics: &'s Semantics,
+    fails: F,
+    search: S,
+    best: Case,
+    /// A failing case of each start that has been judged to have one.
+    failing: FxHashMap<Start, Case>,
+    left: usize,
+}
+
+/// About how many steps it takes to make and to judge these executions.
+fn work(executions: &[Execution]) -> usize {
+    let of_visit = |visit: &Visit| {
+        let nodes: usize = visit.state().iter().map(|(_, local)| local.expr().size()).sum();
+        1 + visit.steps().len().pow(2) + nodes / 32
+    };
+    executions.iter().flat_map(Execution::visits).map(of_visit).sum()
+}
+
+impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S> {
+    fn check(&mut self, case: Case) -> Option<Case> {
+        self.left = self.left.saturating_sub(work(case.executions()));
+        (self.fails)(&case).then_some(case)
+    }
+
+    /// Moves to the best case with these executions in place of its own, if that fails.
+    fn try_executions(&mut self, executions: Vec<Execution>) -> bool {
+        let case = Case::new(self.best.start().clone(), executions, self.best.renaming().clone());
+        self.left > 0 && self.check(case).map(|case| self.best = case).is_some()
+    }
+
+    /// Limits with room for all that the best case does.
+    fn limits(&self, start: &Start) -> Limits {
+        let mut limits = limits_for(start.size());
+        for execution in self.best.executions() {
+            limits.steps = limits.steps.max(execution.visits().len() as u64 - 1);
+            for state in execution.visits().iter().map(Visit::state) {
+                let largest = state.iter().map(|(_, local)| local.expr().size()).max();
+                limits.term_size = limits.term_size.max(largest.unwrap_or(0));
+                limits.revisions = limits.revisions.max(state.len());
+            }
+        }
+        limits
+    }
+
+    /// A failing case that begins at `start`.
+    fn failure_of(&mut self, start: &Start, limits: Limits) -> Option<Case> {
+        let (semantics, state) = (self.semantics, start.state());
+        let mut recipe = self.best.recipe();
+        recipe.start = start.clone();
+        let replayed = recipe.run(semantics, limits);
+        let visits = || replayed.executions().iter().flat_map(Execution::visits);
+        let had_choice = visits().any(has_choice);
+        let may_reuse = visits().any(|visit| {
+            visit.steps().windows(2).any(|two| two[0].revision() == two[1].revision())
+        });
+        let allocates = visits().filter_map(Visit::taken).any(|step| step.fresh() != Fresh::NONE);
+        let effort = work(replayed.executions());
+        if let Some(case) = self.check(replayed) {
+            return Some(case);
+        }
+        if !had_choice && !allocates {
+            return None;
+        }
+        for reuses in [false, true].into_iter().take(1 + usize::from(may_reuse)) {
+            let executions = self.plain_executions(&state, reuses, had_choice, limits);
+            let renaming = reversal(&executions);
+            if let Some(case) = self.check(Case::new(start.clone(), executions, renaming)) {
+                return Some(case);
+            }
+        }
+        let program = start.program().filter(|it| had_choice && it.size() <= SEARCH_SIZE)?;
+        self.left = self.left.saturating_sub(2 * effort);
+        (self.search)(program).filter(|case| case.start() == start).and_then(|it| self.check(it))
+    }
+
+    /// Two executions that differ as much as plain ones can, in order and in identifiers.
+    fn plain_executions(
+        &self,
+        start: &State,
+        reuses: bool,
+        had_choice: bool,
+        limits: Limits,
+    ) -> Vec<Execution> {
+        let run = |newest| Plain { newest, reuses }.run(self.semantics, start.clone(), &[], limits);
+        let first = run(false);
+        let second = if had_choice { run(true) } else { first.clone() };
+        let descending = descending(&second);
+        vec![first, Execution::replay(self.semantics, start.clone(), &descending, limits)]
+    }
+
+    fn drop_executions(&mut self) {
+        for at in (0..self.best.executions().len()).rev() {
+            let mut fewer = self.best.executions().to_vec();
+            fewer.remove(at);
+            if !fewer.is_empty() {
+                self.try_executions(fewer);
+            }
+        }
+    }
+
+    /// Lets each execution go on plainly from as early as it can, with identifiers in order.
+    fn simplify_schedules(&mut self) {
+        let (semantics, start) = (self.semantics, self.best.start().state());
+        let limits = self.limits(self.best.start());
+        for at in 0..self.best.executions().len() {
+            let natural = Execution::replay(
+                semantics,
+                start.clone(),
+                &in_order(&self.best.executions()[at]),
+                limits,
+            );
+            self.try_schedule(at, natural);
+            let schedule = self.best.executions()[at].schedule();
+            for length in 0..schedule.len() {
+                let plain =
+                    |plain: Plain| plain.run(semantics, start.clone(), &schedule[..length], limits);
+                if self.left == 0
+                    || Plain::ALL.into_iter().any(|it| self.try_schedule(at, plain(it)))
+                {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Puts `new` in place of execution number `at`, if it is easier to follow and fails.
+    fn try_schedule(&mut self, at: usize, new: Execution) -> bool {
+        self.left = self.left.saturating_sub(new.visits().len());
+        let mut executions = self.best.executions().to_vec();
+        let old = std::mem::replace(&mut executions[at], new);
+        intricacy(&executions[at].schedule()) < intricacy(&old.schedule())
+            && self.try_executions(executions)
+    }
+
+    fn simplify_renaming(&mut self) {
+        let (start, executions) = (self.best.start().clone(), self.best.executions().to_vec());
+        let mut cases = plainer_renamings(&self.best).into_iter();
+        let case = |renaming| Case::new(start.clone(), executions.clone(), renaming);
+        if let Some(plainer) = cases.find_map(|renaming| self.check(case(renaming))) {
+            self.best = plainer;
+        }
+    }
+}
+
+impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Judge<Start> for Shrinker<'_, F, S> {
+    fn judge(&mut self, start: &Start) -> Verdict {
+        if self.left == 0 {
+            return Verdict::OutOfBudget;
+        }
+        let limits = self.limits(start);
+        let Some(case) = self.failure_of(start, limits) else { return Verdict::Passes };
+        self.failing.insert(start.clone(), case);
+        Verdict::Fails
+    }
+
+    fn adopt(&mut self, start: &Start) {
+        // Only a case that the search may still move to is worth its memory.
+        self.failing.retain(|other, _| other.size() <= start.size());
+        if let Some(case) = self.failing.get(start) {
+            self.best = case.clone();
+        }
+    }
+}

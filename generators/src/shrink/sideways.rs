@@ -1,0 +1,86 @@
+//! Edits that make a term no simpler, but may lead out of a local minimum.
+
+use revcheck_semantics::{Expr, Name, Term};
+
+use super::edits::{Edit, leaves};
+use crate::programs::vocabulary::versioned;
+use crate::terms::{Site, as_let, mirrored, substitute, uses};
+
+pub(super) const SIDEWAYS: &[Edit] =
+    &[swap_statements, float_out, float_in, unfold, change_leaf, change_operator];
+
+fn swap_statements(site: &Site<'_>, out: &mut Vec<Term>) {
+    let Some((x, a, rest)) = as_let(site.term) else { return };
+    match as_let(rest) {
+        Some((y, b, rest)) if !b.has_free(x) && !a.has_free(y) => {
+            out.push(Term::let_in(y, b.clone(), Term::let_in(x, a.clone(), rest.clone())));
+        }
+        None if !rest.has_free(x) => out.push(Term::seq(rest.clone(), a.clone())),
+        _ => {}
+    }
+}
+
+/// `C[let x = a in b]` becomes `let x = a in C[b]`, which moves a statement out of a fork, say.
+fn float_out(site: &Site<'_>, out: &mut Vec<Term>) {
+    let mut float = |inner: &Term, context: &dyn Fn(Term) -> Term| {
+        if let Some((name, bound, body)) = as_let(inner)
+            && !site.term.has_free(name)
+        {
+            out.push(Term::let_in(name, bound.clone(), context(body.clone())));
+        }
+    };
+    if site.is_let_binder() {
+        return;
+    }
+    for (index, child) in site.term.children().iter().enumerate() {
+        float(child, &|body| site.term.with_child(index, body));
+        if let Expr::Fork(work) = child.view() {
+            float(work, &|body| site.term.with_child(index, Term::fork(body)));
+        }
+    }
+}
+
+/// The reverse of [`float_out`].
+fn float_in(site: &Site<'_>, out: &mut Vec<Term>) {
+    let Some((name, bound, body)) = as_let(site.term) else { return };
+    let bind = |inner: &Term| Term::let_in(name, bound.clone(), inner.clone());
+    for (index, child) in body.children().iter().enumerate() {
+        match child.view() {
+            Expr::Lam(..) => {}
+            Expr::Fork(work) => out.push(body.with_child(index, Term::fork(bind(work)))),
+            _ => out.push(body.with_child(index, bind(child))),
+        }
+    }
+}
+
+/// Inlines a `let` even though that copies its expression.
+fn unfold(site: &Site<'_>, out: &mut Vec<Term>) {
+    if let Some((name, bound, body)) = as_let(site.term)
+        && (2..=3).contains(&uses(body, name))
+    {
+        out.extend(substitute(body, name, bound));
+    }
+}
+
+fn change_leaf(site: &Site<'_>, out: &mut Vec<Term>) {
+    if site.term.size() == 1 {
+        out.extend(leaves(site));
+    }
+}
+
+fn change_operator(site: &Site<'_>, out: &mut Vec<Term>) {
+    match site.term.children() {
+        [operand] if !site.is_let_binder() => {
+            let unary = [versioned, Term::get, Term::fork, Term::join];
+            out.extend(unary.map(|build| build(operand.clone())));
+            if operand.is_closed() {
+                out.push(Term::lam(Name::WILDCARD, operand.clone()));
+            }
+        }
+        [left, right] if as_let(site.term).is_none() => {
+            out.push(mirrored(site.term));
+            out.extend([Term::app, Term::set].map(|build| build(left.clone(), right.clone())));
+        }
+        _ => {}
+    }
+}

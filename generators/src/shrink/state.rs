@@ -1,0 +1,179 @@
+//! Shrinking a state: its revisions, its cells, and every term in it.
+
+use revcheck_semantics::{
+    Cell, Id, IdSet, Isolation, Lid, Local, Renaming, Rid, Start, State, Store, Term,
+};
+
+use super::edits::{Edit, complexity};
+use super::names::rebind;
+use super::search::{Complexity, Shrinkable};
+
+/// Where a term stands in a state.
+#[derive(Clone, Copy)]
+enum Slot {
+    Expr(Rid),
+    /// In store 0, the snapshot, or store 1, the local store.
+    Cell(Rid, usize, Lid),
+}
+
+fn cells(state: &State) -> impl Iterator<Item = (Slot, &Cell)> {
+    state.iter().flat_map(|(r, local)| {
+        let stores = [local.snapshot(), local.store()].into_iter().enumerate();
+        stores
+            .flat_map(move |(at, store)| store.iter().map(move |(l, c)| (Slot::Cell(r, at, l), c)))
+    })
+}
+
+fn terms(state: &State) -> impl Iterator<Item = (Slot, &Term)> {
+    let exprs = state.iter().map(|(r, local)| (Slot::Expr(r), local.expr()));
+    exprs.chain(cells(state).map(|(slot, cell)| (slot, cell.value())))
+}
+
+fn with_stores(state: &State, r: Rid, edit: impl FnOnce(&mut [Store; 2])) -> State {
+    let mut edited = state.clone();
+    if let Some(local) = state.get(r) {
+        let mut stores = [local.snapshot().clone(), local.store().clone()];
+        edit(&mut stores);
+        let [snapshot, store] = stores;
+        edited.insert(r, Local::new(snapshot, store, local.expr().clone()));
+    }
+    edited
+}
+
+/// `state` with `term` in `slot`, unless a cell would hold what no rule could have put there.
+fn with_term(state: &State, slot: Slot, term: Term) -> Option<State> {
+    match slot {
+        Slot::Expr(r) => {
+            let mut edited = state.clone();
+            edited.insert(r, state.get(r)?.with_expr(term));
+            Some(edited)
+        }
+        Slot::Cell(r, at, l) => {
+            let local = state.get(r)?;
+            let cell = [local.snapshot(), local.store()][at].get(l)?;
+            let kind = |term: &Term| std::mem::discriminant(&term.head());
+            let admitted =
+                cell.isolation() == Isolation::Versioned || kind(&term) == kind(cell.value());
+            let put = |stores: &mut [Store; 2]| stores[at].insert(l, cell.with_value(term.clone()));
+            (term.is_value() && admitted).then(|| with_stores(state, r, put))
+        }
+    }
+}
+
+/// `state` with each cell changed or dropped by `edit`.
+fn map_cells(state: &State, edit: impl Fn(Lid, &Cell) -> Option<Cell>) -> State {
+    let map =
+        |store: &Store| store.iter().filter_map(|(l, cell)| Some((l, edit(l, cell)?))).collect();
+    let locals = state
+        .iter()
+        .map(|(r, it)| (r, Local::new(map(it.snapshot()), map(it.store()), it.expr().clone())));
+    locals.collect()
+}
+
+/// Drops a revision, a location or one cell, or makes a location's cells plainer.
+fn restructured(state: &State) -> Vec<State> {
+    let mut all = Vec::new();
+    for (r, _) in state.iter().filter(|_| state.len() > 1) {
+        all.push(
+            state.iter().filter(|&(other, _)| other != r).map(|(r, l)| (r, l.clone())).collect(),
+        );
+    }
+    for l in state.locations().iter() {
+        all.push(map_cells(state, |at, cell| (at != l).then(|| cell.clone())));
+        for isolated in [false, true] {
+            all.push(map_cells(state, |at, cell| {
+                let isolation = if isolated { cell.isolation() } else { Isolation::Versioned };
+                Some(if at == l {
+                    Cell::new(isolation, cell.value().clone())
+                } else {
+                    cell.clone()
+                })
+            }));
+        }
+    }
+    for (slot, _) in cells(state) {
+        if let Slot::Cell(r, at, l) = slot {
+            all.push(with_stores(state, r, |stores| stores[at].remove(l)));
+        }
+    }
+    all
+}
+
+/// Pairs that number `ids` from 1 in their order.
+pub(super) fn compact<I: Id>(ids: &IdSet<I>) -> Vec<(I, I)> {
+    ids.iter().zip((1..).map(I::from)).collect()
+}
+
+impl Shrinkable for State {
+    fn size(&self) -> usize {
+        terms(self).map(|(_, term)| term.size()).sum()
+    }
+
+    fn complexity(&self) -> Complexity {
+        let odd = |cell: &Cell| {
+            u128::from(cell.isolation() != Isolation::Versioned) + u128::from(cell.writes())
+        };
+        let in_cells: u128 = cells(self).map(|(_, cell)| odd(cell)).sum();
+        (self.size(), in_cells + terms(self).map(|(_, term)| complexity(term).1).sum::<u128>())
+    }
+
+    /// The state's structure, then each node of each term.
+    fn places(&self) -> usize {
+        1 + self.size()
+    }
+
+    fn edited(&self, place: usize, edits: &[Edit]) -> Vec<Self> {
+        let Some(mut place) = place.checked_sub(1) else { return restructured(self) };
+        for (slot, term) in terms(self) {
+            if place < term.size() {
+                let edited = term.edited(place, edits).into_iter();
+                return edited.filter_map(|term| with_term(self, slot, term)).collect();
+            }
+            place -= term.size();
+        }
+        Vec::new()
+    }
+
+    fn tidied(&self) -> Vec<Self> {
+        let rebound = terms(self).fold(self.clone(), |state, (slot, term)| {
+            with_term(&state, slot, rebind(term)).unwrap_or(state)
+        });
+        let numbering = Renaming::new(compact(&self.revisions()), compact(&self.locations()));
+        let numbering = numbering.unwrap_or_default();
+        vec![numbering.state(&rebound), numbering.state(self), rebound]
+    }
+}
+
+impl Shrinkable for Start {
+    fn size(&self) -> usize {
+        Start::size(self)
+    }
+
+    fn complexity(&self) -> Complexity {
+        match self {
+            Start::Program(program) => program.complexity(),
+            Start::State(state) => state.complexity(),
+        }
+    }
+
+    fn places(&self) -> usize {
+        match self {
+            Start::Program(program) => program.places(),
+            Start::State(state) => state.places(),
+        }
+    }
+
+    fn edited(&self, place: usize, edits: &[Edit]) -> Vec<Self> {
+        match self {
+            Start::Program(it) => it.edited(place, edits).into_iter().map(Start::Program).collect(),
+            Start::State(it) => it.edited(place, edits).into_iter().map(Start::State).collect(),
+        }
+    }
+
+    fn tidied(&self) -> Vec<Self> {
+        match self {
+            Start::Program(program) => program.tidied().into_iter().map(Start::Program).collect(),
+            Start::State(state) => state.tidied().into_iter().map(Start::State).collect(),
+        }
+    }
+}
