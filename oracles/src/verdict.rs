@@ -21,6 +21,20 @@ impl Verdict {
         if holds { Self::Held } else { violation().into() }
     }
 
+    /// The first violation among `verdicts`; or else `Held` if any held; or else `NotApplicable`.
+    #[inline]
+    pub fn all(verdicts: impl IntoIterator<Item = Self>) -> Self {
+        let mut all = Self::NotApplicable;
+        for verdict in verdicts {
+            match verdict {
+                Self::Held => all = Self::Held,
+                Self::NotApplicable => {}
+                Self::Violated(_) => return verdict,
+            }
+        }
+        all
+    }
+
     /// The violation, if it is one.
     pub fn violation(self) -> Option<Violation> {
         if let Self::Violated(violation) = self { Some(*violation) } else { None }

@@ -1,0 +1,52 @@
+use revcheck_semantics::{Case, Execution, Renaming, Semantics, Step};
+
+use crate::support::joining::{Branch, meet};
+use crate::support::mirror::mirror;
+use crate::{Oracle, Verdict, Violation};
+
+/// How far each of two executions is followed, in thirds.
+const CUTS: [(usize, usize); 3] = [(1, 2), (2, 1), (3, 3)];
+
+/// `confluence`: if `s₁` is reachable and `s₂ ←* s₁ ≈ s₁′ →* s₂′`, then `s₂ →* s₃ ≈ s₃′ ←* s₂′` for
+/// some `s₃` and `s₃′`.
+///
+/// Isabelle: `confluence_modulo_equivalence`. One execution is set against each other one, run from
+/// the renamed start, at three pairs of points. Unlike `determinacy` it does not need them to end.
+/// It fails only if a complete search finds no `s₃` and `s₃′`.
+pub fn confluence() -> Oracle {
+    Oracle::on_cases("confluence", "executions from equivalent states can meet again", judge)
+        .with_lemma("confluence_modulo_equivalence")
+}
+
+fn judge(semantics: &Semantics, case: &Case) -> Verdict {
+    let [first, others @ ..] = case.executions() else { return Verdict::NotApplicable };
+    Verdict::all(others.iter().map(|other| joinable(semantics, first, other, case.renaming())))
+}
+
+fn joinable(
+    semantics: &Semantics,
+    first: &Execution,
+    other: &Execution,
+    renaming: &Renaming,
+) -> Verdict {
+    let (renamed, copies) = (renaming.state(other.start()), mirror(semantics, other, renaming));
+    let (lefts, rights): (Vec<&Step>, Vec<&Step>) =
+        (first.steps().collect(), copies.iter().collect());
+    if lefts.is_empty() || rights.is_empty() {
+        return Verdict::NotApplicable;
+    }
+    Verdict::all(CUTS.into_iter().map(|(left, right)| {
+        let left = Branch::new(first.start(), &lefts[..(lefts.len() * left).div_ceil(3)]);
+        let right = Branch::new(&renamed, &rights[..(rights.len() * right).div_ceil(3)]);
+        meet(semantics, (left, right), renaming, || {
+            Violation::new(
+                "Two executions, the second with its identifiers renamed, reach states from which \
+                 no further steps lead to equivalent ones.",
+            )
+            .with_state("in one execution", left.end.clone())
+            .with_state("in the other, renamed", right.end.clone())
+            .with_branch(left.steps.iter().copied().cloned())
+            .with_branch(other.steps().take(right.steps.len()).cloned())
+        })
+    }))
+}

@@ -1,0 +1,190 @@
+use revcheck_semantics::{Case, Id, Local, Renaming, Semantics, State, equivalence};
+
+use crate::support::image::maps_state;
+use crate::support::naive::Identifiers;
+use crate::support::sample;
+use crate::{Oracle, Verdict, Violation};
+
+/// The most pairs of bijections that are tried one by one.
+const MOST_BIJECTIONS: usize = 150;
+
+/// `equivalence`: ≈ is reflexive, symmetric and transitive, and is what its definition says.
+///
+/// Isabelle: `αβ_refl`, `αβ_sym`, `αβ_trans`. This judges revcheck's own ≈ and canonical form, on a
+/// few states of each execution. Every witness is applied. Where identifiers are few, the answer
+/// for a near miss is compared with trying all bijections.
+pub fn equivalence() -> Oracle {
+    let about = "≈ is an equivalence, with true witnesses, and agrees with trying all bijections";
+    Oracle::on_cases("equivalence", about, |_: &Semantics, case| OURS.judge(case))
+        .with_lemma("αβ_trans")
+        .on_unreachable_states_too()
+}
+
+/// Three ways to decide ≈, which must agree.
+struct Procedures {
+    equivalent: fn(&State, &State) -> bool,
+    witness: fn(&State, &State) -> Option<Renaming>,
+    same_canonical_form: fn(&State, &State) -> bool,
+}
+
+const OURS: Procedures = Procedures {
+    equivalent: equivalence::equivalent,
+    witness: equivalence::witness,
+    same_canonical_form: |a, b| equivalence::canonical(a) == equivalence::canonical(b),
+};
+
+impl Procedures {
+    fn judge(&self, case: &Case) -> Verdict {
+        let renaming = case.renaming();
+        Verdict::all(sample(case).enumerate().flat_map(|(nth, state)| {
+            let once = renaming.state(state);
+            let twice = renaming.state(&once);
+            let near_miss = near_miss(&once, nth).map_or(Verdict::NotApplicable, |near| {
+                self.agree(state, &near, by_all_bijections(state, &near), "a near miss of it")
+            });
+            [
+                self.agree(state, state, Some(true), "itself"),
+                self.agree(state, &once, Some(true), "a renaming of it"),
+                self.agree(&once, state, Some(true), "the state it is a renaming of"),
+                self.agree(state, &twice, Some(true), "a renaming of a renaming of it"),
+                near_miss,
+            ]
+        }))
+    }
+
+    /// Whether all three give one answer, and the right one if that is known.
+    fn agree(&self, a: &State, b: &State, truth: Option<bool>, relation: &str) -> Verdict {
+        let witness = (self.witness)(a, b);
+        let truth = truth.unwrap_or(witness.is_some());
+        let fault = if witness.as_ref().is_some_and(|witness| !maps(witness, a, b)) {
+            "the witness for ≈ does not turn the one into the other"
+        } else if witness.is_some() != truth || (self.equivalent)(a, b) != truth {
+            if truth {
+                "≈ denies that they are equivalent"
+            } else {
+                "≈ wrongly calls them equivalent"
+            }
+        } else if (self.same_canonical_form)(a, b) != truth {
+            if truth {
+                "the canonical forms differ"
+            } else {
+                "the canonical forms are wrongly equal"
+            }
+        } else {
+            return Verdict::Held;
+        };
+        Violation::new(format!(
+            "For a state and {relation}, {fault}. This is a bug in revcheck, not in the semantics."
+        ))
+        .with_state("the state", a.clone())
+        .with_state(relation, b.clone())
+        .into()
+    }
+}
+
+fn maps(renaming: &Renaming, from: &State, to: &State) -> bool {
+    maps_state(renaming, (&State::new(), &State::new()), from, to)
+}
+
+/// `state` with two identifiers swapped in one part of one revision only. `nth` varies which.
+fn near_miss(state: &State, nth: usize) -> Option<State> {
+    fn two<I: Id>(ids: impl IntoIterator<Item = I>, nth: usize) -> Option<(I, I)> {
+        let ids: Vec<I> = ids.into_iter().collect();
+        (ids.len() > 1).then(|| (ids[nth % ids.len()], ids[(nth + 1) % ids.len()]))
+    }
+    let Identifiers { locations, revisions } = Identifiers::of(state);
+    let mut swaps = [
+        two(locations, nth).map(|(a, b)| Renaming::swap_locations(a, b)),
+        two(revisions, nth).map(|(a, b)| Renaming::swap_revisions(a, b)),
+    ];
+    swaps.rotate_left(nth % 2);
+    let changes = swaps.iter().flatten().flat_map(|swap| {
+        state.iter().flat_map(move |(r, local)| {
+            let (snapshot, store, expr) = (local.snapshot(), local.store(), local.expr());
+            let mut changed = [
+                Local::new(snapshot.clone(), store.clone(), swap.term(expr)),
+                Local::new(snapshot.clone(), swap.store(store), expr.clone()),
+                Local::new(swap.store(snapshot), store.clone(), expr.clone()),
+            ];
+            changed.rotate_left(nth % 3);
+            changed
+                .into_iter()
+                .filter(move |changed| changed != local)
+                .map(move |changed| (r, changed))
+        })
+    });
+    let (r, changed) = changes.take(1 + nth % 3).last()?;
+    let mut near = state.clone();
+    near.insert(r, changed);
+    Some(near)
+}
+
+/// The definition of ≈, or `None` if there are too many bijections.
+fn by_all_bijections(a: &State, b: &State) -> Option<bool> {
+    let (from, to) = (Identifiers::of(a), Identifiers::of(b));
+    if (from.locations.len(), from.revisions.len()) != (to.locations.len(), to.revisions.len()) {
+        return Some(false);
+    }
+    let mut factors = (1..=from.locations.len()).chain(1..=from.revisions.len());
+    factors.try_fold(1, |count, n| Some(count * n).filter(|&count| count <= MOST_BIJECTIONS))?;
+    let (alphas, betas) =
+        (orders(Vec::from_iter(to.revisions)), orders(Vec::from_iter(to.locations)));
+    Some(alphas.iter().any(|alpha| {
+        betas.iter().any(|beta| {
+            let revisions = from.revisions.iter().copied().zip(alpha.iter().copied());
+            let locations = from.locations.iter().copied().zip(beta.iter().copied());
+            Renaming::new(revisions, locations).is_some_and(|renaming| maps(&renaming, a, b))
+        })
+    }))
+}
+
+/// Every order of `ids`.
+fn orders<I: Id>(mut ids: Vec<I>) -> Vec<Vec<I>> {
+    let Some(last) = ids.pop() else { return vec![Vec::new()] };
+    let with_last = |order: Vec<I>| {
+        (0..=order.len()).map(move |at| [&order[..at], &[last], &order[at..]].concat())
+    };
+    orders(ids).into_iter().flat_map(with_last).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::case;
+
+    fn fault(procedures: &Procedures) -> Option<String> {
+        let program =
+            "let a = ref 1 in let b = ref 2 in let r = rfork (a := b) in rfork (b := r); a";
+        let verdict = procedures.judge(&case(&Semantics::new(), program));
+        verdict.violation().map(|violation| violation.message().into())
+    }
+
+    #[test]
+    fn each_kind_of_faulty_procedure_is_caught() {
+        assert_eq!(fault(&OURS), None);
+        let faulty = [
+            (Procedures { equivalent: |a, b| a == b, ..OURS }, "denies"),
+            (Procedures { equivalent: |a, b| a.len() == b.len(), ..OURS }, "wrongly calls"),
+            (Procedures { witness: |_, _| Some(Renaming::identity()), ..OURS }, "the witness"),
+            (Procedures { witness: |a, b| (a == b).then(Renaming::identity), ..OURS }, "denies"),
+            (Procedures { same_canonical_form: |a, b| a == b, ..OURS }, "forms differ"),
+            (Procedures { same_canonical_form: |_, _| true, ..OURS }, "wrongly equal"),
+        ];
+        for (procedures, expected) in faulty {
+            let message = fault(&procedures).expect(expected);
+            assert!(message.contains(expected), "{message}");
+        }
+    }
+
+    #[test]
+    fn all_bijections_decide_small_states_only() {
+        let state = |text: &str| {
+            State::initial(revcheck_semantics::syntax::parse_term(text, &Semantics::new()).unwrap())
+        };
+        let decide = |a, b| by_all_bijections(&state(a), &state(b));
+        assert_eq!(decide("@l1 @l2 @l3 @l1 @r2", "@l3 @l1 @l2 @l3 @r5"), Some(true));
+        assert_eq!(decide("@l1 @l2 @l3 @l1", "@l3 @l1 @l2 @l2"), Some(false));
+        assert_eq!(decide("@l1 @l2", "@l1 @l1"), Some(false));
+        assert_eq!(decide("@l1 @l2 @l3 @l4 @l5 @l6", "@l1 @l2 @l3 @l4 @l5 @l6"), None);
+    }
+}

@@ -1,0 +1,49 @@
+use revcheck_semantics::equivalence::equivalent;
+use revcheck_semantics::{Case, Execution, Renaming, Semantics, Step};
+
+use crate::support::describe;
+use crate::support::mirror::mirror;
+use crate::{Oracle, Verdict, Violation};
+
+/// `mimic-trans`: if `s₂ ←* s₁ ≈ s₁′`, then `s₁′ →* s₂′ ≈ s₂` for some `s₂′`.
+///
+/// Isabelle: `mimic_trans`. The oracle asks for the execution that the proof gives: the same
+/// revisions take the same rules in the same order, with unused identifiers of their own choice.
+pub fn mimic_trans() -> Oracle {
+    Oracle::on_cases("mimic-trans", "an equivalent state can repeat a whole execution", judge)
+        .with_lemma("mimic_trans")
+        .on_unreachable_states_too()
+}
+
+fn judge(semantics: &Semantics, case: &Case) -> Verdict {
+    let executions = case.executions().iter().filter(|execution| execution.visits().len() > 1);
+    Verdict::all(executions.map(|execution| repeated(semantics, execution, case.renaming())))
+}
+
+fn repeated(semantics: &Semantics, execution: &Execution, renaming: &Renaming) -> Verdict {
+    let steps: Vec<&Step> = execution.steps().collect();
+    let copies = mirror(semantics, execution, renaming);
+    if copies.len() == steps.len()
+        && copies.last().is_some_and(|last| equivalent(execution.end(), last.next()))
+    {
+        return Verdict::Held;
+    }
+    let parts =
+        steps.iter().zip(&copies).position(|(step, copy)| !equivalent(step.next(), copy.next()));
+    let at = parts.unwrap_or(copies.len());
+    let name = describe(steps[at]);
+    let violation = match copies.get(at) {
+        Some(copy) => Violation::new(format!(
+            "Run again with other identifiers, the execution leaves its equivalence class at {name}."
+        ))
+        .with_state("in the execution", steps[at].next().clone())
+        .with_state("with other identifiers", copy.next().clone()),
+        None => {
+            let reached = copies.last().map(|last| last.next().clone());
+            Violation::new(format!("Run again with other identifiers, the execution cannot take {name}."))
+                .with_state("in the execution", execution.visits()[at].state().clone())
+                .with_state("with other identifiers", reached.unwrap_or_else(|| renaming.state(execution.start())))
+        }
+    };
+    violation.with_branch(steps[..=at].iter().copied().cloned()).into()
+}

@@ -1,0 +1,68 @@
+use revcheck_semantics::{Access, Head, NewFresh, Renaming, Rid, Semantics, Step, Term, Visit};
+
+use crate::support::{describe, grammar};
+use crate::{Oracle, Verdict, Violation};
+
+/// `relaxed-equivalence`: from a reachable state, the three side conditions on `new`, with and
+/// without those on `get` and `set`, give the same steps.
+///
+/// Isabelle: `transition_relations_equivalent`, which is about the strictest and the weakest of
+/// these six. It applies to a revision that is about to use its stores.
+pub fn relaxed_equivalence() -> Oracle {
+    let about =
+        "every --new-fresh and --access setting gives the same steps from a reachable state";
+    Oracle::on_states("relaxed-equivalence", about, judge)
+        .with_lemma("transition_relations_equivalent")
+}
+
+fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
+    let state = visit.state();
+    let users = state.iter().filter(|(_, local)| uses_stores(semantics, local.expr()));
+    let users: Vec<Rid> = users.map(|(r, _)| r).collect();
+    if users.is_empty() {
+        return Verdict::NotApplicable;
+    }
+    let steps = |semantics: &Semantics| -> Vec<Step> {
+        users.iter().flat_map(|&r| semantics.steps_of(state, r)).collect()
+    };
+    let own = steps(semantics);
+    let mut variant = semantics.clone();
+    for &new_fresh in NewFresh::ALL {
+        for &access in Access::ALL {
+            variant = variant.with_settings(|s| (s.new_fresh, s.access) = (new_fresh, access));
+            if variant.settings() == semantics.settings() {
+                continue;
+            }
+            let other = steps(&variant);
+            let violation = (only_in(&other, &own).map(|step| (step, &variant, semantics)))
+                .or_else(|| only_in(&own, &other).map(|step| (step, semantics, &variant)));
+            if let Some((step, with, without)) = violation {
+                let (name, with, without) = (describe(step), flags(with), flags(without));
+                return Violation::new(format!(
+                    "{name} is a step under `{with}` but not under `{without}`."
+                ))
+                .with_state("the state", state.clone())
+                .with_state(format!("after {name}"), step.next().clone())
+                .into();
+            }
+        }
+    }
+    Verdict::Held
+}
+
+/// Whether `expr` has a redex whose rule may have one of the side conditions.
+fn uses_stores(semantics: &Semantics, expr: &Term) -> bool {
+    let redexes = grammar::decompositions(semantics, expr);
+    let mut heads = redexes.iter().map(|(_, redex)| redex.head());
+    heads.any(|head| matches!(head, Head::Ref(_) | Head::Get | Head::Set | Head::Prim(_)))
+}
+
+fn only_in<'a>(steps: &'a [Step], others: &[Step]) -> Option<&'a Step> {
+    let same = |a: &Step, b: &Step| a.revision() == b.revision() && a.next() == b.next();
+    steps.iter().find(|step| !others.iter().any(|other| same(step, other)))
+}
+
+fn flags(semantics: &Semantics) -> String {
+    let settings = semantics.settings();
+    format!("--new-fresh {} --access {}", settings.new_fresh, settings.access)
+}

@@ -1,0 +1,74 @@
+use std::fmt;
+
+use revcheck_semantics::{Lid, Renaming, Rid, Semantics, State, Visit};
+
+use crate::{Oracle, Verdict, Violation};
+
+/// `subsumption`: every reachable state has `S_G` and `A_G` (§4.2).
+///
+/// `S_G`: each revision has `LID L ⊆ doms L`. `A_G`: if `r′ ∈ RID (s r)`, then the snapshot of `r′`
+/// holds only locations in `doms (s r)`.
+///
+/// Isabelle: `domains_subsume_globally` and `subsumes_accessible_globally`, which are execution
+/// invariants by `nice_ind_inv_is_inductive_invariant`.
+pub fn subsumption() -> Oracle {
+    Oracle::on_states("subsumption", "every reachable state has S_G and A_G", judge)
+        .with_lemma("nice_ind_inv_is_inductive_invariant")
+}
+
+fn judge(_: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
+    let state = visit.state();
+    match breach(state) {
+        None if state.is_empty() => Verdict::NotApplicable,
+        None => Verdict::Held,
+        Some(breach) => {
+            Violation::new(format!("{breach}.")).with_state("the state", state.clone()).into()
+        }
+    }
+}
+
+/// How a state fails `S_G` or `A_G`.
+pub(super) enum Breach {
+    Subsumes { r: Rid, l: Lid },
+    Accessible { r: Rid, other: Rid, l: Lid },
+}
+
+/// The first failure of `S_G`.
+pub(super) fn breach_of_s(state: &State) -> Option<Breach> {
+    state.iter().find_map(|(r, local)| {
+        let l = local.locations().difference(&local.domains()).iter().next()?;
+        Some(Breach::Subsumes { r, l })
+    })
+}
+
+/// The first failure of `S_G ∧ A_G`.
+pub(super) fn breach(state: &State) -> Option<Breach> {
+    for (r, local) in state.iter() {
+        let domains = local.domains();
+        if let Some(l) = local.locations().difference(&domains).iter().next() {
+            return Some(Breach::Subsumes { r, l });
+        }
+        for other in local.revisions().iter() {
+            let Some(snapshot) = state.get(other).map(|other| other.snapshot()) else { continue };
+            if let Some(l) = snapshot.locations().difference(&domains).iter().next() {
+                return Some(Breach::Accessible { r, other, l });
+            }
+        }
+    }
+    None
+}
+
+impl fmt::Display for Breach {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Subsumes { r, l } => {
+                write!(f, "S_G fails: {r} holds {l}, which neither of its stores maps")
+            }
+            Self::Accessible { r, other, l } => write!(
+                f,
+                "A_G fails: {r} holds the handle {other}, whose snapshot has {l}, which neither \
+                 store of {r} maps"
+            ),
+        }
+    }
+}

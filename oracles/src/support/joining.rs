@@ -1,0 +1,98 @@
+//! Whether two executions can be brought together: `∃ s₃ s₃′. s₂ →* s₃ ≈ s₃′ ←* s₂′`.
+//!
+//! A meeting is shown by finding one. Its absence is shown only by visiting everything that each
+//! side can reach. Anything else is undecided.
+
+use revcheck_semantics::equivalence::{Canonical, canonical, equivalent};
+use revcheck_semantics::{Fresh, Renaming, Rid, Semantics, State, Step};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::naive::is_small;
+use crate::{Verdict, Violation};
+
+/// The most states that a search takes the steps of, on each side.
+const MOST_STATES: usize = 500;
+
+/// Consecutive steps, and the state they end in.
+#[derive(Clone, Copy)]
+pub(crate) struct Branch<'a> {
+    pub(crate) steps: &'a [&'a Step],
+    pub(crate) end: &'a State,
+}
+
+impl<'a> Branch<'a> {
+    pub(crate) fn new(start: &'a State, steps: &'a [&'a Step]) -> Self {
+        Self { steps, end: steps.last().map_or(start, |step| step.next()) }
+    }
+}
+
+/// Judges whether two branches can meet. `renaming` takes the start of `left` to that of `right`.
+pub(crate) fn meet(
+    semantics: &Semantics,
+    (left, right): (Branch<'_>, Branch<'_>),
+    renaming: &Renaming,
+    apart: impl FnOnce() -> Violation,
+) -> Verdict {
+    let tiled = catch_up(semantics, left, right, &renaming.inverse())
+        .zip(catch_up(semantics, right, left, renaming));
+    if tiled.is_some_and(|(a, b)| a == b || equivalent(&a, &b)) {
+        return Verdict::Held;
+    }
+    search(semantics, left.end, right.end)
+        .map_or(Verdict::NotApplicable, |met| Verdict::check(met, apart))
+}
+
+/// The corner of the paper's tiling: after `done`, each revision takes the steps that it took in
+/// `other` and has not taken yet. `renaming` takes the start of `other` to that of `done`.
+fn catch_up(
+    semantics: &Semantics,
+    done: Branch<'_>,
+    other: Branch<'_>,
+    renaming: &Renaming,
+) -> Option<State> {
+    // Each revision's steps in `done`, the first on top, as the child that the step forked.
+    let mut ahead: FxHashMap<Rid, Vec<Option<Rid>>> = FxHashMap::default();
+    for step in done.steps.iter().rev() {
+        ahead.entry(step.revision()).or_default().push(step.fresh().revision());
+    }
+    let mut children: FxHashMap<Rid, Rid> = FxHashMap::default();
+    let mut state = done.end.clone();
+    for step in other.steps {
+        let r = step.revision();
+        let r = children.get(&r).copied().unwrap_or_else(|| renaming.revision(r));
+        let child = match ahead.get_mut(&r).and_then(Vec::pop) {
+            Some(child) => child,
+            None if state.is_empty() => break,
+            None => {
+                let again = semantics.steps_with(&state, r, Fresh::NONE).into_iter().next()?;
+                state = again.next().clone();
+                again.fresh().revision()
+            }
+        };
+        children.extend(step.fresh().revision().zip(child));
+    }
+    is_small(&state).then_some(state)
+}
+
+/// Whether the two states reach a common one up to ≈, or `None` if a limit came first.
+fn search(semantics: &Semantics, left: &State, right: &State) -> Option<bool> {
+    let mut todo = [vec![left.clone()], vec![right.clone()]];
+    let mut seen: [FxHashSet<Canonical>; 2] = Default::default();
+    while todo.iter().any(|side| !side.is_empty()) {
+        for side in [0, 1] {
+            // Depth first, since branches that meet at all mostly meet where they end.
+            let Some(state) = todo[side].pop() else { continue };
+            if seen[side].len() >= MOST_STATES || !is_small(&state) {
+                return None;
+            }
+            let class = canonical(&state);
+            if seen[1 - side].contains(&class) {
+                return Some(true);
+            }
+            if seen[side].insert(class) {
+                todo[side].extend(semantics.steps(&state).iter().map(|step| step.next().clone()));
+            }
+        }
+    }
+    Some(false)
+}

@@ -1,0 +1,66 @@
+//! What several oracles need.
+
+pub(crate) mod choices;
+pub(crate) mod grammar;
+pub(crate) mod image;
+pub(crate) mod joining;
+pub(crate) mod mirror;
+pub(crate) mod naive;
+
+use std::fmt::Display;
+
+use revcheck_semantics::{Action, Case, Expr, Name, State, Step, Term, Visit, syntax};
+
+/// A term or a store in backticks, short enough for a sentence.
+pub(crate) fn quote(text: &impl Display) -> String {
+    format!("`{}`", syntax::abbreviate(text, 60))
+}
+
+/// A step as a noun: `@r1's fork of @r2`.
+pub(crate) fn describe(step: &Action) -> String {
+    let (r, rule) = (step.revision(), step.rule());
+    match (step.fresh().location(), step.fresh().revision()) {
+        (Some(l), Some(child)) => format!("{r}'s {rule} (taking {l} and {child})"),
+        (Some(l), None) => format!("{r}'s {rule} (taking {l})"),
+        (None, Some(child)) => format!("{r}'s {rule} (taking {child})"),
+        (None, None) => format!("{r}'s {rule}"),
+    }
+}
+
+/// At most `most` of `items`, evenly spaced, the last among them.
+pub(crate) fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
+    let count = items.len().min(most);
+    (1..=count).map(move |nth| &items[nth * items.len() / count - 1])
+}
+
+/// A few states of each execution, for laws that are about states and not about steps.
+pub(crate) fn sample(case: &Case) -> impl Iterator<Item = &State> {
+    let visits = case.executions().iter().flat_map(|execution| spread(execution.visits(), 3));
+    visits.map(|visit| visit.state()).filter(|state| !state.is_empty() && naive::is_small(state))
+}
+
+/// Each step on a redex `(λx. e) v` that is small enough to walk, as `(step, v, x, e)`.
+pub(crate) fn applications(visit: &Visit) -> impl Iterator<Item = (&Step, &Term, Name, &Term)> {
+    visit.steps().iter().filter_map(|step| {
+        let Expr::App(function, v) = step.redex().view() else { return None };
+        let Expr::Lam(x, e) = function.view() else { return None };
+        let after = step.next().get(step.revision()).map(|local| local.expr());
+        let small = naive::is_small_term(step.redex()) && after.is_none_or(naive::is_small_term);
+        small.then_some((step, v, x, e))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::spread;
+
+    #[test]
+    fn spread_is_even_and_ends_at_the_last() {
+        let pick = |len: usize, most| {
+            spread(&(0..len).collect::<Vec<_>>(), most).copied().collect::<Vec<_>>()
+        };
+        assert_eq!(pick(9, 3), [2, 5, 8]);
+        assert_eq!(pick(2, 3), [0, 1]);
+        assert!(pick(0, 3).is_empty());
+    }
+}

@@ -1,0 +1,96 @@
+//! Occurrences and renaming by plain walks, which trust nothing that a term has cached.
+
+use std::collections::BTreeSet;
+
+use revcheck_semantics::{Head, Lid, Local, Renaming, Rid, State, Store, Term};
+
+/// The most nodes in a state that the naive oracles walk. On a larger one they do not apply:
+/// a walk of the whole state at every step would take time quadratic in the program.
+const MOST_NODES: usize = 20_000;
+
+/// Whether `state` is small enough to walk.
+pub(crate) fn is_small(state: &State) -> bool {
+    let mut nodes = 0_usize;
+    state.iter().flat_map(|(_, local)| terms(local)).all(|term| {
+        nodes = nodes.saturating_add(term.size());
+        nodes <= MOST_NODES
+    })
+}
+
+/// Whether `term` is small enough to walk.
+pub(crate) fn is_small_term(term: &Term) -> bool {
+    term.size() <= MOST_NODES
+}
+
+/// The expression and every stored value.
+pub(crate) fn terms(local: &Local) -> impl Iterator<Item = &Term> {
+    let cells = local.snapshot().iter().chain(local.store().iter());
+    std::iter::once(local.expr()).chain(cells.map(|(_, cell)| cell.value()))
+}
+
+/// `LID` and `RID` of whatever has been added.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Identifiers {
+    pub(crate) locations: BTreeSet<Lid>,
+    pub(crate) revisions: BTreeSet<Rid>,
+}
+
+impl Identifiers {
+    pub(crate) fn of(state: &State) -> Self {
+        let mut found = Self::in_stores(state);
+        state.iter().for_each(|(_, local)| found.add(local.expr()));
+        found
+    }
+
+    /// Those of `dom s` and of the stores, without the expressions.
+    pub(crate) fn in_stores(state: &State) -> Self {
+        let mut found = Self::in_domains(state);
+        for (_, local) in state.iter() {
+            terms(local).skip(1).for_each(|value| found.add(value));
+        }
+        found
+    }
+
+    /// Those of `dom s` and of the domains of the stores.
+    pub(crate) fn in_domains(state: &State) -> Self {
+        let mut found = Self::default();
+        for (r, local) in state.iter() {
+            found.revisions.insert(r);
+            found.locations.extend(local.snapshot().iter().map(|(l, _)| l));
+            found.locations.extend(local.store().iter().map(|(l, _)| l));
+        }
+        found
+    }
+
+    pub(crate) fn add(&mut self, term: &Term) {
+        for part in term.subterms() {
+            self.locations.extend(part.as_loc());
+            self.revisions.extend(part.as_rev());
+        }
+    }
+}
+
+/// `R α β s`, rebuilding every node.
+pub(crate) fn rename(renaming: &Renaming, state: &State) -> State {
+    let store = |store: &Store| -> Store {
+        let cells = store.iter();
+        cells
+            .map(|(l, cell)| {
+                (renaming.location(l), cell.with_value(rename_term(renaming, cell.value())))
+            })
+            .collect()
+    };
+    let local = |local: &Local| {
+        let expr = rename_term(renaming, local.expr());
+        Local::new(store(local.snapshot()), store(local.store()), expr)
+    };
+    state.iter().map(|(r, of)| (renaming.revision(r), local(of))).collect()
+}
+
+fn rename_term(renaming: &Renaming, term: &Term) -> Term {
+    match term.head() {
+        Head::Loc(l) => Term::loc(renaming.location(l)),
+        Head::Rev(r) => Term::rev(renaming.revision(r)),
+        _ => term.map_children(|_, child| rename_term(renaming, child)),
+    }
+}
