@@ -1,5 +1,51 @@
-//! Tests the semantics of concurrent revisions.
+//! Tests the semantics of concurrent revisions, changes to it, and libraries that implement it.
+//!
+//! - To test the calculus, or your own change to it, build a [`Semantics`] and give it to [`Check`].
+//! - To test a Rust library of concurrent revisions, see [`conform`].
+//!
+//! ```
+//! use revcheck::{Check, Primitive, Semantics, Term, Type};
+//!
+//! // `poll r`: has the revision `r` finished?
+//! let poll = Primitive::new("poll", [Type::Handle], Type::Bool, |at| {
+//!     let other = at.lookup(at.operand(0).as_rev()?)?;
+//!     Some(at.reduce_to(Term::bool(other.expr().is_value())))
+//! });
+//! let report = Check::new(Semantics::new().with_primitive(poll)).seed(1).run()?;
+//!
+//! // The answer depends on the schedule, and a tiny program shows it.
+//! let failure = &report.failures()[0];
+//! assert!(failure.program().contains("poll") && failure.size() <= 6, "{failure}");
+//! # Ok::<(), revcheck::Error>(())
+//! ```
+//!
+//! A pass is evidence, not proof. With `default-features = false` the crate leaves out the command
+//! line and its dependencies.
 
+mod campaign;
+#[cfg(feature = "cli")]
+pub mod cli;
 pub mod conform;
+mod error;
+mod failure;
+mod files;
 pub mod html;
+mod input;
+pub mod mutants;
 pub mod picture;
+mod report;
+mod variant;
+
+pub use campaign::Check;
+pub use error::Error;
+pub use failure::Failure;
+pub use report::{Conclusion, Report, Verdicts};
+pub use revcheck_generators as generators;
+pub use revcheck_oracles as oracles;
+pub use revcheck_oracles::{Oracle, Verdict, Violation};
+pub use revcheck_runtime as runtime;
+pub use revcheck_semantics as semantics;
+pub use revcheck_semantics::{
+    Access, Cell, Conflict, Effect, Expr, ForkFresh, Isolation, IsolationType, Local, Merge,
+    NewFresh, Primitive, Rule, Semantics, Settings, Site, State, Store, Subst, Term, Type, rules,
+};

@@ -1,3 +1,9 @@
 //! The `revcheck` command.
 
-fn main() {}
+// Stepping allocates and frees small nodes all the time, often on another thread.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    revcheck::cli::main(revcheck::Semantics::new())
+}

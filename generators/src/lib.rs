@@ -24,6 +24,7 @@
 mod cases;
 mod choices;
 mod config;
+pub mod conformance;
 pub mod exhaustive;
 mod identifiers;
 mod programs;

@@ -1,5 +1,7 @@
 //! The integration tests, as one binary so that they link once.
 
+mod cases;
+mod command;
 mod conform;
 mod explore;
 mod faulty;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{MergeFn, RuleFn};
+use crate::syntax::is_name;
 use crate::{Effect, Head, Isolation, Merge, Name, Site, Term};
 
 /// The type of an operand, a result or a stored value.
@@ -58,7 +59,8 @@ impl Primitive {
     /// While `rule` gives `None` the revision waits, or is stuck.
     ///
     /// # Panics
-    /// With more than [`Term::MAX_CHILDREN`] operands.
+    /// With more than [`Term::MAX_CHILDREN`] operands, or if `name` is a keyword, is not a name, or
+    /// is a single letter with or without digits, as generated variables are.
     pub fn new(
         name: &str,
         operands: impl IntoIterator<Item = Type>,
@@ -66,6 +68,8 @@ impl Primitive {
         rule: impl Fn(&Site<'_>) -> Option<Effect> + Send + Sync + 'static,
     ) -> Self {
         let operands: Vec<Type> = operands.into_iter().collect();
+        let like_a_variable = name.chars().skip(1).all(|c| c.is_ascii_digit() || c == '\'');
+        assert!(is_name(name) && !like_a_variable, "{name:?} cannot be the name of a primitive");
         assert!(operands.len() <= Term::MAX_CHILDREN, "`{name}` has more than three operands");
         Self { name: Name::new(name), operands, result, strict: true, rule: Arc::new(rule) }
     }
@@ -115,13 +119,14 @@ impl IsolationType {
     /// A type whose locations hold only `holds`, and whose conflicts `merge` resolves.
     ///
     /// # Panics
-    /// If `name` is a standard type. Change one of those with
+    /// If `name` is not a name, or is a standard type. Change one of those with
     /// [`Semantics::with_merge_function`](crate::Semantics::with_merge_function).
     pub fn new(
         name: &str,
         holds: Type,
         merge: impl Fn(&Merge<'_>) -> Term + Send + Sync + 'static,
     ) -> Self {
+        assert!(is_name(name), "{name:?} cannot be the name of an isolation type");
         let isolation = Isolation::named(name);
         assert!(matches!(isolation, Isolation::Custom(_)), "`{name}` is a standard isolation type");
         Self { isolation, holds, merge: Arc::new(merge) }

@@ -87,6 +87,11 @@ impl Semantics {
         self.settings
     }
 
+    /// The names of the rules, added ones last.
+    pub fn rules(&self) -> impl Iterator<Item = Rule> + '_ {
+        self.definitions.iter().map(|(rule, _)| *rule)
+    }
+
     /// The primitives that have been added.
     pub fn primitives(&self) -> &[Primitive] {
         &self.primitives

@@ -65,6 +65,8 @@ pub enum Limit {
     ContextDepth(usize),
     /// States of one program.
     States(usize),
+    /// Nodes in all the states of one program together.
+    TotalSize(usize),
     /// Bytes of memory.
     Memory(u64),
     /// The caller stopped it.
@@ -79,6 +81,7 @@ impl fmt::Display for Limit {
             Self::Revisions(n) => write!(f, "the limit of {n} revisions at once"),
             Self::ContextDepth(n) => write!(f, "the limit of {n} forms around a redex"),
             Self::States(n) => write!(f, "the limit of {n} states"),
+            Self::TotalSize(n) => write!(f, "the limit of {n} nodes in all states together"),
             Self::Memory(bytes) => write!(f, "the limit of {} MiB of memory", bytes >> 20),
             Self::Stopped => f.write_str("a request to stop"),
         }

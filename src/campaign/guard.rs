@@ -1,0 +1,34 @@
+//! Turns a panic in a user's rule or oracle into a value.
+
+use std::cell::{Cell, RefCell};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+thread_local! {
+    static GUARDED: Cell<bool> = const { Cell::new(false) };
+    static PLACE: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+/// Runs `f`, or gives the place and message of its panic.
+///
+/// The panic is not printed, because shrinking repeats it hundreds of times. Panics elsewhere go
+/// to the hook that was there before.
+pub(crate) fn guard<T>(f: impl FnOnce() -> T) -> Result<T, String> {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let previous = panic::take_hook();
+        panic::set_hook(Box::new(move |info| match GUARDED.get() {
+            true => PLACE.set(info.location().map(ToString::to_string)),
+            false => previous(info),
+        }));
+    });
+    let outer = GUARDED.replace(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(f));
+    GUARDED.set(outer);
+    result.map_err(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        let place = PLACE.take().map(|place| format!(" at {place}")).unwrap_or_default();
+        format!("A rule or an oracle panicked{place}: {text}")
+    })
+}

@@ -1,0 +1,70 @@
+//! From a failure as it was found to one that is small and saved.
+
+use revcheck_generators::shrink::{shrink_case, shrink_term};
+use revcheck_semantics::{Case, Recipe, Term};
+
+use super::Check;
+use super::guard::guard;
+use super::judge::Judge;
+use super::sweep::{self, Sweep};
+use crate::Failure;
+use crate::failure::PANIC;
+
+/// A smaller program is tried on all of its schedules if it has at most this many nodes…
+const SEARCHED_SIZE: usize = 60;
+/// …as far as this many states.
+const SEARCHED_STATES: usize = 200;
+/// The programs tried while shrinking a panic.
+const PANIC_BUDGET: usize = 3_000;
+
+impl Check {
+    /// Saves `found`, shrinks it, and saves the result.
+    pub(super) fn finish(&self, judge: Judge<'_>, mut found: Failure, origin: String) -> Failure {
+        let mut result = None;
+        if self.shrink {
+            self.out.iter().for_each(|folder| found.save(folder, "-unshrunk"));
+            // A candidate may panic in a user's rule; the failure in hand is then kept as it is.
+            result = guard(|| self.smaller(judge, &found)).ok().flatten();
+        }
+        let unshrunk_size = Some(found.size());
+        let mut result = result.unwrap_or(found);
+        (result.origin, result.unshrunk_size) = (Some(origin), unshrunk_size);
+        self.out.iter().for_each(|folder| result.save(folder, ""));
+        result
+    }
+
+    fn smaller(&self, judge: Judge<'_>, found: &Failure) -> Option<Failure> {
+        let same = judge.oracles.iter().position(|oracle| oracle.name() == found.oracle());
+        let judge =
+            Judge { oracles: same.map_or(judge.oracles, |at| &judge.oracles[at..=at]), ..judge };
+        let like = |failure: Box<Failure>| Some(*failure).filter(|f| f.oracle() == found.oracle());
+        let limits = sweep::limits(found.size());
+        let judged = |case: &Case| judge.case(case, &mut judge.tally()).err().and_then(like);
+        let searched = |program: &Term| {
+            let small = program.size() <= SEARCHED_SIZE && !self.is_stopped();
+            small.then(|| search(judge, program)).flatten().and_then(like)
+        };
+
+        if found.oracle() == PANIC {
+            let recipe = found.recipe();
+            let failure = |program: &Term| {
+                let start = revcheck_semantics::Start::Program(program.clone());
+                let again = Recipe::new(start, recipe.schedules.clone(), recipe.renaming.clone());
+                let replayed = judge.run(&again, limits).map_or_else(like, |case| judged(&case));
+                replayed.or_else(|| searched(program))
+            };
+            let program = recipe.start.program()?.clone();
+            return failure(&shrink_term(program, PANIC_BUDGET, |t| failure(t).is_some()));
+        }
+        let case = judge.run(found.recipe(), limits).ok()?;
+        let fails = |case: &Case| !self.is_stopped() && judged(case).is_some();
+        let search = |program: &Term| judge.run(searched(program)?.recipe(), limits).ok();
+        judged(&shrink_case(judge.semantics(), &case, fails, search))
+    }
+}
+
+/// A failure on some schedule of `program`, if a short search finds one.
+pub(super) fn search(judge: Judge<'_>, program: &Term) -> Option<Box<Failure>> {
+    let sweep = Sweep { judge, max_states: SEARCHED_STATES, seed: 0, pool: None, halt: &|_| false };
+    sweep.run(program, &mut judge.tally()).err()
+}

@@ -1,0 +1,149 @@
+//! Reruns failure files.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use revcheck_oracles::Oracle;
+use revcheck_semantics::{Case, Recipe, Settings};
+
+use super::judge::{Judge, Judged};
+use super::{Check, sweep};
+use crate::failure::{Document, PANIC, read_recipe};
+use crate::input::Input;
+use crate::report::{Part, Tally};
+use crate::variant::Variant;
+use crate::{Error, Report};
+
+/// Changes the settings and the mutant that a file records.
+pub(crate) type Override<'a> = &'a dyn Fn(&mut Settings, &mut Option<String>);
+
+/// A failure file, read.
+pub(crate) struct Stored {
+    pub(crate) path: PathBuf,
+    pub(crate) variant: Variant,
+    /// The one that failed, or all of them for a panic.
+    oracles: Vec<Oracle>,
+    recipe: Recipe,
+}
+
+impl Stored {
+    /// Runs its schedules. A panic comes back as the failure that it is.
+    pub(crate) fn case(&self) -> Judged<Case> {
+        self.judge().run(&self.recipe, sweep::limits(self.recipe.start.size()))
+    }
+
+    /// Runs and judges it.
+    pub(crate) fn failure(&self) -> Option<crate::Failure> {
+        self.judged(&mut self.judge().tally()).err().map(|failure| *failure)
+    }
+
+    fn judge(&self) -> Judge<'_> {
+        Judge { variant: &self.variant, oracles: &self.oracles }
+    }
+
+    fn judged(&self, tally: &mut Tally) -> Judged {
+        self.judge().case(&self.case().inspect_err(|_| tally.programs += 1)?, tally)
+    }
+}
+
+impl Check {
+    /// Reruns failure files, and the `.rev` files in folders, each with the oracle, the settings
+    /// and the mutant that it records.
+    ///
+    /// # Errors
+    /// If a file cannot be read, is not a failure file, or names something unknown.
+    pub fn replay(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<Report, Error> {
+        let mut stored = Vec::new();
+        for path in paths {
+            for file in Self::failure_files(path.as_ref())? {
+                stored.push(self.load(&file, &Input::read(&file)?, &|_, _| {})?);
+            }
+        }
+        Ok(self.rerun(&stored))
+    }
+
+    /// `path` itself, or the `.rev` files in and below it, in order.
+    pub(crate) fn failure_files(path: &Path) -> Result<Vec<PathBuf>, Error> {
+        if !path.is_dir() {
+            return Ok(vec![path.into()]);
+        }
+        let unreadable = |e| Error::file(path, format!("cannot read it: {e}"));
+        let mut files = Vec::new();
+        for entry in path.read_dir().map_err(unreadable)? {
+            let entry = entry.map_err(unreadable)?;
+            let hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+            let is_rev = entry.path().extension().is_some_and(|e| e.eq_ignore_ascii_case("rev"));
+            // `file_type` does not follow links, so a cycle of them is never entered.
+            if !hidden && (entry.file_type().map_err(unreadable)?.is_dir() || is_rev) {
+                files.extend(Self::failure_files(&entry.path())?);
+            }
+        }
+        files.sort();
+        Ok(files)
+    }
+
+    pub(crate) fn load(
+        &self,
+        path: &Path,
+        input: &Input,
+        change: Override<'_>,
+    ) -> Result<Stored, Error> {
+        let plain =
+            "this is no failure file: it has no `#! format:` line. `revcheck check` takes programs";
+        let document = Document::read(input)?.ok_or_else(|| Error::at(&input.name, plain))?;
+        let oracle = document.require("oracle")?;
+        let oracles = match oracle.value.as_str() {
+            PANIC => self.selected_oracles()?,
+            name => vec![self.find_oracle(name).map_err(|e| oracle.error(e))?.clone()],
+        };
+        let mut settings = document.settings()?;
+        let mut mutant = document.get("mutant")?.map(|header| header.value.clone());
+        change(&mut settings, &mut mutant);
+        let variant = self.variant.with(settings, mutant.as_deref());
+        let variant = variant.map_err(|e| Error::at(&input.name, e))?;
+        let recipe = read_recipe(&document, input, variant.semantics())?;
+        Ok(Stored { path: path.into(), variant, oracles, recipe })
+    }
+
+    pub(crate) fn rerun(&self, stored: &[Stored]) -> Report {
+        let began = Instant::now();
+        let used = |name| stored.iter().any(|s| s.oracles.iter().any(|o| o.name() == name));
+        let known = self.known_oracles().iter().map(|(oracle, _)| oracle.clone());
+        let oracles: Vec<Oracle> = known.filter(|oracle| used(oracle.name())).collect();
+        let (mut plan, count) = (self.plan(&oracles), stored.len() as u64);
+        (plan.mode, plan.seed, plan.cases, plan.named_oracles) =
+            ("replay".into(), 0, Some(count), false);
+        plan.options.clear();
+        let part = Part { index: 1, of: 1, from: 0, next: count, complete: true };
+        let mut report = Report::new(plan, part, Tally::new(oracles.len()));
+
+        for (file, index) in stored.iter().zip(0..) {
+            let mut tally = file.judge().tally();
+            match file.judged(&mut tally) {
+                Err(mut failure) => {
+                    failure.saved.path = Some(file.path.clone());
+                    report.add_failure(index, *failure);
+                }
+                // One file that shows nothing must not hide behind another that holds.
+                Ok(()) if tally.oracles.iter().all(|verdicts| verdicts.checked() == 0) => {
+                    tally.count_cut(
+                        index,
+                        &file.path.display(),
+                        "its oracle no longer applies to it",
+                    );
+                }
+                Ok(()) => {}
+            }
+            let of = |name| file.oracles.iter().position(|oracle| oracle.name() == name);
+            let verdicts = |oracle: &Oracle| of(oracle.name()).map(|at| tally.oracles[at]);
+            tally.oracles =
+                oracles.iter().map(|oracle| verdicts(oracle).unwrap_or_default()).collect();
+            report.tally.add(&tally);
+        }
+        report.seconds = began.elapsed().as_secs_f64();
+        report
+    }
+}

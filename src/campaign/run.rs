@@ -1,0 +1,225 @@
+//! Runs a campaign over each source of cases.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use revcheck_generators::{Choices, exhaustive, generate_case, generate_start};
+use revcheck_oracles::Oracle;
+use revcheck_semantics::{Limit, Recipe, Renaming, Term};
+
+use super::guard::guard;
+use super::judge::{Judge, Judged};
+use super::pool::Pool;
+use super::sweep::Sweep;
+use super::{Check, Source, fresh_seed, minimize};
+use crate::report::{Part, Plan, Tally};
+use crate::{Error, Failure, Report};
+
+/// The default for [`Check::max_states`], for a given program and for an exhaustive one.
+const MAX_STATES: (usize, usize) = (1_000_000, 10_000);
+const MAX_JOBS: usize = 1024;
+
+impl Check {
+    /// Runs the campaign.
+    ///
+    /// # Errors
+    /// If an oracle's name is unknown or an option cannot apply. A violation is not an error.
+    pub fn run(&self) -> Result<Report, Error> {
+        let oracles = self.validated()?;
+        let (judge, began) = (Judge { variant: &self.variant, oracles: &oracles }, Instant::now());
+        let halt = || self.is_stopped() || self.time.is_some_and(|time| began.elapsed() >= time);
+        let (plan, (index, of)) = (self.plan(&oracles), self.shard);
+        let part = Part { index, of, from: self.from, next: self.from, complete: false };
+        let mut report = Report::new(plan, part, judge.tally());
+        let found = match &self.source {
+            Source::Programs(programs) => self.run_programs(judge, programs, &halt, &mut report),
+            _ => self.run_numbered(judge, &halt, &mut report),
+        };
+        report.seconds = began.elapsed().as_secs_f64();
+        for (index, failure, origin) in found {
+            report.add_failure(index, self.finish(judge, *failure, origin));
+        }
+        Ok(report)
+    }
+
+    /// The oracles to ask, if the options fit together.
+    pub(crate) fn validated(&self) -> Result<Vec<Oracle>, Error> {
+        let (index, of) = self.shard;
+        let generated = matches!(self.source, Source::Generated);
+        let problem = match self.source {
+            _ if !(1..=of).contains(&index) => format!("there is no shard {index} of {of}"),
+            _ if self.jobs.is_some_and(|jobs| !(1..=MAX_JOBS).contains(&jobs)) => {
+                format!("the number of jobs must be from 1 to {MAX_JOBS}")
+            }
+            _ if !generated && (self.cases.is_some() || self.config != Default::default()) => {
+                "a number of cases and a choice of generators apply to generated cases only".into()
+            }
+            Source::Generated if self.max_states.is_some() => {
+                "a limit on states applies to given and exhaustive programs only".into()
+            }
+            Source::Generated if self.seed.is_none() && (of > 1 || self.from > 0) => {
+                "the parts of a campaign must agree on a seed: give one with --seed".into()
+            }
+            Source::Programs(_) if of > 1 || self.from > 0 => {
+                "given programs cannot be sharded or continued".into()
+            }
+            Source::Exhaustive(nodes) if exhaustive::count(nodes).is_none() => {
+                format!("an exhaustive search goes up to {} nodes", exhaustive::MAX_NODES)
+            }
+            _ => return self.selected_oracles(),
+        };
+        Err(Error::usage(problem))
+    }
+
+    pub(super) fn plan(&self, oracles: &[Oracle]) -> Plan {
+        let mut options: BTreeMap<String, String> = BTreeMap::new();
+        let mut option = |flag: &str, value: String| options.insert(flag.into(), value);
+        for (flag, value) in self.variant.settings().pairs() {
+            option(flag, value.into());
+        }
+        option("mutant", self.variant.mutant().unwrap_or("none").into());
+        let rules = self.variant.semantics().rules().map(|rule| rule.name());
+        option("rules", rules.collect::<Vec<_>>().join(" "));
+        let (mode, seed, cases) = match &self.source {
+            Source::Generated => {
+                let generators: Vec<_> =
+                    self.config.generators().iter().map(|g| g.name()).collect();
+                option("generator", generators.join(","));
+                option("size", self.config.size().to_string());
+                option("core", self.config.is_core().to_string());
+                option("location-literals", self.config.has_location_literals().to_string());
+                let cases = self.cases.or(self.time.is_none().then_some(Self::DEFAULT_CASES));
+                ("generated", self.seed.unwrap_or_else(fresh_seed), cases)
+            }
+            Source::Exhaustive(nodes) => {
+                option("exhaustive", nodes.to_string());
+                option("max-states", self.max_states.unwrap_or(MAX_STATES.1).to_string());
+                ("exhaustive", self.seed.unwrap_or(0), exhaustive::count(*nodes))
+            }
+            Source::Programs(programs) => {
+                ("files", self.seed.unwrap_or(0), Some(programs.len() as u64))
+            }
+        };
+        Plan {
+            version: env!("CARGO_PKG_VERSION").into(),
+            mode: mode.into(),
+            seed,
+            cases,
+            options,
+            oracles: oracles.iter().map(|oracle| oracle.name().into()).collect(),
+            named_oracles: !self.only.is_empty(),
+        }
+    }
+
+    fn threads(&self) -> usize {
+        self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    fn tell(&self, done: u64, of: Option<u64>) {
+        self.progress.iter().for_each(|progress| progress(done, of));
+    }
+
+    /// Generated or exhaustive cases, each a function of the seed and its index.
+    fn run_numbered(
+        &self,
+        judge: Judge<'_>,
+        halt: &(dyn Fn() -> bool + Sync),
+        report: &mut Report,
+    ) -> Vec<(u64, Box<Failure>, String)> {
+        let (seed, cases, (shard, of)) = (report.plan.seed, report.plan.cases, self.shard);
+        // The shard's `n`th case, and how many of its cases come before the campaign's `index`th.
+        let index_of = |n: u64| n.saturating_mul(of).saturating_add(shard - 1);
+        let before = |index: u64| index.saturating_sub(shard - 1).div_ceil(of);
+        let range = before(self.from)..before(cases.unwrap_or(u64::MAX));
+        let planned = cases.map(|_| range.end.saturating_sub(range.start));
+        let generated = matches!(self.source, Source::Generated);
+        let pool = Pool {
+            jobs: self.threads(),
+            chunk: if generated { 8 } else { 2048 },
+            empty: judge.tally(),
+            halt,
+            progress: &|done| self.tell(done, planned),
+        };
+        let max_states = self.max_states.unwrap_or(MAX_STATES.1);
+        let sweep = Sweep { judge, max_states, seed, pool: None, halt: &|_| false };
+        let done = pool.run(range.clone(), |n, tally| {
+            let index = index_of(n);
+            if generated {
+                return self.generated(judge, || Choices::seeded(seed, index), tally);
+            }
+            let program = exhaustive::nth(index);
+            sweep.run(&program, tally)?.inspect(|limit| tally.count_cut(index, &program, *limit));
+            Ok(())
+        });
+        report.tally = done.tally;
+        report.part.next = index_of(done.next).min(cases.unwrap_or(u64::MAX)).max(self.from);
+        report.part.complete = done.next >= range.end || (generated && !self.is_stopped());
+        let origin = |index| match generated {
+            true => format!("case {index} of seed {seed}"),
+            false => format!("exhaustive program {index}"),
+        };
+        done.failure
+            .into_iter()
+            .map(|(n, failure)| (index_of(n), failure, origin(index_of(n))))
+            .collect()
+    }
+
+    /// Generates a case from `choices` and judges it.
+    pub(super) fn generated(
+        &self,
+        judge: Judge<'_>,
+        choices: impl Fn() -> Choices,
+        tally: &mut Tally,
+    ) -> Judged {
+        let panic = match guard(|| generate_case(judge.semantics(), &self.config, &mut choices())) {
+            Ok(case) => return judge.case(&case, tally),
+            Err(panic) => panic,
+        };
+        // The schedule went down with the stack, so another one that panics is looked for.
+        tally.programs += 1;
+        let start = generate_start(judge.semantics(), &self.config, &mut choices());
+        let searched =
+            start.program().and_then(|p| minimize::search(Judge { oracles: &[], ..judge }, p));
+        let recipe = Recipe::new(start, Vec::new(), Renaming::identity());
+        Err(searched.unwrap_or_else(|| Failure::of_panic(judge.variant, recipe, &panic).into()))
+    }
+
+    /// Given programs, one after another. A failure in one does not hide the next.
+    fn run_programs(
+        &self,
+        judge: Judge<'_>,
+        programs: &[(String, Term)],
+        halt: &(dyn Fn() -> bool + Sync),
+        report: &mut Report,
+    ) -> Vec<(u64, Box<Failure>, String)> {
+        let threads = self.threads();
+        let pool =
+            (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
+        let sweep = Sweep {
+            judge,
+            max_states: self.max_states.unwrap_or(MAX_STATES.0),
+            seed: report.plan.seed,
+            pool: pool.as_ref().and_then(|pool| pool.as_ref().ok()),
+            halt: &|states| {
+                self.tell(states, None);
+                halt()
+            },
+        };
+        let mut found = Vec::new();
+        for ((name, program), index) in programs.iter().zip(0..) {
+            match if halt() {
+                Ok(Some(Limit::Stopped))
+            } else {
+                sweep.run(program, &mut report.tally)
+            } {
+                Ok(Some(Limit::Stopped)) => return found,
+                Ok(Some(limit)) => report.tally.count_cut(index, program, limit),
+                Ok(None) => {}
+                Err(failure) => found.push((index, failure, name.clone())),
+            }
+            report.part.next = index + 1;
+        }
+        report.part.complete = true;
+        found
+    }
+}

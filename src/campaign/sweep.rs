@@ -1,0 +1,236 @@
+//! The oracles on every reachable state of one program.
+//!
+//! This is a plain breadth-first search over the public stepper. The explorer is faster, but it
+//! never builds the states that oracles need.
+
+use std::collections::VecDeque;
+use std::sync::LazyLock;
+
+use rayon::prelude::*;
+use revcheck_generators::Choices;
+use revcheck_oracles::Violation;
+use revcheck_semantics::equivalence::{Canonical, canonical};
+use revcheck_semantics::{
+    Case, Execution, Lid, Limit, Limits, Move, Outcome, Recipe, Renaming, Rid, Schedule, Start,
+    State, Term, Visit,
+};
+use rustc_hash::FxHashSet;
+
+use super::guard::guard;
+use super::judge::{Judge, Judged};
+use crate::Failure;
+use crate::report::Tally;
+
+/// States judged between two looks at the limits. It is fixed, so that threads change no count.
+const BATCH: usize = 256;
+/// The nodes that a state may have on average. Judging takes time in nodes, not in states.
+const NODES_A_STATE: usize = 200;
+/// The fuel of an execution that samples the schedules for the oracles on whole cases.
+const SAMPLE_FUEL: u64 = 5_000;
+
+/// Reverses the order and the parity of the identifiers that a small state holds.
+static REVERSAL: LazyLock<Renaming> = LazyLock::new(|| {
+    let pairs = || (1..=30).map(|n| (n, 31 - n));
+    let revisions = pairs().map(|(from, to)| (Rid(from), Rid(to)));
+    Renaming::new(revisions, pairs().map(|(from, to)| (Lid(from), Lid(to)))).unwrap_or_default()
+});
+
+/// The limits on the states of a program of `size` nodes.
+pub(super) fn limits(size: usize) -> Limits {
+    Limits::SHORT.with_term_size(size.saturating_mul(20).saturating_add(5_000)).with_revisions(256)
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Sweep<'a> {
+    pub(super) judge: Judge<'a>,
+    pub(super) max_states: usize,
+    pub(super) seed: u64,
+    /// Threads to share one program's states among.
+    pub(super) pool: Option<&'a rayon::ThreadPool>,
+    /// Asked, with the number of states so far, whether to stop.
+    pub(super) halt: &'a (dyn Fn(u64) -> bool + Sync),
+}
+
+/// How each state was first reached: from which, and by which move.
+#[derive(Default)]
+struct Paths(Vec<(u32, Move)>);
+
+impl Paths {
+    fn to(&self, mut state: u32) -> Schedule {
+        let mut schedule = Schedule::new();
+        while let Some(&(parent, step)) = state.checked_sub(1).map(|at| &self.0[at as usize]) {
+            schedule.push(step);
+            state = parent;
+        }
+        schedule.reverse();
+        schedule
+    }
+}
+
+/// What judging one state gave.
+struct Judgement {
+    tally: Tally,
+    violation: Option<(&'static str, Violation)>,
+    /// Those not seen before the batch.
+    successors: Vec<(Canonical, Move, State)>,
+    is_final: bool,
+    limit: Option<Limit>,
+}
+
+/// What the search found out besides.
+#[derive(Default)]
+struct Space {
+    paths: Paths,
+    /// The first two states without a step.
+    finals: Vec<(u32, Outcome)>,
+    revisions: usize,
+}
+
+impl Sweep<'_> {
+    /// Judges every state of `program`, or says which limit came first.
+    pub(super) fn run(&self, program: &Term, tally: &mut Tally) -> Judged<Option<Limit>> {
+        let (start, limits) = (Start::Program(program.clone()), limits(program.size()));
+        if let Some(only) = self.only_execution(&start, limits) {
+            return self
+                .judge
+                .case(&Case::new(start, vec![only], REVERSAL.clone()), tally)
+                .map(|()| None);
+        }
+        let mut space = Space::default();
+        let searched = self.search(&start, limits, &mut space, tally);
+        let endless = Outcome::OutOfFuel(Limit::States(self.max_states));
+        tally.count_program(
+            &start,
+            space.finals.first().map_or(&endless, |f| &f.1),
+            space.revisions,
+        );
+        let limit = searched?;
+        // Two final states, if there are two: this makes determinacy exact.
+        let schedules: Vec<Schedule> = space.finals.iter().map(|f| space.paths.to(f.0)).collect();
+        if let (Some(first), Some(last)) = (schedules.first(), schedules.last()) {
+            let recipe =
+                Recipe::new(start.clone(), vec![first.clone(), last.clone()], REVERSAL.clone());
+            self.judge.whole(&self.judge.run(&recipe, limits)?, tally)?;
+        }
+        if limit.is_none() {
+            let fuel = SAMPLE_FUEL.min(space.paths.0.len() as u64 + 2);
+            self.sample(&start, limits.with_steps(fuel), tally)?;
+        }
+        Ok(limit)
+    }
+
+    /// The execution of a short program that never has a choice, which needs no search.
+    fn only_execution(&self, start: &Start, limits: Limits) -> Option<Execution> {
+        let fuel = limits.with_steps(32.min(self.max_states.saturating_sub(1)) as u64);
+        let execution =
+            guard(|| Execution::record(self.judge.semantics(), start.state(), fuel, |_| 0));
+        let forced = |e: &Execution| e.visits().iter().all(|visit| visit.steps().len() <= 1);
+        execution.ok().filter(|execution| execution.is_maximal() && forced(execution))
+    }
+
+    /// The two extreme schedules and two random ones, for the oracles on whole cases.
+    fn sample(&self, start: &Start, limits: Limits, tally: &mut Tally) -> Judged {
+        let mut choices = Choices::seeded(self.seed, 0);
+        for extreme in [0, usize::MAX] {
+            let record = |choose: &mut dyn FnMut(usize) -> usize| {
+                let choose = |visit: &Visit| choose(visit.steps().len());
+                Execution::record(self.judge.semantics(), start.state(), limits, choose)
+            };
+            let both = guard(|| {
+                vec![record(&mut |n| extreme.min(n - 1)), record(&mut |n| choices.below(n))]
+            });
+            let executions = both.map_err(|panic| self.panicked(start, Schedule::new(), &panic))?;
+            self.judge.whole(&Case::new(start.clone(), executions, REVERSAL.clone()), tally)?;
+        }
+        Ok(())
+    }
+
+    fn search(
+        &self,
+        start: &Start,
+        limits: Limits,
+        space: &mut Space,
+        tally: &mut Tally,
+    ) -> Judged<Option<Limit>> {
+        let mut seen = FxHashSet::from_iter([canonical(&start.state())]);
+        let mut queue = VecDeque::from([start.state()]);
+        let (mut index, mut nodes) = (0, 0_usize);
+        while !queue.is_empty() {
+            if (self.halt)(index.into()) {
+                return Ok(Some(Limit::Stopped));
+            }
+            let batch: Vec<State> = queue.drain(..queue.len().min(BATCH)).collect();
+            let judge = |state: &State| guard(|| self.judge_state(state, limits, &seen));
+            let judgements: Vec<_> = match self.pool.filter(|_| batch.len() > 8) {
+                Some(pool) => pool.install(|| batch.par_iter().map(judge).collect()),
+                None => batch.iter().map(judge).collect(),
+            };
+            for (state, judgement) in batch.into_iter().zip(judgements) {
+                let path = || space.paths.to(index);
+                let judgement = judgement.map_err(|panic| self.panicked(start, path(), &panic))?;
+                tally.add(&judgement.tally);
+                if let Some((oracle, violation)) = judgement.violation {
+                    let recipe = Recipe::new(start.clone(), vec![path()], REVERSAL.clone());
+                    let case = self.judge.run(&recipe, limits.with_steps(0))?;
+                    let at = (0, case.executions()[0].visits().len() - 1);
+                    return Err(Failure::of_state(
+                        self.judge.variant,
+                        oracle,
+                        &case,
+                        at,
+                        violation,
+                    )
+                    .into());
+                }
+                if judgement.limit.is_some() {
+                    return Ok(judgement.limit);
+                }
+                space.revisions = space.revisions.max(state.len());
+                for (key, step, next) in judgement.successors {
+                    if seen.insert(key) {
+                        space.paths.0.push((index, step));
+                        queue.push_back(next);
+                    }
+                }
+                if judgement.is_final && space.finals.len() < 2 {
+                    space.finals.push((index, Outcome::of(&state)));
+                }
+                nodes = nodes.saturating_add(Start::State(state).size());
+                if seen.len() > self.max_states {
+                    return Ok(Some(Limit::States(self.max_states)));
+                }
+                let most = self.max_states.saturating_mul(NODES_A_STATE).max(1 << 20);
+                if nodes > most {
+                    return Ok(Some(Limit::TotalSize(most)));
+                }
+                index += 1;
+            }
+        }
+        Ok(None)
+    }
+
+    fn judge_state(&self, state: &State, limits: Limits, seen: &FxHashSet<Canonical>) -> Judgement {
+        let visit = Visit::new(self.judge.semantics(), state.clone());
+        let mut judgement = Judgement {
+            tally: self.judge.tally(),
+            violation: None,
+            successors: Vec::new(),
+            is_final: visit.steps().is_empty(),
+            limit: visit.steps().iter().find_map(|step| limits.exceeded_by(step.next())),
+        };
+        if judgement.limit.is_none() {
+            judgement.violation = self.judge.state(&visit, &REVERSAL, true, &mut judgement.tally);
+            let keyed = visit.steps().iter().map(|step| (canonical(step.next()), step));
+            let unseen = keyed.filter(|(key, _)| !seen.contains(key));
+            judgement
+                .successors
+                .extend(unseen.map(|(key, s)| (key, Move::of(s), s.next().clone())));
+        }
+        judgement
+    }
+
+    fn panicked(&self, start: &Start, schedule: Schedule, message: &str) -> Failure {
+        let recipe = Recipe::new(start.clone(), vec![schedule], REVERSAL.clone());
+        Failure::of_panic(self.judge.variant, recipe, message)
+    }
+}

@@ -1,0 +1,35 @@
+//! `revcheck list`
+
+use revcheck_generators::Generator;
+use serde_json::{Value, json};
+
+use super::Console;
+use crate::{Check, Conclusion, mutants};
+
+pub(super) fn run(base: &Check, console: &Console) -> Conclusion {
+    let oracles = base.known_oracles().iter().map(|(oracle, asked)| {
+        let (name, about) = (oracle.name(), oracle.about());
+        json!({ "name": name, "about": about, "lemma": oracle.lemma(), "default": asked })
+    });
+    let described = |name: &str, about: &str| json!({ "name": name, "about": about });
+    let kinds: [(&str, Vec<Value>); 3] = [
+        ("oracle", oracles.collect()),
+        ("generator", Generator::ALL.iter().map(|g| described(g.name(), g.about())).collect()),
+        ("mutant", mutants::all().iter().map(|m| described(m.name(), m.about())).collect()),
+    ];
+    if console.json {
+        console.line(Value::from_iter(kinds.map(|(kind, entries)| (format!("{kind}s"), entries))));
+        return Conclusion::Pass;
+    }
+    for (kind, entries) in &kinds {
+        let text = |entry: &Value, key| entry[key].as_str().unwrap_or_default().to_string();
+        let width = entries.iter().map(|entry| text(entry, "name").chars().count()).max();
+        for entry in entries {
+            let (name, about, width) =
+                (text(entry, "name"), text(entry, "about"), width.unwrap_or(0));
+            let optional = if entry["default"] == false { " (only by name)" } else { "" };
+            console.line(format!("{kind:9}  {name:width$}  {about}{optional}"));
+        }
+    }
+    Conclusion::Pass
+}

@@ -1,0 +1,76 @@
+//! The command line, for the paper's calculus or for yours.
+
+mod check;
+mod completions;
+mod console;
+mod list;
+mod merge;
+mod program;
+mod replay;
+mod run;
+mod settings;
+mod trace;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use console::Console;
+
+use crate::{Check, Conclusion, Error};
+
+const AFTER_HELP: &str = "\
+Examples:
+  revcheck check                        test the paper's calculus on generated programs
+  revcheck check --fork-fresh stores    find the paper's counterexample
+  revcheck run --trace program.rev      run one program, step by step
+  revcheck conform -- python3 adapt.py  test a library through its adapter
+
+Exit status: 0 held, 1 a violation, 2 bad usage or input, 3 inconclusive.";
+
+/// Tests the semantics of concurrent revisions, changes to it, and libraries that implement it.
+#[derive(Parser)]
+#[command(name = "revcheck", version, propagate_version = true, after_help = AFTER_HELP)]
+struct Cli {
+    /// Print one JSON object on standard output
+    #[arg(long, global = true, display_order = 900)]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Args),
+    Run(run::Args),
+    Replay(replay::Args),
+    Merge(merge::Args),
+    /// List the oracles, the generators and the mutants
+    List,
+    Completions(completions::Args),
+}
+
+/// The whole command line over a [`Semantics`](crate::Semantics), or over a [`Check`] that has
+/// oracles of your own.
+///
+/// ```no_run
+/// fn main() -> std::process::ExitCode {
+///     revcheck::cli::main(revcheck::Semantics::new())
+/// }
+/// ```
+pub fn main(base: impl Into<Check>) -> ExitCode {
+    let Cli { json, command } = Cli::parse();
+    let (base, console) = (base.into(), &Console::new(json));
+    let result = crate::campaign::guard(|| match command {
+        Command::Check(args) => check::run(args, base, console),
+        Command::Run(args) => run::run(args, base, console),
+        Command::Replay(args) => replay::run(args, base, console),
+        Command::Merge(args) => merge::run(args, console),
+        Command::List => Ok(list::run(&base, console)),
+        Command::Completions(args) => Ok(completions::run(&args, console)),
+    });
+    console.finish(result.unwrap_or_else(|panic| Err(Error::usage(panic))))
+}
+
+/// What every command gives: 0, 1 or 3 as a [`Conclusion`], and 2 as an error.
+type Status = Result<Conclusion, Error>;

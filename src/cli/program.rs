@@ -1,0 +1,43 @@
+//! Reading the program that a command is given.
+
+use std::path::Path;
+
+use revcheck_semantics::Term;
+
+use super::Console;
+use crate::Error;
+use crate::failure::Document;
+use crate::input::Input;
+use crate::variant::Variant;
+
+/// The program in `path`, with its name for reports. Warnings go to the console.
+pub(super) fn read(
+    path: &Path,
+    variant: &Variant,
+    console: &Console,
+) -> Result<(String, Term), Error> {
+    let input = Input::read(path)?;
+    let program = parse(&input, variant, console)?;
+    Ok((input.name, program))
+}
+
+/// The program in `input`. A failure file is an ordinary program here, under the flags given.
+pub(super) fn parse(input: &Input, variant: &Variant, console: &Console) -> Result<Term, Error> {
+    if let Some(document) = Document::read(input)? {
+        if let Some(state) = document.get("state")? {
+            return Err(
+                state.error("this failure begins at a state, not a program; `replay` runs it")
+            );
+        }
+        let mutant = document.get("mutant")?.map(|header| header.value.as_str());
+        if document.settings()? != variant.settings() || mutant != variant.mutant() {
+            let name = &input.name;
+            console.warn(format!("{name} was saved under other settings; `replay` follows them"));
+        }
+    }
+    let parsed = input.parse(variant.semantics())?;
+    for warning in parsed.warnings() {
+        console.note(warning.render(&input.name, &input.text, console.colours_notes()).trim_end());
+    }
+    Ok(parsed.program().clone())
+}

@@ -1,0 +1,67 @@
+//! `revcheck replay`
+
+use std::path::PathBuf;
+
+use revcheck_semantics::Execution;
+use serde_json::{Value, json};
+
+use super::settings::SettingsArgs;
+use super::{Console, Status, trace};
+use crate::Check;
+use crate::campaign::Stored;
+use crate::input::Input;
+
+const EXAMPLES: &str = "\
+A file is run under the settings that it records, as far as no flag changes them.
+
+Examples:
+  revcheck replay revcheck-failures
+  revcheck replay --trace determinacy-1a2b3c4d.rev
+  revcheck replay --fork-fresh state determinacy-1a2b3c4d.rev";
+
+/// Rerun failure files
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// Failure files, or folders of them; `-` is standard input
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+    /// Show each step of each execution and the state after it
+    #[arg(long)]
+    trace: bool,
+    #[command(flatten)]
+    settings: SettingsArgs,
+}
+
+pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
+    let change = |settings: &mut _, mutant: &mut _| args.settings.change(settings, mutant);
+    let mut stored = Vec::new();
+    for path in &args.paths {
+        for file in Check::failure_files(path)? {
+            stored.push(base.load(&file, &Input::read(&file)?, &change)?);
+        }
+    }
+    let mut report = base.rerun(&stored);
+    if args.trace {
+        let traces = stored.iter().flat_map(|file| show(file, console)).collect();
+        report.extra.insert("traces".into(), Value::Array(traces));
+    }
+    Ok(console.report(&report))
+}
+
+/// Prints the executions of `file`, or gives them as JSON. One that panics has none.
+fn show(file: &Stored, console: &Console) -> Vec<Value> {
+    let Ok(case) = file.case() else { return Vec::new() };
+    let name = file.path.display().to_string();
+    if console.json {
+        let steps = |execution: &Execution| execution.steps().map(|s| trace::to_json(s)).collect();
+        let each = |execution| json!({ "file": name, "trace": Value::Array(steps(execution)) });
+        return case.executions().iter().map(each).collect();
+    }
+    for (execution, number) in case.executions().iter().zip(1..) {
+        console.line(format!("{name}, schedule {number}:"));
+        trace::print_execution(console, execution);
+        console.line("");
+    }
+    Vec::new()
+}

@@ -1,0 +1,171 @@
+//! Counterexamples, and the files that keep them.
+
+mod document;
+mod format;
+mod text;
+
+use std::path::Path;
+
+pub(crate) use document::Document;
+pub(crate) use format::{read_recipe, write_move};
+use revcheck_oracles::Violation;
+use revcheck_semantics::{Case, Fresh, Move, Recipe, Settings, Start, Step, Trace, syntax};
+
+use crate::files::{self, Saved};
+use crate::variant::Variant;
+
+/// The width that programs and states are printed to.
+pub(crate) const WIDTH: usize = 88;
+
+/// Where failure files go unless another folder is named.
+pub(crate) const DEFAULT_FOLDER: &str = "revcheck-failures";
+
+/// What stands for the oracle when a user's rule or oracle panics.
+pub(crate) const PANIC: &str = "panic";
+
+/// A case on which an oracle fails. It displays as a report for people.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    oracle: &'static str,
+    settings: Settings,
+    mutant: Option<&'static str>,
+    recipe: Recipe,
+    violation: Violation,
+    traces: Vec<Trace>,
+    pub(crate) origin: Option<String>,
+    pub(crate) unshrunk_size: Option<usize>,
+    pub(crate) saved: Saved,
+}
+
+impl Failure {
+    fn new(
+        variant: &Variant,
+        oracle: &'static str,
+        recipe: Recipe,
+        violation: Violation,
+        traces: Vec<Trace>,
+    ) -> Self {
+        Self {
+            oracle,
+            settings: variant.settings(),
+            mutant: variant.mutant(),
+            recipe,
+            violation,
+            traces,
+            origin: None,
+            unshrunk_size: None,
+            saved: Saved::default(),
+        }
+    }
+
+    /// A violation by `case` as a whole.
+    pub(crate) fn of_case(
+        variant: &Variant,
+        oracle: &'static str,
+        case: &Case,
+        violation: Violation,
+    ) -> Self {
+        let branch = |steps: &Vec<_>| Trace::new(case.start().state(), steps.clone());
+        let mut traces: Vec<Trace> = violation.branches().iter().map(branch).collect();
+        if traces.is_empty() {
+            traces.extend(case.executions().iter().take(1).map(|execution| execution.trace()));
+        }
+        Self::new(variant, oracle, case.recipe(), violation, traces)
+    }
+
+    /// A violation by the state at `place` in the execution `index` of `case`.
+    pub(crate) fn of_state(
+        variant: &Variant,
+        oracle: &'static str,
+        case: &Case,
+        (index, place): (usize, usize),
+        violation: Violation,
+    ) -> Self {
+        let execution = &case.executions()[index];
+        let before = || execution.steps().take(place);
+        let through = |branch: &[Step]| {
+            Trace::new(execution.start().clone(), before().cloned().chain(branch.iter().cloned()))
+        };
+        let mut traces: Vec<Trace> = violation.branches().iter().map(|b| through(b)).collect();
+        if traces.is_empty() {
+            traces.push(through(&[]));
+        }
+        // The identifier that the next step took is among those that the oracle was shown.
+        let next = execution.visits()[place].taken().filter(|step| step.fresh() != Fresh::NONE);
+        let schedule = before().chain(next).map(|step| Move::of(step)).collect();
+        let recipe = Recipe::new(case.start().clone(), vec![schedule], case.renaming().clone());
+        Self::new(variant, oracle, recipe, violation, traces)
+    }
+
+    /// A panic while `recipe` was run or judged.
+    pub(crate) fn of_panic(variant: &Variant, recipe: Recipe, message: &str) -> Self {
+        Self::new(variant, PANIC, recipe, Violation::new(message), Vec::new())
+    }
+
+    /// The name of the oracle that fails, or `panic` if a rule or an oracle panicked.
+    pub fn oracle(&self) -> &'static str {
+        self.oracle
+    }
+
+    /// The program or state, the schedules and the renaming.
+    pub fn recipe(&self) -> &Recipe {
+        &self.recipe
+    }
+
+    /// The program's source text. For a case that begins at an arbitrary state, that state.
+    pub fn program(&self) -> String {
+        match &self.recipe.start {
+            Start::Program(program) => syntax::print(program, WIDTH),
+            Start::State(state) => syntax::print_state(state, WIDTH),
+        }
+    }
+
+    /// The program's size in nodes.
+    pub fn size(&self) -> usize {
+        self.recipe.start.size()
+    }
+
+    /// What went wrong, with the states that show it.
+    pub fn violation(&self) -> &Violation {
+        &self.violation
+    }
+
+    /// The executions that show it, from the start: two if they part ways. A panic has none.
+    pub fn traces(&self) -> &[Trace] {
+        &self.traces
+    }
+
+    /// The failure file, if one was saved or replayed.
+    pub fn file(&self) -> Option<&Path> {
+        self.saved.path.as_deref()
+    }
+
+    /// The text of its failure file.
+    pub fn to_file_text(&self) -> String {
+        let body = match &self.recipe.start {
+            Start::Program(_) => self.program(),
+            Start::State(_) => {
+                "unit # The case begins at the state above, not at a program.".into()
+            }
+        };
+        let mut document = Document::new(self.oracle, body);
+        document.push_settings(self.settings);
+        self.mutant.inspect(|mutant| document.push("mutant", mutant));
+        format::write_recipe(&mut document, &self.recipe);
+        document.comment(&text::wrap(self.violation.message(), WIDTH));
+        document.to_string()
+    }
+
+    /// The flags that select its semantics, as far as they are not the defaults.
+    pub(crate) fn flags(&self) -> Vec<String> {
+        let changed =
+            self.settings.pairs().zip(Settings::default().pairs()).filter(|(a, b)| a != b);
+        let pairs = changed.map(|(pair, _)| pair).chain(self.mutant.map(|name| ("mutant", name)));
+        pairs.map(|(key, value)| format!("--{key} {value}")).collect()
+    }
+
+    pub(crate) fn save(&mut self, folder: &Path, suffix: &str) {
+        let stem = format!("{}{suffix}", self.oracle);
+        self.saved = files::save_failure(folder, &stem, &self.to_file_text());
+    }
+}

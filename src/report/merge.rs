@@ -1,0 +1,105 @@
+//! Joining the reports of shards into the report of one run.
+
+use std::path::Path;
+
+use super::{Part, Plan, Report, Tally};
+use crate::Error;
+use crate::input::Input;
+
+impl Report {
+    /// Reads the JSON reports of all the shards of one campaign and adds them up.
+    ///
+    /// A shard that was stopped and continued may come as several reports.
+    ///
+    /// # Errors
+    /// If a file is no report, or a shard is missing, repeated, or from another campaign.
+    pub fn merge(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
+        let mut reports = Vec::new();
+        for path in paths {
+            let Input { name, text } = Input::read(path.as_ref())?;
+            let report = Self::from_json(&text).map_err(|e| Error::at(&name, e))?;
+            reports.push((name, report));
+        }
+        let (first_name, first) =
+            reports.first().ok_or(Error::usage("there is no report to merge"))?;
+        let (plan, of) = (first.plan.clone(), first.part.of);
+        for (name, report) in &reports {
+            if !["generated", "exhaustive"].contains(&report.plan.mode.as_str()) {
+                return Err(Error::at(name, "only generated and exhaustive campaigns have shards"));
+            }
+            if !(1..=report.part.of).contains(&report.part.index) {
+                return Err(Error::at(name, "its shard number is out of range"));
+            }
+            let mut facts = facts(&report.plan, report.part.of).into_iter().zip(facts(&plan, of));
+            if let Some((mine, theirs)) = facts.find(|(mine, theirs)| mine != theirs) {
+                let message = format!("it has {mine}, but {first_name} has {theirs}");
+                return Err(Error::at(name, format!("this is of another campaign: {message}")));
+            }
+        }
+        reports.sort_by_key(|(_, report)| (report.part.index, report.part.from, report.part.next));
+        let ends = shard_ends(&reports, of)?;
+
+        let next = ends.iter().map(|end| end.next).min().unwrap_or(0);
+        let complete = ends.iter().all(|end| end.complete);
+        let tally = Tally::new(plan.oracles.len());
+        let mut whole = Self::new(plan, Part { index: 1, of: 1, from: 0, next, complete }, tally);
+        // Shards that stopped at different cases leave no single case to go on from.
+        if of > 1 && (!complete || whole.plan.cases.is_none()) {
+            whole.plan.mode = "merged".into();
+        }
+        for (_, report) in reports {
+            whole.tally.add(&report.tally);
+            whole.seconds += report.seconds;
+            whole.entries.extend(report.entries);
+        }
+        whole.entries.sort_by_key(|entry| entry.index);
+        Ok(whole)
+    }
+}
+
+/// Everything that shards must agree on, in words.
+fn facts(plan: &Plan, shards: u64) -> Vec<String> {
+    let Plan { version, mode, seed, cases, options, oracles, named_oracles } = plan;
+    let mut facts = vec![
+        format!("revcheck {version}"),
+        format!("{mode} cases"),
+        format!("seed {seed}"),
+        format!("{shards} shards"),
+    ];
+    facts.extend(options.iter().map(|(flag, value)| format!("--{flag} {value}")));
+    facts.push(cases.map_or("no number of cases".into(), |cases| format!("{cases} cases")));
+    facts.push(format!("the oracles {}", oracles.join(", ")));
+    facts.push(format!("its oracles {}", if *named_oracles { "by name" } else { "by default" }));
+    facts
+}
+
+/// The last part of each shard, if the sorted reports cover each from its start without a gap.
+fn shard_ends(reports: &[(String, Report)], of: u64) -> Result<Vec<Part>, Error> {
+    let mut ends = Vec::new();
+    for shard in reports.chunk_by(|a, b| a.1.part.index == b.1.part.index) {
+        let mut before: Option<(&str, Part)> = None;
+        for (name, Report { part, .. }) in shard {
+            let (index, covered) = (part.index, before.map_or(0, |(_, part)| part.next));
+            let ended = |old: Part| old.complete && old.from == part.from;
+            if let Some((other, _)) = before.filter(|(_, old)| part.from < covered || ended(*old)) {
+                return Err(Error::at(
+                    name,
+                    format!("shard {index}/{of} is repeated: see {other}"),
+                ));
+            }
+            if part.from > covered {
+                let gap = format!("cases {covered} to {}", part.from - 1);
+                return Err(Error::at(name, format!("{gap} of shard {index}/{of} are missing")));
+            }
+            before = Some((name, *part));
+        }
+        ends.extend(before.map(|(_, part)| part));
+    }
+    let absent = (1..=of).filter(|index| ends.iter().all(|end| end.index != *index));
+    let absent: Vec<String> = absent.take(10).map(|index| format!("{index}/{of}")).collect();
+    match of - ends.len() as u64 {
+        0 => Ok(ends),
+        1 => Err(Error::usage(format!("shard {} is missing", absent.concat()))),
+        n => Err(Error::usage(format!("{n} shards are missing, first {}", absent.join(", ")))),
+    }
+}

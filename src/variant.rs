@@ -1,0 +1,42 @@
+//! A semantics together with what a failure file needs to make it again.
+
+use revcheck_semantics::{Semantics, Settings};
+
+use crate::Error;
+use crate::mutants::{self, Mutant};
+
+/// A user's calculus, or the paper's, under some settings and perhaps with a planted bug.
+#[derive(Clone, Debug)]
+pub(crate) struct Variant {
+    base: Semantics,
+    mutant: Option<&'static str>,
+    semantics: Semantics,
+}
+
+impl Variant {
+    pub(crate) fn new(base: Semantics) -> Self {
+        Self { semantics: base.clone(), base, mutant: None }
+    }
+
+    /// The same calculus under other settings, with this mutant or none.
+    pub(crate) fn with(&self, settings: Settings, mutant: Option<&str>) -> Result<Self, Error> {
+        let base = self.base.clone().with_settings(|old| *old = settings);
+        let Some(name) = mutant else { return Ok(Self::new(base)) };
+        let unknown = || Error::unknown("mutant", name, mutants::all().iter().map(Mutant::name));
+        let mutant = mutants::named(name).ok_or_else(unknown)?;
+        Ok(Self { semantics: mutant.apply(base.clone()), base, mutant: Some(mutant.name()) })
+    }
+
+    pub(crate) fn semantics(&self) -> &Semantics {
+        &self.semantics
+    }
+
+    /// The settings before the mutant, which may change them.
+    pub(crate) fn settings(&self) -> Settings {
+        self.base.settings()
+    }
+
+    pub(crate) fn mutant(&self) -> Option<&'static str> {
+        self.mutant
+    }
+}
