@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
 use super::fingerprint::Fingerprinter;
 use super::moves::{Change, Moves, Source};
 use super::pieces::Pieces;
@@ -25,7 +23,9 @@ pub(super) struct Chunk {
     outboxes: [Vec<u32>; SHARDS],
     /// A bit for each outbox in use.
     pub(super) addressees: u32,
+    /// One stays at the state being expanded, and one serves the steps that change it most.
     fingerprinter: Fingerprinter,
+    spare: Fingerprinter,
     next: Vec<u32>,
 }
 
@@ -49,7 +49,7 @@ impl Chunk {
     /// Expands states in order as far as the moves are known, and lists all that are held up.
     pub(super) fn advance(&mut self, batch: &[Place], seen: &Seen, pieces: &Pieces, moves: &Moves) {
         self.blocked.clear();
-        let mut known = SmallVec::<[&[Change]; 16]>::new();
+        let mut known: Vec<&[Change]> = Vec::new();
         for index in self.todo.clone() {
             let source = Source { index, pieces: seen.get(batch[index as usize]) };
             known.clear();
@@ -58,6 +58,7 @@ impl Chunk {
                 self.blocked.push(index);
             } else if self.blocked.is_empty() {
                 let before = self.count;
+                self.fingerprinter.move_to(pieces, source.pieces);
                 for (at, changes) in known.iter().enumerate() {
                     changes.iter().for_each(|change| self.send(pieces, source, at, change));
                 }
@@ -70,29 +71,40 @@ impl Chunk {
     /// Sends off the state that the piece at `at` makes of `source` by `change`.
     #[inline]
     fn send(&mut self, pieces: &Pieces, source: Source<'_>, at: usize, change: &Change) {
-        let next = &mut self.next;
+        if let Change::Own(piece) = *change {
+            let fingerprint = self.fingerprinter.with_piece(pieces, at, piece);
+            self.post(fingerprint, source.index, source.pieces)[at] = piece;
+            return;
+        }
+        let mut next = std::mem::take(&mut self.next);
         next.clear();
-        next.extend_from_slice(source.pieces);
-        match change {
-            Change::Own(piece) => next[at] = *piece,
-            Change::Collapse => next.clear(),
-            Change::Several(updates) => {
-                for &(r, piece) in updates {
-                    match (pieces.position(next, r), piece) {
-                        (Ok(at), Some(piece)) => next[at] = piece,
-                        (Err(at), Some(piece)) => next.insert(at, piece),
-                        (Ok(at), None) => _ = next.remove(at),
-                        (Err(_), None) => {}
-                    }
+        if let Change::Several(updates) = change {
+            next.extend_from_slice(source.pieces);
+            for &(r, piece) in updates {
+                match (pieces.position(&next, r), piece) {
+                    (Ok(at), Some(piece)) => next[at] = piece,
+                    (Err(at), Some(piece)) => next.insert(at, piece),
+                    (Ok(at), None) => _ = next.remove(at),
+                    (Err(_), None) => {}
                 }
             }
         }
-        let (shard, hash) = locate(self.fingerprinter.of(pieces, next));
+        let fingerprint = self.spare.of(pieces, &next);
+        self.post(fingerprint, source.index, &next);
+        self.next = next;
+    }
+
+    /// Adds a successor to its outbox, and returns the copy of its pieces there.
+    #[inline]
+    fn post(&mut self, fingerprint: u64, parent: u32, pieces: &[u32]) -> &mut [u32] {
+        let (shard, hash) = locate(fingerprint);
         let outbox = &mut self.outboxes[shard];
-        outbox.extend([hash, self.count, source.index, next.len() as u32]);
-        outbox.extend_from_slice(next);
+        outbox.extend([hash, self.count, parent, pieces.len() as u32]);
+        let start = outbox.len();
+        outbox.extend_from_slice(pieces);
         self.addressees |= 1 << shard;
         self.count += 1;
+        &mut outbox[start..]
     }
 
     /// The successors that belong in `shard`, in order.

@@ -27,6 +27,7 @@ mod roles;
 mod scout;
 mod search;
 mod seen;
+mod table;
 
 use std::fmt;
 use std::sync::atomic::AtomicBool;

@@ -74,17 +74,26 @@ fn key(pieces: &Pieces, piece: u32, state: &[u32], questions: &[Question]) -> Ke
 
 impl Moves {
     /// The changes that `piece` can make to `source`, unless they have yet to be learnt.
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, pieces: &Pieces, piece: u32, source: Source<'_>) -> Option<&[Change]> {
         let changes = match self.knowledge.get(piece as usize)? {
             Knowledge::None => None,
             Knowledge::Always(changes) => Some(changes),
-            Knowledge::ByAnswers(questions) => {
-                self.by_answers.get(&key(pieces, piece, source.pieces, questions))
-            }
+            Knowledge::ByAnswers(questions) => self.answered(pieces, piece, source, questions),
             Knowledge::ByState => self.by_state.get(&(piece, source.index)),
         };
         changes.map(SmallVec::as_slice)
+    }
+
+    #[inline(never)]
+    fn answered(
+        &self,
+        pieces: &Pieces,
+        piece: u32,
+        source: Source<'_>,
+        questions: &[Question],
+    ) -> Option<&Changes> {
+        self.by_answers.get(&key(pieces, piece, source.pieces, questions))
     }
 
     /// Runs the rules for `piece` in `source`, which is `state`.

@@ -1,5 +1,6 @@
 //! Deciding ≈ between two lists of pieces.
 
+use super::fingerprint::Fingerprinter;
 use super::pieces::{Piece, Pieces};
 use crate::equivalence::equivalent;
 
@@ -20,6 +21,7 @@ pub(super) struct Pairing {
     slots: Vec<Slot>,
     /// The identifiers with an image, oldest first.
     trail: Vec<u32>,
+    fingerprinter: Fingerprinter,
 }
 
 impl Pairing {
@@ -29,35 +31,50 @@ impl Pairing {
         a.len() == b.len() && (a.iter().zip(b).all(|(a, b)| a == b) || self.renamed(pieces, a, b))
     }
 
+    /// Tries the cheap ways first. Only the last is sure to find a renaming if there is one.
     fn renamed(&mut self, pieces: &Pieces, a: &[u32], b: &[u32]) -> bool {
-        self.slots.resize(pieces.slots(), Slot { image: NONE, preimage: NONE, unpaired: NONE });
-        b.iter().for_each(|&piece| self.slots[own(&pieces[piece])].unpaired = piece);
-        let paired = self.pair_all(pieces, a, b);
-        b.iter().for_each(|&piece| self.slots[own(&pieces[piece])].unpaired = NONE);
-        self.undo(0);
-        paired || equivalent(&pieces.state(a), &pieces.state(b))
+        if self.pair_all(pieces, a, b, |_, _| true) {
+            return true;
+        }
+        let [left, right] = [a, b].map(|state| self.fingerprinter.colours(pieces, state).to_vec());
+        let sum = |colours: &[u64]| colours.iter().fold(0, |sum, colour| colour.wrapping_add(sum));
+        sum(&left) == sum(&right)
+            && (self.pair_all(pieces, a, b, |at, other_at| left[at] == right[other_at])
+                || equivalent(&pieces.state(a), &pieces.state(b)))
     }
 
-    /// Pairs each piece with the first that fits. Success gives a renaming; failure shows nothing.
-    fn pair_all(&mut self, pieces: &Pieces, a: &[u32], b: &[u32]) -> bool {
-        a.iter().enumerate().all(|(at, &piece)| {
+    /// Pairs each piece with the first that fits, among those at places that `alike` allows.
+    /// Success is a renaming of `a` to `b`; failure shows nothing.
+    fn pair_all(
+        &mut self,
+        pieces: &Pieces,
+        a: &[u32],
+        b: &[u32],
+        alike: impl Fn(usize, usize) -> bool,
+    ) -> bool {
+        self.slots.resize(pieces.slots(), Slot { image: NONE, preimage: NONE, unpaired: NONE });
+        b.iter().for_each(|&piece| self.slots[pieces[piece].slot() as usize].unpaired = piece);
+        let paired = a.iter().enumerate().all(|(at, &piece)| {
             let piece = &pieces[piece];
-            match self.slots[own(piece)].image {
-                NONE => {
-                    b[at..].iter().chain(&b[..at]).any(|&other| self.pair(piece, &pieces[other]))
-                }
+            match self.slots[piece.slot() as usize].image {
+                NONE => (at..b.len()).chain((0..at).rev()).any(|other_at| {
+                    alike(at, other_at) && self.pair(piece, &pieces[b[other_at]])
+                }),
                 image => {
                     let other = self.slots[image as usize].unpaired;
                     other != NONE && self.pair(piece, &pieces[other])
                 }
             }
-        })
+        });
+        b.iter().for_each(|&piece| self.slots[pieces[piece].slot() as usize].unpaired = NONE);
+        self.undo(0);
+        paired
     }
 
     /// Extends the bijection so that it renames `piece` to `other`, or leaves it as it was.
     #[inline]
     fn pair(&mut self, piece: &Piece, other: &Piece) -> bool {
-        if piece.class != other.class || self.slots[own(other)].unpaired == NONE {
+        if piece.class != other.class || self.slots[other.slot() as usize].unpaired == NONE {
             return false;
         }
         let mark = self.trail.len();
@@ -73,7 +90,7 @@ impl Pairing {
                 return false;
             }
         }
-        self.slots[own(other)].unpaired = NONE;
+        self.slots[other.slot() as usize].unpaired = NONE;
         true
     }
 
@@ -83,9 +100,4 @@ impl Pairing {
             self.slots[to as usize].preimage = NONE;
         }
     }
-}
-
-#[inline]
-fn own(piece: &Piece) -> usize {
-    piece.mentions[0].slot as usize
 }

@@ -29,6 +29,14 @@ pub(super) struct Piece {
     pub(super) mentions: Box<[Mention]>,
 }
 
+impl Piece {
+    /// The slot of its own identifier.
+    #[inline]
+    pub(super) fn slot(&self) -> u32 {
+        self.mentions[0].slot
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Mention {
     /// The identifier, as an index below [`Pieces::slots`].
@@ -78,9 +86,9 @@ impl Pieces {
                     (number, roles)
                 }
             };
-            let mention = |(id, role)| Mention { slot: self.slot(id), role };
-            let mentions: Box<[Mention]> = roles.into_iter().map(mention).collect();
-            self.heap_bytes += local.unshared_bytes() + size_of_val(&*mentions) * 9 / 8;
+            let mention = |&(id, role)| Mention { slot: self.slot(id), role };
+            let mentions: Box<[Mention]> = roles.iter().map(mention).collect();
+            self.heap_bytes += local.unshared_bytes() + size_of_val(&*mentions) * 5 / 4;
             let (local, unused) = (local.clone(), Offer::unused(&alone));
             self.pieces.push(Piece { revision: r, local, unused, shape, class, mentions });
         }

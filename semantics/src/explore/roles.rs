@@ -6,7 +6,7 @@ use crate::{Head, Lid, Local, Rid, Term};
 
 /// How deep in a term the order of identifiers is looked at. A long program would otherwise be
 /// walked to its end at every step.
-const DEPTH: usize = 256;
+const DEPTH: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Identifier {

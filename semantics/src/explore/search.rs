@@ -175,6 +175,7 @@ impl Search<'_> {
         let receive = |number: usize, shard: &mut Shard| {
             let mut earlier = 0;
             for chunk in chunks {
+                shard.prepare(chunk.successors(number).map(|next| next.hash));
                 for next in chunk.successors(number) {
                     let parent = batch[next.parent as usize];
                     let place = shard.insert(pieces, next.hash, next.pieces, parent);

@@ -1,9 +1,10 @@
 //! The states found so far: one member of each class, with the state that it was reached from.
 
-use hashbrown::HashTable;
+use std::hint::black_box;
 
 use super::pairing::Pairing;
 use super::pieces::Pieces;
+use super::table::Table;
 
 /// States are spread by fingerprint over this many shards, each filled by one thread at a time.
 pub(super) const SHARDS: usize = 32;
@@ -44,8 +45,7 @@ pub(super) struct Seen {
 #[repr(align(128))]
 pub(super) struct Shard {
     number: usize,
-    /// A state's hash and offset.
-    table: HashTable<(u32, u32)>,
+    table: Table,
     /// Each state is its parent's offset, its own length with its parent's shard, and its pieces.
     pages: Vec<Vec<u32>>,
     pairing: Pairing,
@@ -59,12 +59,6 @@ pub(super) fn locate(fingerprint: u64) -> (usize, u32) {
     ((fingerprint >> 32) as usize % SHARDS, fingerprint as u32)
 }
 
-/// The table looks at both ends of a 64-bit hash.
-#[inline]
-fn widen(hash: u32) -> u64 {
-    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-}
-
 #[inline]
 fn record(pages: &[Vec<u32>], offset: u32) -> (Place, &[u32]) {
     let words = &pages[offset as usize / PAGE][offset as usize % PAGE..];
@@ -73,6 +67,16 @@ fn record(pages: &[Vec<u32>], offset: u32) -> (Place, &[u32]) {
 }
 
 impl Shard {
+    /// Brings into the cache what inserting states with these hashes will read.
+    #[inline]
+    pub(super) fn prepare(&self, hashes: impl Iterator<Item = u32>) {
+        let first_word = |hash| {
+            let offset = self.table.peek(hash) as usize;
+            self.pages.get(offset / PAGE).map_or(0, |page| page[offset % PAGE])
+        };
+        black_box(hashes.map(first_word).fold(0, u32::wrapping_add));
+    }
+
     /// Stores `state`, unless an equivalent one is here.
     #[inline]
     pub(super) fn insert(
@@ -83,10 +87,8 @@ impl Shard {
         parent: Place,
     ) -> Option<Place> {
         let Self { table, pages, pairing, .. } = self;
-        let same = |&(other_hash, offset): &(u32, u32)| {
-            other_hash == hash && pairing.equivalent(pieces, state, record(pages, offset).1)
-        };
-        if table.find(widen(hash), same).is_some() {
+        let same = |offset| pairing.equivalent(pieces, state, record(pages, offset).1);
+        if table.contains(hash, same) {
             return None;
         }
         if pages.last().is_none_or(|page| page.len() + 2 + state.len() > PAGE) {
@@ -98,7 +100,7 @@ impl Shard {
         let header = Place::new(parent.shard(), parent.offset, state.len());
         pages[last].extend([header.offset, header.len_and_shard]);
         pages[last].extend_from_slice(state);
-        table.insert_unique(widen(hash), (hash, offset), |entry| widen(entry.0));
+        table.insert(hash, offset);
         Some(Place::new(self.number, offset, state.len()))
     }
 }
@@ -125,6 +127,6 @@ impl Seen {
 
     pub(super) fn bytes(&self) -> usize {
         let pages = |shard: &Shard| shard.pages.len().saturating_sub(1) * PAGE * size_of::<u32>();
-        self.shards.iter().map(|shard| pages(shard) + shard.table.allocation_size()).sum()
+        self.shards.iter().map(|shard| pages(shard) + shard.table.bytes()).sum()
     }
 }
