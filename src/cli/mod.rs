@@ -3,7 +3,9 @@
 mod check;
 mod completions;
 mod console;
+mod explore;
 mod list;
+mod memory;
 mod merge;
 mod program;
 mod replay;
@@ -43,6 +45,7 @@ struct Cli {
 enum Command {
     Check(check::Args),
     Run(run::Args),
+    Explore(explore::Args),
     Replay(replay::Args),
     Merge(merge::Args),
     /// List the oracles, the generators and the mutants
@@ -64,6 +67,7 @@ pub fn main(base: impl Into<Check>) -> ExitCode {
     let result = crate::campaign::guard(|| match command {
         Command::Check(args) => check::run(args, base, console),
         Command::Run(args) => run::run(args, base, console),
+        Command::Explore(args) => explore::run(args, base, console),
         Command::Replay(args) => replay::run(args, base, console),
         Command::Merge(args) => merge::run(args, console),
         Command::List => Ok(list::run(&base, console)),

@@ -159,7 +159,8 @@ impl Fingerprinter {
             self.sorted.dedup();
             return self.sorted.len();
         }
-        let is_first = |at: usize| colours[..at].iter().fold(true, |all, c| all & (*c != colours[at]));
+        let is_first =
+            |at: usize| colours[..at].iter().fold(true, |all, c| all & (*c != colours[at]));
         (0..colours.len()).filter(|&at| is_first(at)).count()
     }
 }

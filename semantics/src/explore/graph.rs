@@ -6,41 +6,53 @@ use rustc_hash::FxHashMap;
 
 use crate::equivalence::canonical;
 use crate::syntax::abbreviate;
-use crate::{Move, Semantics, State, Term};
+use crate::{Limits, Move, Semantics, State, Term};
 
 /// A label shows this many revisions, and this many characters of each.
 const LABEL_LINES: usize = 12;
 const LABEL_WIDTH: usize = 100;
 
-/// Every state of a program up to ≈, with the steps between them.
+/// The states of a program up to ≈, or those nearest to its start, with the steps between them.
 ///
-/// It keeps whole states, so it is for spaces that an [`Explorer`](super::Explorer) has found small.
+/// It keeps whole states, so it is for small spaces. An [`Explorer`](super::Explorer) counts large
+/// ones.
 #[derive(Clone, Debug)]
 pub struct StateGraph {
     states: Vec<State>,
     steps: Vec<(usize, Move, usize)>,
+    /// The first so many states have all of their steps.
+    expanded: usize,
 }
 
 impl StateGraph {
-    /// The graph of `program`, or `None` if it has more than `max_states` states.
-    pub fn of(semantics: &Semantics, program: &Term, max_states: usize) -> Option<Self> {
-        let mut states = vec![State::initial(program.clone())];
-        let mut numbers = FxHashMap::from_iter([(canonical(&states[0]), 0)]);
-        let (mut steps, mut from) = (Vec::new(), 0);
-        while from < states.len() {
-            if states.len() > max_states {
-                return None;
+    /// The graph of `program`. It ends where it would need more than `max_states` states, or one
+    /// that is past [`Limits::LONG`].
+    pub fn of(semantics: &Semantics, program: &Term, max_states: usize) -> Self {
+        let start = State::initial(program.clone());
+        let mut numbers = FxHashMap::from_iter([(canonical(&start), 0)]);
+        let mut graph = Self { states: vec![start], steps: Vec::new(), expanded: 0 };
+        while let Some(state) = graph.states.get(graph.expanded) {
+            for step in semantics.steps(state) {
+                if Limits::LONG.exceeded_by(step.next()).is_some() {
+                    return graph;
+                }
+                let to = *numbers.entry(canonical(step.next())).or_insert(graph.states.len());
+                if to == graph.states.len() {
+                    if to >= max_states {
+                        return graph;
+                    }
+                    graph.states.push(step.next().clone());
+                }
+                graph.steps.push((graph.expanded, Move::of(&step), to));
             }
-            for step in semantics.steps(&states[from]) {
-                let to = *numbers.entry(canonical(step.next())).or_insert_with(|| {
-                    states.push(step.next().clone());
-                    states.len() - 1
-                });
-                steps.push((from, Move::of(&step), to));
-            }
-            from += 1;
+            graph.expanded += 1;
         }
-        Some(Self { states, steps })
+        graph
+    }
+
+    /// Whether it has every state and every step.
+    pub fn is_complete(&self) -> bool {
+        self.expanded == self.states.len()
     }
 
     /// The member of each class that was found first, breadth first from the initial state.
@@ -55,9 +67,10 @@ impl StateGraph {
     }
 
     /// The graph in Graphviz's DOT language. The initial state is bold, and final ones have a
-    /// double border, which is red if there are several.
+    /// double border, which is red if there are several. One whose steps may be missing is dashed.
     pub fn to_dot(&self) -> String {
         let mut is_final = vec![true; self.states.len()];
+        is_final[self.expanded..].fill(false);
         self.steps.iter().for_each(|&(from, ..)| is_final[from] = false);
         let several = is_final.iter().filter(|&&is_final| is_final).count() > 1;
         let mut dot = String::from(
@@ -65,7 +78,11 @@ impl StateGraph {
              edge [fontname=\"monospace\", fontsize=9];\n",
         );
         for (at, state) in self.states.iter().enumerate() {
-            let first = if at == 0 { ", style=bold" } else { "" };
+            let first = match at {
+                _ if at >= self.expanded => ", style=dashed",
+                0 => ", style=bold",
+                _ => "",
+            };
             let last = match (is_final[at], several) {
                 (false, _) => "",
                 (true, false) => ", peripheries=2",

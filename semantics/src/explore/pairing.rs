@@ -57,9 +57,9 @@ impl Pairing {
         let paired = a.iter().enumerate().all(|(at, &piece)| {
             let piece = &pieces[piece];
             match self.slots[piece.slot() as usize].image {
-                NONE => (at..b.len()).chain((0..at).rev()).any(|other_at| {
-                    alike(at, other_at) && self.pair(piece, &pieces[b[other_at]])
-                }),
+                NONE => (at..b.len())
+                    .chain((0..at).rev())
+                    .any(|other_at| alike(at, other_at) && self.pair(piece, &pieces[b[other_at]])),
                 image => {
                     let other = self.slots[image as usize].unpaired;
                     other != NONE && self.pair(piece, &pieces[other])
