@@ -34,6 +34,7 @@ mod input;
 pub mod mutants;
 pub mod picture;
 mod report;
+pub mod threaded;
 mod variant;
 
 pub use campaign::Check;

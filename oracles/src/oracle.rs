@@ -1,6 +1,7 @@
 //! A named property.
 
 use std::fmt;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use revcheck_semantics::{Case, Renaming, Semantics, Visit};
@@ -22,12 +23,14 @@ pub struct Oracle {
     on_case: Option<Arc<CaseFn>>,
     any_state: bool,
     differential: bool,
+    one_in: u32,
 }
 
 impl Oracle {
     fn new(name: &'static str, about: &'static str) -> Self {
         let (on_state, on_case) = (None, None);
-        Self { name, about, lemma: None, on_state, on_case, any_state: false, differential: false }
+        let (any_state, differential) = (false, false);
+        Self { name, about, lemma: None, on_state, on_case, any_state, differential, one_in: 1 }
     }
 
     /// A property of every reachable state with its steps. It also gets the case's renaming.
@@ -73,6 +76,19 @@ impl Oracle {
     #[must_use]
     pub fn differential(self) -> Self {
         Self { differential: true, ..self }
+    }
+
+    /// Judges only about one whole case in `one_in`, for a costly property. The sample depends on
+    /// the case's start alone. A campaign lifts it for given programs, to shrink and to replay.
+    #[must_use]
+    pub fn on_a_sample(self, one_in: u32) -> Self {
+        Self { one_in, ..self }
+    }
+
+    /// Undoes [`Oracle::on_a_sample`].
+    #[must_use]
+    pub fn on_every_case(self) -> Self {
+        self.on_a_sample(1)
     }
 
     /// The name for `--oracle`.
@@ -121,7 +137,13 @@ impl Oracle {
     /// Judges a case as a whole, but not its states one by one.
     pub fn judge_case(&self, semantics: &Semantics, case: &Case) -> Verdict {
         let judge = self.on_case.as_ref().filter(|_| case.is_reachable() || self.any_state);
+        let judge = judge.filter(|_| self.samples(case));
         judge.map_or(Verdict::NotApplicable, |judge| judge(semantics, case))
+    }
+
+    fn samples(&self, case: &Case) -> bool {
+        let hash = || rustc_hash::FxBuildHasher.hash_one(case.start());
+        self.one_in <= 1 || hash().is_multiple_of(self.one_in.into())
     }
 
     /// The first violation in any state of `case`, or else in the case as a whole.

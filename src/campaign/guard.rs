@@ -9,11 +9,16 @@ thread_local! {
     static PLACE: RefCell<Option<String>> = const { RefCell::new(None) };
 }
 
+/// [`caught`], for code that calls rules and oracles.
+pub(crate) fn guard<T>(f: impl FnOnce() -> T) -> Result<T, String> {
+    caught(f).map_err(|panic| format!("A rule or an oracle {panic}"))
+}
+
 /// Runs `f`, or gives the place and message of its panic.
 ///
 /// The panic is not printed, because shrinking repeats it hundreds of times. Panics elsewhere go
 /// to the hook that was there before.
-pub(crate) fn guard<T>(f: impl FnOnce() -> T) -> Result<T, String> {
+pub(crate) fn caught<T>(f: impl FnOnce() -> T) -> Result<T, String> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let previous = panic::take_hook();
@@ -29,6 +34,6 @@ pub(crate) fn guard<T>(f: impl FnOnce() -> T) -> Result<T, String> {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
         let place = PLACE.take().map(|place| format!(" at {place}")).unwrap_or_default();
-        format!("A rule or an oracle panicked{place}: {text}")
+        format!("panicked{place}: {text}")
     })
 }

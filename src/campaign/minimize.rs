@@ -20,7 +20,9 @@ const PANIC_BUDGET: usize = 3_000;
 impl Check {
     /// Saves `found`, shrinks it, and saves the result.
     pub(super) fn finish(&self, judge: Judge<'_>, mut found: Failure, origin: String) -> Failure {
-        let mut result = None;
+        // A smaller program is seldom in the sample that the larger one was in.
+        let oracles: Vec<_> = judge.oracles.iter().map(|it| it.clone().on_every_case()).collect();
+        let (judge, mut result) = (Judge { oracles: &oracles, ..judge }, None);
         if self.shrink {
             self.out.iter().for_each(|folder| found.save(folder, "-unshrunk"));
             // A candidate may panic in a user's rule; the failure in hand is then kept as it is.

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-pub(crate) use guard::guard;
+pub(crate) use guard::{caught, guard};
 #[cfg(feature = "cli")]
 pub(crate) use replay::Stored;
 use revcheck_generators::Config;
@@ -78,7 +78,7 @@ impl Check {
 
     /// A campaign of generated cases with all the oracles.
     pub fn new(semantics: Semantics) -> Self {
-        let standard = revcheck_oracles::all().into_iter();
+        let standard = revcheck_oracles::all().into_iter().chain([crate::threaded::oracle()]);
         let optional = revcheck_oracles::optional().into_iter().map(|oracle| (oracle, false));
         Self {
             variant: Variant::new(semantics),
@@ -116,7 +116,7 @@ impl Check {
         self
     }
 
-    /// Asks only these oracles. The campaign is then inconclusive unless each checks something.
+    /// Asks only these oracles, on every case. The campaign is then inconclusive unless each checks something.
     pub fn only(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { only: names.into_iter().map(Into::into).collect(), ..self }
     }
@@ -242,7 +242,9 @@ impl Check {
             let wanted = if self.only.is_empty() { *asked } else { among(&self.only, oracle) };
             wanted && !among(&self.skipped, oracle)
         });
-        Ok(selected.map(|(oracle, _)| oracle.clone()).collect())
+        let selected = selected.map(|(oracle, _)| oracle.clone());
+        let sampled = self.only.is_empty() && !matches!(self.source, Source::Programs(_));
+        Ok(selected.map(|oracle| if sampled { oracle } else { oracle.on_every_case() }).collect())
     }
 
     fn is_stopped(&self) -> bool {

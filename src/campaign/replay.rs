@@ -99,6 +99,7 @@ impl Check {
             PANIC => self.selected_oracles()?,
             name => vec![self.find_oracle(name).map_err(|e| oracle.error(e))?.clone()],
         };
+        let oracles = oracles.into_iter().map(Oracle::on_every_case).collect();
         let mut settings = document.settings()?;
         let mut mutant = document.get("mutant")?.map(|header| header.value.clone());
         change(&mut settings, &mut mutant);

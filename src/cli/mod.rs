@@ -1,5 +1,6 @@
 //! The command line, for the paper's calculus or for yours.
 
+mod adapter;
 mod check;
 mod completions;
 mod console;
@@ -47,6 +48,7 @@ enum Command {
     Run(run::Args),
     Explore(explore::Args),
     Replay(replay::Args),
+    Adapter(adapter::Args),
     Merge(merge::Args),
     /// List the oracles, the generators and the mutants
     List,
@@ -69,6 +71,7 @@ pub fn main(base: impl Into<Check>) -> ExitCode {
         Command::Run(args) => run::run(args, base, console),
         Command::Explore(args) => explore::run(args, base, console),
         Command::Replay(args) => replay::run(args, base, console),
+        Command::Adapter(args) => adapter::run(&args, &base, console),
         Command::Merge(args) => merge::run(args, console),
         Command::List => Ok(list::run(&base, console)),
         Command::Completions(args) => Ok(completions::run(&args, console)),
