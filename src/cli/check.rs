@@ -7,12 +7,13 @@ use std::time::Duration;
 use revcheck_generators::{Config, Generator};
 
 use super::console::show_progress;
+use super::html::HtmlArgs;
 use super::settings::SettingsArgs;
 use super::values::{self, one_of};
 use super::{Console, Status, program};
 use crate::campaign::fresh_seed;
 use crate::failure::DEFAULT_FOLDER;
-use crate::{Check, Conclusion, Error, Report};
+use crate::{Check, Conclusion, Error, Report, html};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -78,11 +79,14 @@ pub(super) struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
+    html: HtmlArgs,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
 
 pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
-    let mut check = args.apply_to(base, console)?;
+    args.html.prepare()?;
+    let mut check = args.apply_to(base.clone(), console)?;
     check.validated()?;
     if args.files.is_empty() && args.exhaustive.is_none() {
         console.say(format!("seed {}", check.seed.get_or_insert_with(fresh_seed)));
@@ -98,7 +102,7 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     if verdict == Conclusion::Inconclusive && !report.part.complete && args.files.is_empty() {
         console.say(format!("To go on from there: {}", continuation(&report)));
     }
-    Ok(verdict)
+    args.html.write(console, verdict, || html::campaign_of(&report, &base))
 }
 
 impl Args {

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::html::HtmlArgs;
 use super::{Console, Status};
-use crate::Report;
+use crate::{Check, Report, html};
 
 /// Join the JSON reports of the shards of one campaign
 #[derive(clap::Args)]
@@ -12,8 +13,12 @@ pub(super) struct Args {
     /// What `check --shard I/N --json` printed, for each I
     #[arg(value_name = "REPORT", required = true)]
     reports: Vec<PathBuf>,
+    #[command(flatten)]
+    html: HtmlArgs,
 }
 
-pub(super) fn run(args: Args, console: &Console) -> Status {
-    Ok(console.report(&Report::merge(&args.reports)?))
+pub(super) fn run(args: Args, base: &Check, console: &Console) -> Status {
+    args.html.prepare()?;
+    let report = Report::merge(&args.reports)?;
+    args.html.write(console, console.report(&report), || html::campaign_of(&report, base))
 }

@@ -4,7 +4,9 @@ mod adapter;
 mod check;
 mod completions;
 mod console;
+mod diagram;
 mod explore;
+mod html;
 mod list;
 mod memory;
 mod merge;
@@ -49,6 +51,7 @@ enum Command {
     Explore(explore::Args),
     Replay(replay::Args),
     Adapter(adapter::Args),
+    Diagram(diagram::Args),
     Merge(merge::Args),
     /// List the oracles, the generators and the mutants
     List,
@@ -72,7 +75,8 @@ pub fn main(base: impl Into<Check>) -> ExitCode {
         Command::Explore(args) => explore::run(args, base, console),
         Command::Replay(args) => replay::run(args, base, console),
         Command::Adapter(args) => adapter::run(&args, &base, console),
-        Command::Merge(args) => merge::run(args, console),
+        Command::Diagram(args) => diagram::run(args, base, console),
+        Command::Merge(args) => merge::run(args, &base, console),
         Command::List => Ok(list::run(&base, console)),
         Command::Completions(args) => Ok(completions::run(&args, console)),
     });

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use revcheck_semantics::Execution;
 use serde_json::{Value, json};
 
+use super::html::HtmlArgs;
 use super::settings::SettingsArgs;
 use super::{Console, Status, trace};
-use crate::Check;
 use crate::campaign::Stored;
 use crate::input::Input;
+use crate::{Check, html};
 
 const EXAMPLES: &str = "\
 A file is run under the settings that it records, as far as no flag changes them.
@@ -30,10 +31,13 @@ pub(super) struct Args {
     #[arg(long)]
     trace: bool,
     #[command(flatten)]
+    html: HtmlArgs,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
 
 pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
+    args.html.prepare()?;
     let change = |settings: &mut _, mutant: &mut _| args.settings.change(settings, mutant);
     let mut stored = Vec::new();
     for path in &args.paths {
@@ -46,7 +50,7 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         let traces = stored.iter().flat_map(|file| show(file, console)).collect();
         report.extra.insert("traces".into(), Value::Array(traces));
     }
-    Ok(console.report(&report))
+    args.html.write(console, console.report(&report), || html::campaign_of(&report, &base))
 }
 
 /// Prints the executions of `file`, or gives them as JSON. One that panics has none.

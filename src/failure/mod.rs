@@ -9,7 +9,9 @@ use std::path::Path;
 pub(crate) use document::Document;
 pub(crate) use format::{read_recipe, write_move};
 use revcheck_oracles::Violation;
-use revcheck_semantics::{Case, Fresh, Move, Recipe, Settings, Start, Step, Trace, syntax};
+use revcheck_semantics::{
+    Case, Fresh, Move, Recipe, Semantics, Settings, Start, Step, Trace, syntax,
+};
 
 use crate::files::{self, Saved};
 use crate::variant::Variant;
@@ -32,6 +34,7 @@ pub struct Failure {
     recipe: Recipe,
     violation: Violation,
     traces: Vec<Trace>,
+    pub(crate) semantics: Semantics,
     pub(crate) origin: Option<String>,
     pub(crate) unshrunk_size: Option<usize>,
     pub(crate) saved: Saved,
@@ -52,6 +55,7 @@ impl Failure {
             recipe,
             violation,
             traces,
+            semantics: variant.semantics().clone(),
             origin: None,
             unshrunk_size: None,
             saved: Saved::default(),

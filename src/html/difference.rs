@@ -29,13 +29,13 @@ impl Page {
                 let locations = renaming.moved_locations().map(|(a, b)| format!("{a} to {b}"));
                 let moves = revisions.chain(locations).collect::<Vec<_>>().join(", ");
                 let note = format!("The right side is renamed to match the left: {moves}.");
-                self.element("p", "note", note);
+                self.note(note);
             }
         }
         if left.1 == right.1 {
-            self.element("p", "note", "These two states are equal.");
+            self.note("These two states are equal.");
         } else if equivalent(left.1, right.1) {
-            self.element("p", "note", "These two states are equal up to renaming (≈).");
+            self.note("These two states are equal up to renaming (≈).");
         }
         let (left, right) = (escape(left.0), escape(right.0));
         let _ = writeln!(

@@ -1,9 +1,14 @@
 //! Reports as one self-contained HTML page, in light and dark, which fetches nothing.
 
+mod campaign;
 mod difference;
+mod failure;
 mod page;
 mod player;
 mod table;
 
+pub use campaign::campaign;
+#[cfg(feature = "cli")]
+pub(crate) use campaign::campaign_of;
 pub(crate) use page::{Page, Tone};
 pub(crate) use table::Cell;

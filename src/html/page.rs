@@ -14,7 +14,7 @@ const SCRIPT: &str = include_str!("page.js");
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 /// The columns of a program's text.
-const WIDTH: usize = 100;
+pub(super) const WIDTH: usize = 100;
 /// The most nodes of a program that are printed in full.
 const LARGEST_PROGRAM: usize = 100_000;
 
@@ -49,19 +49,6 @@ pub(super) fn escape(text: impl Display) -> String {
     picture::escape(&text.to_string())
 }
 
-/// `1,234,567`
-pub(super) fn grouped(count: u64) -> String {
-    let digits = count.to_string();
-    let mut out = String::new();
-    for (index, digit) in digits.chars().enumerate() {
-        if index > 0 && (digits.len() - index).is_multiple_of(3) {
-            out.push(',');
-        }
-        out.push(digit);
-    }
-    out
-}
-
 /// The picture in a box that scrolls, or the reason that there is none.
 pub(super) fn drawing(diagram: &Diagram) -> String {
     match picture::svg(diagram) {
@@ -89,6 +76,15 @@ impl Page {
 
     pub(crate) fn heading(&mut self, text: impl Display) -> &mut Self {
         self.element("h2", "", text)
+    }
+
+    pub(crate) fn subheading(&mut self, text: impl Display) -> &mut Self {
+        self.element("h3", "", text)
+    }
+
+    /// A remark in small print.
+    pub(crate) fn note(&mut self, text: impl Display) -> &mut Self {
+        self.element("p", "note", text)
     }
 
     pub(crate) fn paragraph(&mut self, text: impl Display) -> &mut Self {
@@ -150,7 +146,7 @@ impl Page {
             true => "By the semantics, round-robin",
             false => "By the semantics, round-robin: the first steps of a longer execution",
         };
-        self.source(program).player(semantics, &[(title, &run.trace())])
+        self.source(program).player(semantics, &[(title, &run.trace())], 0)
     }
 
     pub(crate) fn finish(&self) -> String {

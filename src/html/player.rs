@@ -21,9 +21,15 @@ const LONGEST_TEXT: usize = 1_200;
 pub(super) const WIDTH: usize = 60;
 
 impl Page {
-    /// The labelled `traces`, which begin at one state. The page opens where they part.
-    pub(super) fn player(&mut self, semantics: &Semantics, traces: &[(&str, &Trace)]) -> &mut Self {
-        let _ = write_player(&mut self.body, semantics, traces);
+    /// The labelled `traces`, which begin at one state. The page opens where they part, or after
+    /// `opening` steps if there is only one.
+    pub(super) fn player(
+        &mut self,
+        semantics: &Semantics,
+        traces: &[(&str, &Trace)],
+        opening: usize,
+    ) -> &mut Self {
+        let _ = write_player(&mut self.body, semantics, traces, opening);
         self
     }
 }
@@ -38,14 +44,19 @@ struct Positions {
     shared: Option<usize>,
 }
 
-fn write_player(out: &mut String, semantics: &Semantics, traces: &[(&str, &Trace)]) -> fmt::Result {
+fn write_player(
+    out: &mut String,
+    semantics: &Semantics,
+    traces: &[(&str, &Trace)],
+    opening: usize,
+) -> fmt::Result {
     let Some(((_, leader), others)) = traces.split_first() else { return Ok(()) };
     let alike = |(a, b): &(&Step, &Step)| Move::of(a) == Move::of(b) && a.next() == b.next();
     let in_common = |other: &Trace| zip(leader.steps(), other.steps()).take_while(alike).count();
     let shared = others.iter().map(|(_, other)| in_common(other)).min();
     let last = traces.iter().map(|(_, trace)| trace.steps().len()).max().unwrap_or(0);
     let first = last.saturating_sub(MOST_STEPS);
-    let opening = shared.unwrap_or(0).max(first);
+    let opening = shared.unwrap_or(opening).max(first);
 
     writeln!(
         out,

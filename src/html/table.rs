@@ -2,7 +2,8 @@
 
 use std::fmt::{Display, Write};
 
-use super::page::{Page, Tone, escape, grouped};
+use super::page::{Page, Tone, escape};
+use crate::report::text::grouped;
 
 /// One cell of a table.
 pub(crate) struct Cell {
@@ -18,6 +19,15 @@ impl Cell {
 
     pub(crate) fn code(text: impl Display) -> Cell {
         Cell { class: "text", html: format!("<code>{}</code>", escape(text)) }
+    }
+
+    /// A name, with what it means in small print.
+    pub(crate) fn term(name: impl Display, meaning: impl Display) -> Cell {
+        let (name, meaning) = (escape(name), escape(meaning));
+        Cell {
+            class: "term",
+            html: format!("<div><code>{name}</code> <span>{meaning}</span></div>"),
+        }
     }
 
     /// Aligned to the right.

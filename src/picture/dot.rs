@@ -4,14 +4,18 @@ use std::fmt::{self, Write};
 
 use revcheck_semantics::diagram::Diagram;
 
-use super::TooLarge;
 use super::figure::{Figure, Mark};
 use super::scene::Ink;
+use super::{Panel, TooLarge};
 
 /// A Graphviz `digraph` in which each lane is a group, so that `dot` keeps it straight.
 pub fn dot(diagram: &Diagram) -> Result<String, TooLarge> {
+    draw(&Panel::alone(diagram))
+}
+
+pub(super) fn draw(panels: &[Panel<'_>]) -> Result<String, TooLarge> {
     let mut out = String::new();
-    let _ = write_graph(&mut out, &Figure::of(diagram)?);
+    let _ = write_graph(&mut out, &Figure::of_each(panels)?);
     Ok(out)
 }
 
@@ -24,14 +28,30 @@ fn colours(line: Ink, text: Ink) -> String {
     format!("color=\"#{}\", fontcolor=\"#{}\"", line.colour().light, text.colour().light)
 }
 
-fn write_graph(out: &mut String, figure: &Figure) -> fmt::Result {
+fn write_graph(out: &mut String, figures: &[Figure]) -> fmt::Result {
     let font = "fontname=\"monospace\", fontsize=10";
     writeln!(out, "digraph revisions {{")?;
-    writeln!(out, "  graph [rankdir=LR, ranksep=0.25, nodesep=0.4, pad=0.2];")?;
+    writeln!(out, "  graph [rankdir=LR, ranksep=0.25, nodesep=0.4, pad=0.2, {font}];")?;
     writeln!(out, "  node [shape=point, width=0.08, height=0.08, margin=0.05, {font}];")?;
     writeln!(out, "  edge [arrowsize=0.6, {font}];")?;
+    // `dot` stacks from the bottom up.
+    for (number, figure) in figures.iter().enumerate().rev() {
+        let Some(title) = &figure.title else {
+            write_figure(out, figure, "v")?;
+            continue;
+        };
+        writeln!(out, "  subgraph cluster{number} {{")?;
+        writeln!(out, "  graph [label={}, labeljust=l, peripheries=0];", quote(title))?;
+        write_figure(out, figure, &format!("d{number}v"))?;
+        writeln!(out, "  }}")?;
+    }
+    writeln!(out, "}}")
+}
+
+/// The names of its nodes and groups begin with `v`.
+fn write_figure(out: &mut String, figure: &Figure, v: &str) -> fmt::Result {
     for (index, node) in figure.nodes.iter().enumerate() {
-        let (lane, group) = (&figure.lanes[node.lane], format!("group=lane{}", node.lane));
+        let (lane, group) = (&figure.lanes[node.lane], format!("group={v}lane{}", node.lane));
         let (line, text) = (Ink::Lane(lane.colour), Ink::of_label(node));
         let (ink, shape) = match node.mark {
             Mark::Start => {
@@ -43,24 +63,24 @@ fn write_graph(out: &mut String, figure: &Figure) -> fmt::Result {
             }
             Mark::Collapse => (text, ", shape=circle, margin=0, label=\"ε\"".into()),
         };
-        writeln!(out, "  v{index} [{group}, {}{shape}];", colours(ink, ink))?;
+        writeln!(out, "  {v}{index} [{group}, {}{shape}];", colours(ink, ink))?;
         if let Some(previous) = node.previous {
             let label = node.label.as_ref().map(|label| format!(", label={}", quote(label)));
             let (colours, label) = (colours(line, text), label.unwrap_or_default());
-            writeln!(out, "  v{previous} -> v{index} [weight=20, {colours}{label}];")?;
+            writeln!(out, "  {v}{previous} -> {v}{index} [weight=20, {colours}{label}];")?;
         }
         for link in &node.links {
             let colour = Ink::of_link(figure, node, link).colour().light;
             let from = link.from;
             writeln!(
                 out,
-                "  v{from} -> v{index} [style=dotted, penwidth=1.5, color=\"#{colour}\"];"
+                "  {v}{from} -> {v}{index} [style=dotted, penwidth=1.5, color=\"#{colour}\"];"
             )?;
         }
         if let Some(remark) = figure.remark_after(index) {
-            writeln!(out, "  end{index} [{group}, shape=plain, label={}];", quote(remark))?;
-            writeln!(out, "  v{index} -> end{index} [weight=20, style=invis];")?;
+            writeln!(out, "  {v}{index}end [{group}, shape=plain, label={}];", quote(remark))?;
+            writeln!(out, "  {v}{index} -> {v}{index}end [weight=20, style=invis];")?;
         }
     }
-    writeln!(out, "}}")
+    Ok(())
 }

@@ -6,7 +6,7 @@ use revcheck_semantics::diagram::{self, Ancestry, Diagram, Fate, Vertex};
 use revcheck_semantics::syntax::abbreviate;
 use revcheck_semantics::{Event, Lid, Rule};
 
-use super::TooLarge;
+use super::{Panel, TooLarge};
 
 /// The most characters of one value or name in a label.
 const LONGEST_VALUE: usize = 22;
@@ -14,6 +14,7 @@ const LONGEST_VALUE: usize = 22;
 const MOST_CONFLICTS: usize = 3;
 
 pub(super) struct Figure {
+    pub title: Option<String>,
     pub lanes: Vec<Lane>,
     /// Each comes after those that have an arrow into it.
     pub nodes: Vec<Node>,
@@ -129,7 +130,14 @@ impl Figure {
                 _ => None,
             },
         });
-        Ok(Figure { lanes: lanes.collect(), nodes })
+        Ok(Figure { title: None, lanes: lanes.collect(), nodes })
+    }
+
+    pub fn of_each(panels: &[Panel<'_>]) -> Result<Vec<Figure>, TooLarge> {
+        let titled = |panel: &Panel<'_>| {
+            Ok(Figure { title: panel.title.clone(), ..Figure::of(panel.diagram)? })
+        };
+        panels.iter().map(titled).collect()
     }
 
     /// The text that follows `node`, if it ends a lane.

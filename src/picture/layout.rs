@@ -9,7 +9,7 @@ use super::figure::{Figure, LinkKind, Mark};
 /// With more lanes than this, lanes that do not overlap in time share a row.
 const OWN_ROWS: usize = 8;
 const ROW_HEIGHT: f32 = 54.0;
-const MARGIN: f32 = 16.0;
+pub(super) const MARGIN: f32 = 16.0;
 /// Room above the top row and below the bottom one, for their labels.
 const HEADROOM: f32 = 32.0;
 const NARROWEST_GAP: f32 = 30.0;
@@ -58,8 +58,8 @@ struct Upright {
 }
 
 impl Layout {
-    /// `cells` says how many columns a text takes in the format being written.
-    pub fn of(figure: &Figure, cells: impl Fn(&str) -> usize) -> Layout {
+    /// Lays `figure` out from `y` down. `cells` says how many columns a text takes.
+    pub fn of(figure: &Figure, y: f32, cells: impl Fn(&str) -> usize) -> Layout {
         let width_of = |text: &str| cells(text) as f32 * CELL;
         let columns = columns(figure);
         let rows = rows(figure, &columns);
@@ -68,7 +68,8 @@ impl Layout {
 
         let mut places: Vec<Place> = (figure.nodes.iter().enumerate())
             .map(|(index, node)| {
-                let centre = Point { x: 0.0, y: HEADROOM + (top - row(index)) as f32 * ROW_HEIGHT };
+                let centre =
+                    Point { x: 0.0, y: y + HEADROOM + (top - row(index)) as f32 * ROW_HEIGHT };
                 let radius = match node.mark {
                     Mark::Start => width_of(&figure.lanes[node.lane].name) / 2.0 + PADDING,
                     Mark::Plain => DOT_RADIUS,

@@ -17,6 +17,8 @@
 
 mod dot;
 mod figure;
+#[cfg(feature = "cli")]
+mod format;
 mod layout;
 mod palette;
 mod scene;
@@ -27,6 +29,8 @@ mod tikz;
 use revcheck_semantics::diagram::Diagram;
 
 pub use dot::dot;
+#[cfg(feature = "cli")]
+pub(crate) use format::Format;
 pub(crate) use svg::escape;
 pub use svg::svg;
 pub use text::text;
@@ -37,6 +41,18 @@ pub const MAX_REVISIONS: usize = 500;
 
 /// The most arrows along the lanes of a picture. A run of pure steps counts as one.
 pub const MAX_ARROWS: usize = 5_000;
+
+/// One of the diagrams in a picture.
+pub(crate) struct Panel<'d> {
+    pub(crate) title: Option<String>,
+    pub(crate) diagram: &'d Diagram,
+}
+
+impl<'d> Panel<'d> {
+    fn alone(diagram: &'d Diagram) -> [Self; 1] {
+        [Self { title: None, diagram }]
+    }
+}
 
 /// Why a diagram is not drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -60,4 +76,13 @@ pub fn fits(diagram: &Diagram) -> Result<(), TooLarge> {
     }
     let arrows = diagram.vertices().iter().filter(|vertex| figure::begins_arrow(diagram, vertex));
     if arrows.count() > MAX_ARROWS { Err(TooLarge::Arrows) } else { Ok(()) }
+}
+
+/// How many steps of a diagram that does not fit would.
+#[cfg(feature = "cli")]
+pub(crate) fn steps_that_fit(diagram: &Diagram) -> Option<usize> {
+    let vertices = diagram.vertices();
+    let mut arrows = vertices.iter().filter(|vertex| figure::begins_arrow(diagram, vertex));
+    let lane = diagram.lanes().get(MAX_REVISIONS).map(|lane| &vertices[lane.first()]);
+    arrows.nth(MAX_ARROWS).into_iter().chain(lane).filter_map(|vertex| vertex.step()).min()
 }

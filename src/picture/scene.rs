@@ -1,12 +1,13 @@
 //! A laid-out figure as lines, symbols and texts, which SVG and TikZ only have to spell.
 
 use super::figure::{Figure, Link, LinkKind, Mark, Node};
-use super::layout::{Layout, Place, Point};
+use super::layout::{CELL, Layout, MARGIN, Place, Point};
 
 /// The height over which a dotted line turns from level to upright.
 const BEND: f32 = 24.0;
 /// The space between an arrowhead and its vertex.
 const CLEARANCE: f32 = 1.5;
+const TITLE_HEIGHT: f32 = 20.0;
 const HEAD_LENGTH: f32 = 6.5;
 const HEAD_WIDTH: f32 = 2.8;
 /// Half the height of the box that holds a revision's name.
@@ -77,16 +78,36 @@ pub(super) enum Shape<'a> {
 pub(super) struct Scene<'a> {
     pub width: f32,
     pub height: f32,
-    /// For each node of the figure: its symbol, the arrows into it, and its texts.
-    pub groups: Vec<Vec<(Ink, Shape<'a>)>>,
+    pub groups: Vec<Group<'a>>,
+}
+
+/// A node's symbol, the arrows into it and its texts; or else a title.
+pub(super) struct Group<'a> {
+    pub node: Option<(&'a Figure, &'a Node)>,
+    pub shapes: Vec<(Ink, Shape<'a>)>,
 }
 
 impl<'a> Scene<'a> {
-    /// `cells` says how many columns a text takes in the format being written.
-    pub fn of(figure: &'a Figure, cells: impl Fn(&str) -> usize) -> Scene<'a> {
-        let layout = Layout::of(figure, cells);
-        let groups = (0..figure.nodes.len()).map(|node| shapes(figure, &layout, node)).collect();
-        Scene { width: layout.width, height: layout.height, groups }
+    /// The figures from top to bottom. `cells` says how many columns a text takes in the format
+    /// being written.
+    pub fn of(figures: &'a [Figure], cells: impl Fn(&str) -> usize) -> Scene<'a> {
+        let mut scene = Scene { width: 0.0, height: 0.0, groups: Vec::new() };
+        for figure in figures {
+            if let Some(text) = &figure.title {
+                scene.height += TITLE_HEIGHT;
+                let title = Shape::Text { at: point(MARGIN, scene.height), centred: false, text };
+                scene.groups.push(Group { node: None, shapes: vec![(Ink::Faint, title)] });
+                scene.width = scene.width.max((2.0 * MARGIN + cells(text) as f32 * CELL).ceil());
+            }
+            let layout = Layout::of(figure, scene.height, &cells);
+            scene.groups.extend(figure.nodes.iter().enumerate().map(|(index, node)| Group {
+                node: Some((figure, node)),
+                shapes: shapes(figure, &layout, index),
+            }));
+            scene.width = scene.width.max(layout.width);
+            scene.height += layout.height;
+        }
+        scene
     }
 }
 

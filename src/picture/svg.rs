@@ -5,11 +5,11 @@ use std::fmt::{self, Write};
 use revcheck_semantics::diagram::Diagram;
 use unicode_width::UnicodeWidthStr;
 
-use super::TooLarge;
 use super::figure::{Figure, Node};
 use super::layout::Point;
 use super::palette::{self, GROUND};
-use super::scene::{Ink, Scene, Segment, Shape};
+use super::scene::{Group, Ink, Scene, Segment, Shape};
+use super::{Panel, TooLarge};
 
 const FONTS: &str = "ui-monospace, Menlo, 'DejaVu Sans Mono', Consolas, monospace";
 
@@ -18,8 +18,17 @@ const FONTS: &str = "ui-monospace, Menlo, 'DejaVu Sans Mono', Consolas, monospac
 /// It has no identifiers, so a page can hold several. Each vertex is a `<g>` whose `data-steps`
 /// lists the steps that lead to it, counted from 1.
 pub fn svg(diagram: &Diagram) -> Result<String, TooLarge> {
+    draw(&Panel::alone(diagram))
+}
+
+pub(super) fn draw(panels: &[Panel<'_>]) -> Result<String, TooLarge> {
+    let describe = |Panel { diagram, .. }: &Panel<'_>| {
+        let (lanes, steps) = (diagram.lanes().len(), diagram.steps());
+        format!("Revision diagram. Revisions: {lanes}. Steps: {steps}.")
+    };
+    let about = panels.iter().map(describe).collect::<Vec<_>>().join(" ");
     let mut out = String::new();
-    let _ = write_image(&mut out, diagram, &Figure::of(diagram)?);
+    let _ = write_image(&mut out, &about, &Figure::of_each(panels)?);
     Ok(out)
 }
 
@@ -40,12 +49,11 @@ pub(crate) fn escape(text: &str) -> String {
     out
 }
 
-fn write_image(out: &mut String, diagram: &Diagram, figure: &Figure) -> fmt::Result {
-    let Scene { width, height, groups } = Scene::of(figure, UnicodeWidthStr::width);
-    let (lanes, steps) = (diagram.lanes().len(), diagram.steps());
+fn write_image(out: &mut String, about: &str, figures: &[Figure]) -> fmt::Result {
+    let Scene { width, height, groups } = Scene::of(figures, UnicodeWidthStr::width);
     writeln!(
         out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" class="revision-diagram" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="Revision diagram. Revisions: {lanes}. Steps: {steps}." font-family="{FONTS}" font-size="12" stroke-width="1.4" stroke-linecap="round">"#
+        r#"<svg xmlns="http://www.w3.org/2000/svg" class="revision-diagram" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="{about}" font-family="{FONTS}" font-size="12" stroke-width="1.4" stroke-linecap="round">"#
     )?;
     // Light colours are attributes, so that a viewer without CSS shows them.
     write!(out, "<style>@media (prefers-color-scheme: dark) {{")?;
@@ -59,10 +67,14 @@ fn write_image(out: &mut String, diagram: &Diagram, figure: &Figure) -> fmt::Res
         out,
         r##"<rect class="ground" width="{width}" height="{height}" rx="8" fill="#{ground}"/>"##
     )?;
-    for (node, shapes) in figure.nodes.iter().zip(&groups) {
-        let steps: Vec<String> = node.steps.iter().map(usize::to_string).collect();
-        let title = escape(&title(figure, node));
-        writeln!(out, r#"<g data-steps="{}"><title>{title}</title>"#, steps.join(" "))?;
+    for Group { node, shapes } in &groups {
+        if let Some((figure, node)) = node {
+            let steps: Vec<String> = node.steps.iter().map(usize::to_string).collect();
+            let title = escape(&title(figure, node));
+            writeln!(out, r#"<g data-steps="{}"><title>{title}</title>"#, steps.join(" "))?;
+        } else {
+            writeln!(out, "<g>")?;
+        }
         for (ink, shape) in shapes {
             write_shape(out, *ink, shape)?;
         }

@@ -4,11 +4,11 @@ use std::fmt::{self, Write};
 
 use revcheck_semantics::diagram::Diagram;
 
-use super::TooLarge;
 use super::figure::Figure;
 use super::layout::{CELL, Point};
 use super::palette;
 use super::scene::{Ink, Scene, Segment, Shape};
+use super::{Panel, TooLarge};
 
 /// TeX points to a pixel, so that a cell is one character of 8-point typewriter type.
 const POINTS: f32 = 4.25 / CELL;
@@ -20,8 +20,12 @@ const LONGEST: f32 = 16_000.0;
 /// XeTeX and LuaTeX get names in other scripts as they are. pdfTeX, which would stop at them, gets
 /// their code points.
 pub fn tikz(diagram: &Diagram) -> Result<String, TooLarge> {
-    let figure = Figure::of(diagram)?;
-    let scene = Scene::of(&figure, |text| text.chars().map(|c| spell(c).1).sum());
+    draw(&Panel::alone(diagram))
+}
+
+pub(super) fn draw(panels: &[Panel<'_>]) -> Result<String, TooLarge> {
+    let figures = Figure::of_each(panels)?;
+    let scene = Scene::of(&figures, |text| text.chars().map(|c| spell(c).1).sum());
     if scene.width.max(scene.height) * POINTS > LONGEST {
         return Err(TooLarge::ForTex);
     }
@@ -61,7 +65,7 @@ fn write_picture(out: &mut String, scene: &Scene<'_>) -> fmt::Result {
     }
     let corner = at(Point { x: scene.width, y: scene.height });
     writeln!(out, "\\useasboundingbox (0pt,0pt) rectangle {corner};")?;
-    for (ink, shape) in scene.groups.iter().flatten() {
+    for (ink, shape) in scene.groups.iter().flat_map(|group| &group.shapes) {
         write_shape(out, *ink, shape)?;
     }
     writeln!(out, "\\end{{tikzpicture}}%")

@@ -135,6 +135,11 @@ impl Report {
         &self.failures
     }
 
+    /// The violations: those of [`Report::failures`], or those of the shards that were merged.
+    pub(crate) fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
     /// The seed, which makes the same campaign again.
     pub fn seed(&self) -> u64 {
         self.plan.seed

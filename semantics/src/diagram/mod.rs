@@ -28,7 +28,7 @@ use rustc_hash::FxHashMap;
 pub use ancestry::Ancestry;
 pub use parts::{Fate, Join, Lane, Link, Vertex};
 
-use crate::{Action, Conflict, Event, Execution, Local, Rid, State, Term, Trace};
+use crate::{Action, Conflict, Event, Execution, Local, Machine, Rid, State, Term, Trace};
 
 /// The revision diagram of an execution.
 #[derive(Clone, Debug)]
@@ -131,6 +131,12 @@ impl Diagram {
                 _ => {}
             }
         }
+    }
+
+    /// Adds the step that `machine` has just made, in a time that does not grow with its contexts.
+    /// Of a deep context, [`Lane::expr`] then has only the forms nearest to the redex.
+    pub fn push_from(&mut self, action: &Action, machine: &Machine<'_>) {
+        self.push(action, machine.inner_state());
     }
 
     /// The lane of `r`. A revision that a rule made without a fork gets one when it is first seen.

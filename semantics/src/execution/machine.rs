@@ -100,6 +100,11 @@ impl<'s> Machine<'s> {
         state
     }
 
+    /// The current state without the frames that are set aside.
+    pub(crate) fn inner_state(&self) -> &State {
+        &self.state
+    }
+
     /// How the execution ended. Before its end this is [`Limit::Stopped`].
     pub fn outcome(&self) -> Outcome {
         let limit = self.limit.or((!self.ready.is_empty()).then_some(Limit::Stopped));
