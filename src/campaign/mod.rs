@@ -16,7 +16,7 @@ use std::time::Duration;
 
 pub(crate) use guard::{caught, guard};
 #[cfg(feature = "cli")]
-pub(crate) use replay::Stored;
+pub(crate) use replay::{Override, Stored};
 use revcheck_generators::Config;
 use revcheck_oracles::Oracle;
 use revcheck_semantics::{Semantics, Term};

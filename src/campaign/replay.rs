@@ -97,6 +97,10 @@ impl Check {
         let oracle = document.require("oracle")?;
         let oracles = match oracle.value.as_str() {
             PANIC => self.selected_oracles()?,
+            crate::conform::ORACLE => {
+                let advice = "this is a failure of a library; name its adapter, as in `revcheck replay FILE -- CMD`";
+                return Err(Error::at(&input.name, advice));
+            }
             name => vec![self.find_oracle(name).map_err(|e| oracle.error(e))?.clone()],
         };
         let oracles = oracles.into_iter().map(Oracle::on_every_case).collect();

@@ -3,6 +3,7 @@
 mod adapter;
 mod check;
 mod completions;
+mod conform;
 mod console;
 mod diagram;
 mod explore;
@@ -52,6 +53,7 @@ enum Command {
     Replay(replay::Args),
     Adapter(adapter::Args),
     Diagram(diagram::Args),
+    Conform(conform::Args),
     Merge(merge::Args),
     /// List the oracles, the generators and the mutants
     List,
@@ -77,6 +79,7 @@ pub fn main(base: impl Into<Check>) -> ExitCode {
         Command::Adapter(args) => adapter::run(&args, &base, console),
         Command::Diagram(args) => diagram::run(args, base, console),
         Command::Merge(args) => merge::run(args, &base, console),
+        Command::Conform(args) => conform::run(args, base, console),
         Command::List => Ok(list::run(&base, console)),
         Command::Completions(args) => Ok(completions::run(&args, console)),
     });

@@ -1,13 +1,15 @@
 //! `revcheck replay`
 
+use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use revcheck_semantics::Execution;
 use serde_json::{Value, json};
 
 use super::html::HtmlArgs;
 use super::settings::SettingsArgs;
-use super::{Console, Status, trace};
+use super::{Console, Status, conform, trace};
 use crate::campaign::Stored;
 use crate::input::Input;
 use crate::{Check, html};
@@ -18,7 +20,8 @@ A file is run under the settings that it records, as far as no flag changes them
 Examples:
   revcheck replay revcheck-failures
   revcheck replay --trace determinacy-1a2b3c4d.rev
-  revcheck replay --fork-fresh state determinacy-1a2b3c4d.rev";
+  revcheck replay --fork-fresh state determinacy-1a2b3c4d.rev
+  revcheck replay conform-crash-1a2b3c4d.rev -- python3 adapter.py";
 
 /// Rerun failure files
 #[derive(clap::Args)]
@@ -30,6 +33,12 @@ pub(super) struct Args {
     /// Show each step of each execution and the state after it
     #[arg(long)]
     trace: bool,
+    /// With an adapter, take a small program for hung after this long [default: 2]
+    #[arg(long, value_name = "SECONDS", value_parser = conform::timeout, requires = "command")]
+    timeout: Option<Duration>,
+    /// The adapter of a library, to rerun failures of `conform` or plain programs on
+    #[arg(value_name = "CMD", last = true, conflicts_with = "trace")]
+    command: Vec<OsString>,
     #[command(flatten)]
     html: HtmlArgs,
     #[command(flatten)]
@@ -38,6 +47,17 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     args.html.prepare()?;
+    if !args.command.is_empty() {
+        let (paths, settings) = (&args.paths[..], &args.settings);
+        let replay = conform::Replay {
+            paths,
+            command: args.command,
+            timeout: args.timeout,
+            html: &args.html,
+            settings,
+        };
+        return conform::replay(replay, &base, console);
+    }
     let change = |settings: &mut _, mutant: &mut _| args.settings.change(settings, mutant);
     let mut stored = Vec::new();
     for path in &args.paths {

@@ -23,7 +23,7 @@ pub(super) struct SettingsArgs {
     subst: Option<Subst>,
     /// When a location is in conflict at a join
     #[arg(long, value_name = "WHEN", value_parser = one_of(Conflict::ALL, Conflict::name))]
-    conflict: Option<Conflict>,
+    pub(super) conflict: Option<Conflict>,
     /// Plant a bug from `revcheck list`, or `none`
     #[arg(long, value_name = "NAME")]
     mutant: Option<String>,

@@ -7,6 +7,8 @@ mod text;
 use std::path::Path;
 
 pub(crate) use document::Document;
+#[cfg(feature = "cli")]
+pub(crate) use document::Header;
 pub(crate) use format::{read_recipe, write_move};
 use revcheck_oracles::Violation;
 use revcheck_semantics::{

@@ -100,7 +100,7 @@ impl Features {
     }
 
     /// The isolation types that a program may use, `versioned` first.
-    pub fn isolation_types(self) -> Vec<&'static str> {
+    pub(super) fn isolation_types(self) -> Vec<&'static str> {
         let merged = [Feature::Cumulative, Feature::Max, Feature::Min];
         let merged = merged.into_iter().filter(|feature| self.contains(*feature));
         std::iter::once("versioned").chain(merged.map(Feature::name)).collect()

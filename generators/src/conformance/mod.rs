@@ -1,5 +1,80 @@
 //! Programs for testing a library of concurrent revisions against the semantics.
+//!
+//! Only a program's value can be compared, so these programs make what they see count toward it:
+//! reads inside children, reads between joins, and each location at the end. Each is closed and
+//! has an integer for its value. They aim at the features asked for, but whether a run keeps to
+//! them is for the caller to decide, by running it.
 
+mod busy;
 mod feature;
+mod ladder;
+mod operands;
+mod scope;
+mod script;
 
+use revcheck_semantics::Term;
+
+pub use self::busy::busy;
 pub use self::feature::{Feature, Features};
+pub use self::ladder::{Ladder, Stress, ladders};
+use self::script::{Move, POWER, Script};
+use crate::Choices;
+
+/// How much of the calculus a random program draws on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tier {
+    /// Functions, integers and conditionals.
+    Functions,
+    /// Also versioned locations.
+    Locations,
+    /// Also forks and joins, and these features.
+    Revisions(Features),
+}
+
+/// A random program of about `statements` statements.
+pub fn program(tier: Tier, statements: usize, choices: &mut Choices) -> Term {
+    compile(&Script::new(tier, statements, choices).program())
+}
+
+/// A random program with a loop whose rounds are random too, for faults that take some number of
+/// some pattern. It joins every revision once.
+pub fn random_loop(features: Features, choices: &mut Choices) -> Ladder {
+    let joins_once =
+        |feature: &Feature| !matches!(feature, Feature::Unjoined | Feature::DoubleJoin);
+    let features = features.iter().filter(joins_once).filter(|_| choices.chance(2, 3)).collect();
+    let source = Script::new(Tier::Revisions(features), 5, choices).looping().program();
+    Ladder::new(Stress::Loop, "random rounds", &[2, 6, 9], |power| {
+        source.replace(POWER, &power.to_string())
+    })
+}
+
+/// A program for each operation that can be the very first of a process or of its first child,
+/// followed by about `statements` random statements.
+pub fn openings(features: Features, statements: usize, choices: &mut Choices) -> Vec<Term> {
+    let has = |feature| features.contains(feature);
+    let news: Vec<Move> = features.isolation_types().into_iter().map(Move::NewOf).collect();
+    let mut forks = vec![Move::ForkJoin, Move::Fork];
+    forks.extend(has(Feature::Unjoined).then_some(Move::Abandon));
+
+    let mut firsts: Vec<Vec<Move>> = forks.iter().chain(&news).map(|&first| vec![first]).collect();
+    let in_child = |&first| vec![Move::ForkJoin, first];
+    if has(Feature::ChildLocations) {
+        firsts.extend(news.iter().map(in_child));
+    }
+    if has(Feature::NestedForks) {
+        firsts.extend(forks.iter().map(in_child));
+    }
+    if has(Feature::StoredValues) {
+        firsts.push(vec![Move::Store]);
+    }
+    // Short tails keep to the basics, so that a fault elsewhere does not hide one at the start.
+    let tier = Tier::Revisions(if statements < 8 { Features::NONE } else { features });
+    let open = |first| compile(&Script::new(tier, statements, choices).opening(first).program());
+    firsts.into_iter().map(open).collect()
+}
+
+/// The programs here are written as source text, which reads better than nested constructors.
+fn compile(source: &str) -> Term {
+    source.parse().unwrap_or_else(|error| panic!("a generator wrote `{source}`: {error}"))
+}

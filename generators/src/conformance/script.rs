@@ -1,0 +1,366 @@
+//! Random programs, written a statement at a time.
+
+use super::operands::load;
+use super::scope::{Block, Pending, Stored};
+use super::{Feature, Features, Tier};
+use crate::Choices;
+
+/// Stands in the text for the logarithm of a loop's length.
+pub(super) const POWER: &str = "POWER";
+
+/// A kind of statement.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Move {
+    Compute,
+    New,
+    NewOf(&'static str),
+    Get,
+    Set,
+    Fork,
+    ForkJoin,
+    /// A fork whose handle is dropped at once.
+    Abandon,
+    Join,
+    /// A join of any handle in scope, which is bound to be joined twice.
+    Rejoin,
+    Branch,
+    Define,
+    Repeat,
+    /// A block that runs 2^[`POWER`] times.
+    Loop,
+    /// A new location of something other than an integer.
+    Store,
+    Restore,
+    Load,
+}
+
+pub(super) struct Script<'a> {
+    pub(super) choices: &'a mut Choices,
+    features: Features,
+    /// The mix of this program: it leaves some moves out and overdoes others.
+    weights: Vec<(usize, Move)>,
+    statements: usize,
+    /// Moves to be made before any random one, last first.
+    forced: Vec<Move>,
+    /// Locations that main must make ahead of its current statement, for children to report in.
+    reports: Vec<String>,
+    /// Whether nothing may come ahead of main's current statement.
+    opening: bool,
+    /// Whether a loop has yet to be written.
+    owes_loop: bool,
+    names: usize,
+}
+
+impl<'a> Script<'a> {
+    pub(super) fn new(tier: Tier, statements: usize, choices: &'a mut Choices) -> Self {
+        let features = if let Tier::Revisions(features) = tier { features } else { Features::NONE };
+        let mut usual =
+            vec![(1, Move::Compute), (1, Move::Branch), (1, Move::Define), (1, Move::Repeat)];
+        if tier != Tier::Functions {
+            usual.extend([(2, Move::New), (6, Move::Get), (10, Move::Set)]);
+        }
+        if let Tier::Revisions(_) = tier {
+            usual.extend([(8, Move::Fork), (3, Move::ForkJoin), (5, Move::Join)]);
+        }
+        for feature in features.iter() {
+            usual.extend_from_slice(match feature {
+                Feature::StoredValues => &[(3, Move::Store), (6, Move::Restore), (4, Move::Load)],
+                Feature::ChildLocations => &[(3, Move::New)],
+                Feature::Unjoined => &[(3, Move::Abandon)],
+                Feature::DoubleJoin => &[(2, Move::Rejoin)],
+                _ => &[],
+            });
+        }
+        let weights = usual.iter().map(|&(usual, kind)| (choices.swarm(4 * usual) + 1, kind));
+        let weights = weights.collect();
+        // Most programs start with something to share.
+        let shared =
+            if tier == Tier::Functions { 0 } else { choices.one_of([1, 1, 1, 2, 2, 3, 0]) };
+        let forced = vec![Move::New; shared];
+        Script {
+            choices,
+            features,
+            weights,
+            statements,
+            forced,
+            reports: vec![],
+            opening: false,
+            owes_loop: false,
+            names: 0,
+        }
+    }
+
+    /// Starts with `moves`. The move after a fork is the child's.
+    pub(super) fn opening(mut self, moves: Vec<Move>) -> Self {
+        self.forced = moves.into_iter().rev().collect();
+        self.opening = true;
+        self
+    }
+
+    /// Has one loop, in any revision.
+    pub(super) fn looping(self) -> Self {
+        Script { owes_loop: true, ..self }
+    }
+
+    pub(super) fn program(mut self) -> String {
+        let mut main = Block::default();
+        while self.statements > 0 || !self.forced.is_empty() || self.owes_loop {
+            let start = main.text.len();
+            self.statement(&mut main);
+            self.opening = false;
+            for report in self.reports.drain(..) {
+                main.text.insert_str(start, &format!("let {report} = ref 0 in "));
+                main.last.extend(report.starts_with('o').then(|| format!("!{report}")));
+            }
+        }
+        self.join_all(&mut main);
+        main.close(main.total().or(Some("0".into())))
+    }
+
+    fn has(&self, feature: Feature) -> bool {
+        self.features.contains(feature)
+    }
+
+    fn name(&mut self, letter: char) -> String {
+        self.names += 1;
+        format!("{letter}{}", self.names)
+    }
+
+    pub(super) fn possible(&self, kind: Move, block: &Block) -> bool {
+        let in_main = block.generation == 0;
+        match kind {
+            Move::New | Move::NewOf(_) | Move::Store => {
+                in_main || self.has(Feature::ChildLocations)
+            }
+            Move::Get | Move::Set => !block.names.locations.is_empty(),
+            Move::Fork | Move::ForkJoin | Move::Abandon => {
+                in_main || self.has(Feature::NestedForks)
+            }
+            Move::Join => !block.pending.is_empty(),
+            Move::Rejoin => !block.names.handles.is_empty(),
+            Move::Restore | Move::Load => !block.names.stores.is_empty(),
+            Move::Compute | Move::Branch | Move::Define | Move::Repeat | Move::Loop => true,
+        }
+    }
+
+    fn statement(&mut self, block: &mut Block) {
+        let kind = self.forced.pop().unwrap_or_else(|| {
+            self.statements = self.statements.saturating_sub(1);
+            if self.owes_loop && self.choices.chance(1, 3) {
+                self.owes_loop = false;
+                return Move::Loop;
+            }
+            let mut options = self.weights.clone();
+            options.retain(|&(_, kind)| self.possible(kind, block));
+            self.choices.weighted(&options)
+        });
+        match kind {
+            Move::Compute => {
+                let (left, right) = (self.integer(block), self.constant());
+                let operator = self.choices.one_of(["+", "-", "*"]);
+                self.observe(block, &format!("{left} {operator} {right}"));
+            }
+            Move::New => {
+                let isolation = self.isolation();
+                self.allocate(block, isolation);
+            }
+            Move::NewOf(isolation) => self.allocate(block, isolation),
+            Move::Get => self.read(block),
+            Move::Set => self.write(block),
+            Move::Fork => {
+                let (child, leaves) = self.child(block);
+                let handle = self.name('r');
+                block.bind(&handle, &format!("rfork {child}"));
+                block.names.handles.push(handle.clone());
+                block.pending.push(Pending { handle, leaves });
+                // Conflicts need the forker to write too.
+                if self.choices.chance(1, 3) {
+                    self.write(block);
+                }
+            }
+            Move::ForkJoin => {
+                let (child, leaves) = self.child(block);
+                self.join(block, Pending { handle: format!("(rfork {child})"), leaves });
+            }
+            Move::Abandon => {
+                let (child, _) = self.child(block);
+                block.run(&format!("rfork {child}"));
+            }
+            Move::Join => {
+                let joinee = block.pending.remove(self.choices.below(block.pending.len()));
+                self.join(block, joinee);
+            }
+            Move::Rejoin => {
+                let handle = self.choices.pick(&block.names.handles).cloned();
+                block.run(&format!("rjoin {}", handle.unwrap_or_default()));
+            }
+            Move::Branch => {
+                let test = self.boolean(block);
+                let (yes, no) = (self.body(block.inner(0)), self.body(block.inner(0)));
+                self.observe(block, &format!("if {test} then {yes} else {no}"));
+            }
+            Move::Define => {
+                let (name, function) = (self.name('f'), self.function(block));
+                block.bind(&name, &function);
+                block.names.functions.push(name);
+            }
+            Move::Repeat => {
+                let function = self.function(block);
+                let calls = self.choices.one_of(["f 1 + f 2", "f (f 1)", "f 1 + f 2 + f 3"]);
+                self.observe(block, &format!("(\\f. {calls}) {function}"));
+            }
+            Move::Loop => {
+                let mut round = block.inner(0);
+                self.statements += 6;
+                for _ in 0..self.choices.between(2, 4) {
+                    self.statement(&mut round);
+                }
+                let round = self.body(round);
+                self.observe(block, &format!("double double {POWER} (\\u. {round}) 0"));
+            }
+            Move::Store => {
+                let stored = self.choices.one_of([
+                    Stored::Location,
+                    Stored::Location,
+                    Stored::Function,
+                    Stored::Boolean,
+                ]);
+                let (name, value) = (self.name('s'), self.storable(block, stored));
+                block.bind(&name, &format!("ref {value}"));
+                block.last.push(load(&name, stored));
+                if stored == Stored::Location {
+                    block.names.locations.push((format!("(!{name})"), "0".into()));
+                }
+                block.names.stores.push((name, stored));
+            }
+            Move::Restore | Move::Load => {
+                let Some((name, stored)) = self.choices.pick(&block.names.stores).cloned() else {
+                    return;
+                };
+                if kind == Move::Load {
+                    self.observe(block, &load(&name, stored));
+                } else {
+                    let value = self.storable(block, stored);
+                    block.run(&format!("{name} := {value}"));
+                }
+            }
+        }
+    }
+
+    /// Adds a few of the statements that are left, and at least the next forced one.
+    fn fill(&mut self, block: &mut Block, most: usize) {
+        let share = self.choices.below(most + 1).min(self.statements);
+        let until = self.statements - share;
+        while self.statements > until || !self.forced.is_empty() {
+            self.statement(block);
+        }
+    }
+
+    /// The body of a child, and the revisions that it leaves for its joiner to join.
+    fn child(&mut self, forker: &mut Block) -> (String, Vec<Pending>) {
+        let mut child = forker.inner(1);
+        while self.has(Feature::PassedHandles)
+            && !forker.pending.is_empty()
+            && self.choices.chance(1, 2)
+        {
+            child.pending.push(forker.pending.remove(self.choices.below(forker.pending.len())));
+        }
+        let most = if self.has(Feature::NestedForks) { 6 } else { 4 };
+        self.fill(&mut child, most);
+        if self.choices.chance(1, 2) {
+            self.write(&mut child);
+        }
+
+        let mut leaves = Vec::new();
+        let may_leave =
+            self.has(Feature::PassedHandles) && self.has(Feature::StoredValues) && !self.opening;
+        while may_leave && !child.pending.is_empty() && self.choices.chance(2, 3) {
+            let (left, report) = (child.pending.remove(0), self.name('h'));
+            child.run(&format!("{report} := {}", left.handle));
+            leaves.push(Pending { handle: format!("(!{report})"), leaves: left.leaves });
+            self.reports.push(report);
+        }
+        self.join_all(&mut child);
+
+        // A join gives unit, so what the child saw comes back in a location of its own.
+        let result = child.total().filter(|_| !self.opening).map(|total| {
+            let report = self.name('o');
+            self.reports.push(report.clone());
+            format!("{report} := {total} + !{report}")
+        });
+        (child.close(result), leaves)
+    }
+
+    /// A short block of the current revision, whose value is all that it saw.
+    fn body(&mut self, mut block: Block) -> String {
+        self.fill(&mut block, 3);
+        self.join_all(&mut block);
+        let result = block.total().unwrap_or_else(|| self.integer(&block));
+        block.close(Some(result))
+    }
+
+    /// Any revision may call it, so it joins only what it forks.
+    fn function(&mut self, block: &Block) -> String {
+        let (mut inner, parameter) = (block.inner(0), self.name('n'));
+        inner.names.integers.push(parameter.clone());
+        inner.seen.push(parameter.clone());
+        format!("(\\{parameter}. {})", self.body(inner))
+    }
+
+    fn join(&mut self, block: &mut Block, joinee: Pending) {
+        block.run(&format!("rjoin {}", joinee.handle));
+        block.pending.extend(joinee.leaves);
+        if self.choices.chance(1, 2) {
+            self.read(block);
+        }
+    }
+
+    fn join_all(&mut self, block: &mut Block) {
+        while !block.pending.is_empty() {
+            let joinee = block.pending.remove(self.choices.below(block.pending.len()));
+            if !(self.has(Feature::Unjoined) && self.choices.chance(1, 3)) {
+                self.join(block, joinee);
+            }
+        }
+    }
+
+    fn observe(&mut self, block: &mut Block, value: &str) {
+        let name = self.name('v');
+        block.bind(&name, value);
+        block.seen.push(name.clone());
+        block.names.integers.push(name);
+    }
+
+    pub(super) fn isolation(&mut self) -> &'static str {
+        let types = self.features.isolation_types();
+        types[self.choices.below(types.len()).max(self.choices.below(2).min(types.len() - 1))]
+    }
+
+    fn allocate(&mut self, block: &mut Block, isolation: &str) {
+        let (name, first) = (self.name('x'), self.constant());
+        block.bind(&name, &format!("ref[{isolation}] {first}"));
+        block.last.push(format!("!{name}"));
+        block.names.locations.push((name, first));
+    }
+
+    fn read(&mut self, block: &mut Block) {
+        if let Some((location, _)) = self.choices.pick(&block.names.locations).cloned() {
+            self.observe(block, &format!("!{location}"));
+        }
+    }
+
+    fn write(&mut self, block: &mut Block) {
+        let Some((location, first)) = self.choices.pick(&block.names.locations).cloned() else {
+            return;
+        };
+        // Writes that change nothing, or change it back, tell the kinds of conflict apart.
+        let value = match self.choices.below(10) {
+            0..4 => self.constant(),
+            4..6 => format!("!{location} + {}", self.constant()),
+            6..8 => format!("{} + {}", self.integer(block), self.constant()),
+            8 => format!("!{location}"),
+            _ => first,
+        };
+        block.run(&format!("{location} := {value}"));
+    }
+}

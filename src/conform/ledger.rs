@@ -1,0 +1,186 @@
+//! The faults found so far, grouped by kind, with their files.
+
+use std::path::PathBuf;
+
+use revcheck_generators::conformance::Stress;
+use revcheck_semantics::Conflict;
+use rustc_hash::FxHashSet;
+
+use super::area::Area;
+use super::finding::{Finding, Needs, Signature};
+use super::model::Program;
+use super::profile::Traits;
+use super::trial::Symptom;
+use super::{ORACLE, file};
+use crate::files;
+use crate::variant::Variant;
+
+/// A finding, and the signatures of all the shrunk failures that were put down to it.
+struct Fault {
+    finding: Finding,
+    signatures: Vec<Signature>,
+}
+
+pub(super) struct Ledger {
+    faults: Vec<Fault>,
+    out: Option<PathBuf>,
+    /// The files that were in `out` before this run, which are not ours to remove.
+    old_files: FxHashSet<PathBuf>,
+    variant: Variant,
+    /// The kind of conflict in the greeting.
+    declared: Conflict,
+}
+
+impl Ledger {
+    pub(super) fn new(out: Option<PathBuf>, variant: Variant, declared: Conflict) -> Ledger {
+        let entries = out.iter().flat_map(|out| out.read_dir()).flatten().flatten();
+        let old_files = entries.map(|entry| entry.path()).collect();
+        Ledger { faults: Vec::new(), out, old_files, variant, declared }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.faults.len()
+    }
+
+    pub(super) fn finding(&mut self, index: usize) -> &mut Finding {
+        &mut self.faults[index].finding
+    }
+
+    /// The faults that `program` may well meet, with their signatures. `first` says that the
+    /// process has run nothing yet.
+    pub(super) fn ahead_of(
+        &self,
+        program: &Program,
+        first: bool,
+    ) -> impl Iterator<Item = (usize, &Signature)> {
+        let faults = self.faults.iter().enumerate();
+        faults
+            .filter(move |(_, fault)| {
+                !fault.finding.is_doubt() && (first || !fault.finding.only_first)
+            })
+            .filter_map(move |(index, fault)| {
+                let applies = |signature: &&Signature| {
+                    signature.covers(program) && !(first && signature.needs == Needs::History)
+                };
+                Some((index, fault.signatures.iter().find(applies)?))
+            })
+    }
+
+    /// Whether `program` may meet a fault that shows every time. A rare one is not worth avoiding.
+    pub(super) fn is_doomed(&self, program: &Program) -> bool {
+        self.ahead_of(program, false).any(|(_, signature)| signature.needs == Needs::Nothing)
+    }
+
+    pub(super) fn expects_hang(&self, program: &Program, first: bool) -> bool {
+        self.ahead_of(program, first).any(|(_, signature)| signature.symptom == Symptom::Hang)
+    }
+
+    /// The fault that `finding` is another case of.
+    pub(super) fn recognise(&self, finding: &Finding) -> Option<usize> {
+        let new = finding.signature();
+        // What is not fully shrunk, or fails only now and then, has too much in it to be told apart.
+        let vague =
+            finding.is_flaky() || (!finding.minimal && !matches!(new.needs, Needs::Size(_)));
+        let alike = |old: &Signature| {
+            old.resembles(&new)
+                || (vague
+                    && old.symptom == new.symptom
+                    && old.needs == new.needs
+                    && old.covers(&finding.trial.program))
+        };
+        self.faults.iter().position(|fault| fault.signatures.iter().any(alike))
+    }
+
+    /// Records `finding`, as a new fault or as a better example of an old one, and gives its index.
+    pub(super) fn record(&mut self, mut finding: Finding) -> usize {
+        let signature = finding.signature();
+        let Some(index) = self.recognise(&finding) else {
+            self.save(&mut finding);
+            self.faults.push(Fault { finding, signatures: vec![signature] });
+            return self.faults.len() - 1;
+        };
+        let rank = |finding: &Finding| {
+            (
+                finding.is_doubt(),
+                !finding.confirmed,
+                finding.trial.earlier.len(),
+                finding.program().size(),
+            )
+        };
+        let old = &mut self.faults[index].finding;
+        old.failures += 1;
+        if rank(&finding) < rank(old) {
+            (finding.failures, finding.only_first) =
+                (old.failures, finding.only_first || old.only_first);
+            self.save(&mut finding);
+            let replaced = std::mem::replace(&mut self.faults[index].finding, finding);
+            self.discard(&replaced);
+        }
+        if !self.faults[index].signatures.contains(&signature) {
+            self.faults[index].signatures.push(signature);
+        }
+        index
+    }
+
+    /// A file is saved at once, so that not even a killed run loses it.
+    fn save(&self, finding: &mut Finding) {
+        if let Some(out) = &self.out {
+            let text = file::write(finding, &self.variant, self.declared);
+            finding.saved =
+                files::save_failure(out, &format!("{ORACLE}-{}", finding.kind()), &text);
+        }
+    }
+
+    /// Removes the file of a finding that a better one has replaced, if this run made it.
+    fn discard(&self, finding: &Finding) {
+        let Some(path) = finding.file().filter(|_| finding.saved.problem.is_none()) else { return };
+        let in_use = self.faults.iter().any(|fault| fault.finding.file() == Some(path));
+        if !in_use && !self.old_files.contains(path) {
+            // At worst a second file of the same fault is left.
+            let _ = std::fs::remove_file(path);
+        }
+    }
+
+    /// The findings, each with the areas that it lies in.
+    pub(super) fn into_findings(self) -> Vec<(Finding, Vec<Area>)> {
+        self.faults
+            .into_iter()
+            .map(|fault| {
+                let areas = fault.areas();
+                (fault.finding, areas)
+            })
+            .collect()
+    }
+}
+
+impl Fault {
+    fn areas(&self) -> Vec<Area> {
+        let Some(least) =
+            self.signatures.iter().min_by_key(|signature| signature.features.iter().count())
+        else {
+            return Vec::new();
+        };
+        match least.needs {
+            _ if !self.finding.confirmed => vec![self.finding.area],
+            Needs::Size(area) => vec![area],
+            Needs::Luck => vec![Area::Stress(Stress::Overlap)],
+            Needs::History => vec![Area::LongLived],
+            Needs::Nothing => {
+                let mut areas: Vec<_> = least.features.iter().map(Area::Feature).collect();
+                if self.finding.only_first {
+                    areas.push(Area::FirstOperation);
+                } else if areas.is_empty() {
+                    let does = |operation: Traits| operation.is_subset(least.traits);
+                    areas.push(if does(Traits::FORK) {
+                        Area::ForkJoin
+                    } else if does(Traits::NEW) {
+                        Area::Locations
+                    } else {
+                        Area::Functions
+                    });
+                }
+                areas
+            }
+        }
+    }
+}

@@ -1,0 +1,303 @@
+//! The semantics as the judge of a library: which programs it may be sent, and their answers.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use revcheck_generators::conformance::{Feature, Features};
+use revcheck_semantics::{
+    Conflict, Isolation, Limits, Machine, Outcome, Rid, Rule, Semantics, Site, Term, rules,
+};
+
+use super::bench::Clock;
+use super::profile::{Profile, Traits};
+use super::protocol::Answer;
+use super::subject::Got;
+
+/// Some JSON parsers stop at 128 levels.
+const DEEPEST: usize = 110;
+/// The most steps and forks of a small program, whose time is taken to be nothing.
+const SMALL: (u64, u64) = (1500, 40);
+
+/// A program, with what the semantics says about it.
+#[derive(Clone, Debug)]
+pub(super) struct Program {
+    pub(super) term: Term,
+    pub(super) right: Answer,
+    pub(super) features: Features,
+    pub(super) traits: Traits,
+    steps: u64,
+    forks: u64,
+    /// How long the library should take, going by similar programs.
+    pub(super) estimate: Duration,
+}
+
+impl Program {
+    pub(super) fn forks(&self) -> bool {
+        self.forks > 0
+    }
+
+    pub(super) fn is_large(&self) -> bool {
+        self.steps > SMALL.0 || self.forks > SMALL.1
+    }
+
+    /// Whether its value can depend on the kind of conflict.
+    pub(super) fn merges(&self) -> bool {
+        let merged = [Feature::Cumulative, Feature::Max, Feature::Min];
+        self.forks() && merged.into_iter().any(|feature| self.features.contains(feature))
+    }
+}
+
+pub(super) struct Model {
+    semantics: Semantics,
+    /// The same, except that it carries on past a second join, to show who would wait for it.
+    lenient: Semantics,
+    /// What the library has declared.
+    pub(super) features: Features,
+    clock: Clock,
+}
+
+type Pick = fn(&VecDeque<Rid>) -> usize;
+const ROUND_ROBIN: Pick = |_| 0;
+const OLDEST: Pick = |ready| (0..ready.len()).min_by_key(|&at| ready[at]).unwrap_or(0);
+const YOUNGEST: Pick = |ready| (0..ready.len()).max_by_key(|&at| ready[at]).unwrap_or(0);
+
+impl Model {
+    pub(super) fn new(semantics: Semantics, features: Features, clock: Clock) -> Model {
+        let carry_on = |at: &Site<'_>| rules::join_error(at).map(|_| at.reduce_to(Term::UNIT));
+        let lenient = semantics.clone().with_rule(Rule::JoinError, carry_on);
+        Model { semantics, lenient, features, clock }
+    }
+
+    pub(super) fn conflict(&self) -> Conflict {
+        self.semantics.settings().conflict
+    }
+
+    /// `term` as a program, if it is small and the library may be sent it.
+    pub(super) fn small(&self, term: Term) -> Option<Program> {
+        self.admit(term, SMALL.0, self.features).filter(|program| !program.is_large())
+    }
+
+    /// `term` as a program that should take the library `estimate`, if it may be sent it.
+    pub(super) fn large(&self, term: Term, estimate: Duration) -> Option<Program> {
+        Some(Program { estimate, ..self.admit(term, Limits::LONG.steps, self.features)? })
+    }
+
+    /// `term` as a stand-in for `larger`. It may not use another feature, or shrinking could slide
+    /// from one fault into another.
+    pub(super) fn smaller(&self, term: Term, larger: &Program) -> Option<Program> {
+        let program = self.admit(term, larger.steps + larger.steps / 8 + 10, larger.features)?;
+        let share = program.steps as f64 / larger.steps.max(1) as f64;
+        let share = share.max(program.forks as f64 / larger.forks.max(1) as f64).min(1.0);
+        let estimate =
+            if program.is_large() { larger.estimate.mul_f64(share) } else { Duration::ZERO };
+        Some(Program { estimate, ..program })
+    }
+
+    /// A program from a file, or why the library cannot be held to it.
+    #[cfg(feature = "cli")]
+    pub(super) fn given(&self, term: Term) -> Result<Program, String> {
+        if !term.is_closed() {
+            return Err("has a free variable".into());
+        }
+        if super::protocol::Request::new(0, term.clone()).to_line().is_none() {
+            return Err("uses an extension that the protocol has no form for".into());
+        }
+        let unfit = "gets stuck, does not end, or has a second join that main may never hear of";
+        let (mut program, _) = self.study(term, Limits::LONG.steps).ok_or(unfit)?;
+        let missing: Features =
+            program.features.iter().filter(|&used| !self.features.contains(used)).collect();
+        if missing != Features::NONE {
+            return Err(format!("uses {missing}, which the adapter does not declare"));
+        }
+        if program.is_large() {
+            // No smaller run says how fast the library is, so take it to be a slow one.
+            program.estimate = Duration::from_micros(2 * program.steps + 100 * program.forks);
+        }
+        Ok(program)
+    }
+
+    /// A program that does one of everything that every library can.
+    pub(super) fn warm_up(&self) -> Option<Program> {
+        let x = || Term::var("x");
+        let child = Term::join(Term::fork(Term::set(x(), Term::int(3))));
+        let body = Term::seq(Term::set(x(), Term::int(2)), Term::seq(child, Term::get(x())));
+        self.small(Term::let_in("x", Term::new_ref(Isolation::Versioned, Term::int(1)), body))
+    }
+
+    /// The right answer if a conflict meant something else.
+    pub(super) fn answer_under(&self, conflict: Conflict, program: &Program) -> Option<Answer> {
+        let semantics =
+            self.semantics.clone().with_settings(|settings| settings.conflict = conflict);
+        answer(&self.execute(&semantics, &program.term, 4 * program.steps + 100, ROUND_ROBIN)?.0)
+    }
+
+    /// The other kinds of conflict under which `got` would be right.
+    pub(super) fn fits(&self, program: &Program, got: &Got) -> Vec<Conflict> {
+        let Got::Answer(got @ Answer::Finished(_)) = got else { return Vec::new() };
+        let others = Conflict::ALL
+            .iter()
+            .copied()
+            .filter(|&other| other != self.conflict() && program.merges());
+        others.filter(|&other| self.answer_under(other, program).as_ref() == Some(got)).collect()
+    }
+
+    pub(super) fn ignore_deadline(&mut self) {
+        self.clock.deadline = None;
+    }
+
+    /// What the guide promises to an adapter: a closed term of modest depth that uses only
+    /// `features`, keeps its integers small and has one for its value.
+    fn admit(&self, term: Term, fuel: u64, features: Features) -> Option<Program> {
+        if !term.is_closed() || is_deeper(&term, DEEPEST) {
+            return None;
+        }
+        let (program, exact) = self.study(term, fuel)?;
+        (exact && program.features.is_subset(features)).then_some(program)
+    }
+
+    /// Runs `term`, and says besides whether it keeps to small integers and has one for its value.
+    /// `None` unless every revision ends in a value, and any library can tell the outcome.
+    fn study(&self, term: Term, fuel: u64) -> Option<(Program, bool)> {
+        let (outcome, profile, steps) = self.execute(&self.semantics, &term, fuel, ROUND_ROBIN)?;
+        let right = answer(&outcome)?;
+        let mut runs = vec![(outcome, profile, steps)];
+        if right == Answer::Collapsed {
+            // Which joiner is refused depends on the schedule, so both extremes have to be sound.
+            runs.clear();
+            for pick in [OLDEST, YOUNGEST] {
+                runs.push(
+                    self.execute(&self.lenient, &term, fuel, pick)
+                        .filter(|run| run.1.collapses())?,
+                );
+            }
+        }
+        let (features, traits, estimate) = (Features::NONE, Traits::default(), Duration::ZERO);
+        let mut program = Program { term, right, features, traits, steps: 0, forks: 0, estimate };
+        let mut exact = true;
+        for (outcome, profile, steps) in runs {
+            let Outcome::Finished(value) = outcome else { return None };
+            exact &= !profile.overflows && value.as_int().is_some() && Profile::is_exact(&value);
+            program.features = program.features.iter().chain(profile.features()?.iter()).collect();
+            program.traits = program.traits.with(profile.traits);
+            (program.steps, program.forks) =
+                (program.steps.max(steps), program.forks.max(profile.forks));
+        }
+        Some((program, exact))
+    }
+
+    /// `None` if a revision is left stuck, or the run was stopped.
+    fn execute(
+        &self,
+        semantics: &Semantics,
+        term: &Term,
+        fuel: u64,
+        pick: Pick,
+    ) -> Option<(Outcome, Profile, u64)> {
+        // A loop by doubling is a huge term, but a small graph.
+        let limits = Limits::LONG.with_steps(fuel).with_term_size(usize::MAX);
+        let mut machine = Machine::new(semantics, term.clone(), limits);
+        let mut profile = Profile::of_text(term);
+        while let Some(action) = machine.step(pick) {
+            profile.note(&action);
+            if machine.steps().is_multiple_of(4096) {
+                self.clock.check().ok()?;
+            }
+        }
+        let ended = machine.state().iter().all(|(_, local)| local.expr().is_value());
+        ended.then(|| (machine.outcome(), profile, machine.steps()))
+    }
+}
+
+fn answer(outcome: &Outcome) -> Option<Answer> {
+    outcome
+        .value()
+        .map(Answer::Finished)
+        .or((*outcome == Outcome::Collapsed).then_some(Answer::Collapsed))
+}
+
+fn is_deeper(term: &Term, depth: usize) -> bool {
+    term.size() > depth
+        && (depth == 0 || term.children().iter().any(|child| is_deeper(child, depth - 1)))
+}
+
+#[cfg(test)]
+mod tests {
+    use revcheck_generators::conformance::ladders;
+
+    use super::*;
+
+    fn model(features: &[Feature]) -> Model {
+        Model::new(Semantics::new(), features.iter().copied().collect(), Clock::default())
+    }
+
+    fn features(source: &str) -> Option<String> {
+        model(Feature::ALL)
+            .small(source.parse().unwrap())
+            .map(|program| program.features.to_string())
+    }
+
+    #[test]
+    fn features_are_those_of_the_execution() {
+        for (source, expected) in [
+            ("let x = ref 1 in rjoin (rfork (x := 2)); !x", "none"),
+            ("let f = \\u. rfork (ref unit) in 0", "none"),
+            ("if true then 0 else !(ref[max] 1)", "max"),
+            ("rjoin (rfork (rjoin (rfork unit))); 0", "nested-forks"),
+            ("let r = rfork unit in rjoin (rfork (rjoin r)); 0", "passed-handles"),
+            ("let f = \\u. ref 1 in rjoin (rfork (f 0)); 0", "child-locations"),
+            ("let x = ref 1 in x := true; 0", "stored-values"),
+            ("rfork unit; 0", "unjoined"),
+            ("let r = rfork unit in rjoin r; rjoin r; 0", "double-join"),
+            (
+                "let r = rfork 1 in let s = rfork 2 in rjoin r; rjoin r; rjoin s; 0",
+                "unjoined, double-join",
+            ),
+            (
+                "let r = rfork 1 in let s = rfork (rjoin r) in rjoin r; rjoin s; 0",
+                "passed-handles, unjoined, double-join",
+            ),
+        ] {
+            assert_eq!(features(source).as_deref(), Some(expected), "{source}");
+        }
+    }
+
+    #[test]
+    fn what_no_library_can_be_held_to_is_never_sent() {
+        for source in [
+            "x",
+            "true",
+            "(\\x. x x) (\\x. x x)",
+            "rfork (1 + true); 0",
+            "rfork ((\\x. x x) (\\x. x x)); 0",
+            "4294967296 * 4294967295 - 1",
+            // Main may end before either joiner is refused.
+            "let r = rfork unit in rfork (rjoin r); rjoin r; 0",
+            "let r = rfork unit in rjoin r; rfork (rjoin r); 0",
+            &("0; ".repeat(60) + "0"),
+        ] {
+            assert_eq!(features(source), None, "{source}");
+        }
+        assert!(model(&[Feature::Max]).small("rfork unit; 0".parse().unwrap()).is_none());
+    }
+
+    #[test]
+    fn the_lower_rungs_of_every_ladder_keep_to_the_features() {
+        let alone = Feature::ALL.iter().map(std::slice::from_ref);
+        for features in alone.chain([&[][..], Feature::ALL]) {
+            let model = model(features);
+            for ladder in ladders(model.features) {
+                let (_, term) = &ladder.rungs()[0];
+                assert!(model.large(term.clone(), Duration::ZERO).is_some(), "{term}");
+            }
+        }
+    }
+
+    #[test]
+    #[ignore = "long"]
+    fn every_rung_can_be_sent_and_some_pass_two_to_the_sixteen_forks() {
+        let model = model(Feature::ALL);
+        let rungs = ladders(model.features).into_iter().flat_map(|ladder| ladder.rungs().to_vec());
+        let forks = rungs.map(|(_, term)| model.large(term, Duration::ZERO).unwrap().forks);
+        assert_eq!(forks.filter(|&forks| forks > 1 << 16).count(), 2);
+    }
+}

@@ -1,0 +1,164 @@
+//! What a program asks of a library, read off its execution.
+
+use revcheck_generators::conformance::{Feature, Features};
+use revcheck_semantics::{Action, Event, Expr, Isolation, Lid, Rid, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Integers stay where even a library of doubles is exact: it is not arithmetic that we test.
+const LARGEST_INTEGER: u64 = 1 << 53;
+
+/// A set of things that a program does, finer than features, by which failures are told apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Traits(u16);
+
+impl Traits {
+    pub(super) const NEW: Traits = Traits(1);
+    pub(super) const FORK: Traits = Traits(1 << 1);
+    pub(super) const JOIN: Traits = Traits(1 << 2);
+    const GET: Traits = Traits(1 << 3);
+    const GET_IN_CHILD: Traits = Traits(1 << 4);
+    const SET_IN_MAIN: Traits = Traits(1 << 5);
+    const SET_IN_CHILD: Traits = Traits(1 << 6);
+    const SECOND_FORK: Traits = Traits(1 << 7);
+    /// Two revisions write one location.
+    const SHARED_WRITE: Traits = Traits(1 << 8);
+
+    #[must_use]
+    pub(super) fn with(self, other: Traits) -> Traits {
+        Traits(self.0 | other.0)
+    }
+
+    pub(super) fn is_subset(self, other: Traits) -> bool {
+        self.with(other) == other
+    }
+}
+
+/// A second join of `joinee`.
+struct Rejoin {
+    joiner: Rid,
+    joinee: Rid,
+}
+
+/// The account of an execution so far, in which a second join does nothing.
+#[derive(Default)]
+pub(super) struct Profile {
+    features: Features,
+    pub(super) traits: Traits,
+    pub(super) forks: u64,
+    /// Whether an integer has left the range that every library can hold.
+    pub(super) overflows: bool,
+    forkers: FxHashMap<Rid, Rid>,
+    /// Who joined each revision first.
+    joiners: FxHashMap<Rid, Rid>,
+    writers: FxHashMap<Lid, Rid>,
+    rejoins: Vec<Rejoin>,
+}
+
+impl Profile {
+    /// Starts with what the text shows: an adapter may translate code that never runs.
+    pub(super) fn of_text(program: &Term) -> Profile {
+        let features = program.subterms().filter_map(|term| match term.view() {
+            Expr::Ref(Isolation::Cumulative, _) => Some(Feature::Cumulative),
+            Expr::Ref(Isolation::Max, _) => Some(Feature::Max),
+            Expr::Ref(Isolation::Min, _) => Some(Feature::Min),
+            _ => None,
+        });
+        Profile { features: features.collect(), ..Profile::default() }
+    }
+
+    pub(super) fn is_exact(term: &Term) -> bool {
+        term.as_int().is_none_or(|number| number.unsigned_abs() < LARGEST_INTEGER)
+    }
+
+    pub(super) fn collapses(&self) -> bool {
+        !self.rejoins.is_empty()
+    }
+
+    pub(super) fn note(&mut self, action: &Action) {
+        let revision = action.revision();
+        let in_child = revision != Rid::MAIN;
+        self.overflows |= !action.redex().children().iter().all(Self::is_exact);
+        match action.redex().view() {
+            Expr::Ref(_, value) => {
+                self.does(Traits::NEW);
+                self.uses(Feature::ChildLocations, in_child);
+                self.uses(Feature::StoredValues, value.as_int().is_none());
+            }
+            Expr::Get(_) => self.does(if in_child {
+                Traits::GET.with(Traits::GET_IN_CHILD)
+            } else {
+                Traits::GET
+            }),
+            Expr::Set(location, value) => {
+                self.does(if in_child { Traits::SET_IN_CHILD } else { Traits::SET_IN_MAIN });
+                self.uses(Feature::StoredValues, value.as_int().is_none());
+                let writer =
+                    location.as_loc().and_then(|location| self.writers.insert(location, revision));
+                if writer.is_some_and(|writer| writer != revision) {
+                    self.does(Traits::SHARED_WRITE);
+                }
+            }
+            Expr::Join(handle) => {
+                handle.as_rev().into_iter().for_each(|joinee| self.note_join(revision, joinee))
+            }
+            _ => {}
+        }
+        for event in action.events() {
+            if let Event::Forked(child) = *event {
+                self.does(if self.forks > 0 { Traits::SECOND_FORK } else { Traits::FORK });
+                self.uses(Feature::NestedForks, in_child);
+                self.forks += 1;
+                self.forkers.insert(child, revision);
+            }
+        }
+    }
+
+    fn note_join(&mut self, joiner: Rid, joinee: Rid) {
+        self.does(Traits::JOIN);
+        self.uses(Feature::PassedHandles, self.forkers.get(&joinee) != Some(&joiner));
+        if !self.joiners.contains_key(&joinee) {
+            self.joiners.insert(joinee, joiner);
+            return;
+        }
+        // A library stops at the refusal, and so leaves unjoined whatever is still alive.
+        let alive = self.forks > self.joiners.len() as u64;
+        if self.rejoins.is_empty() {
+            self.uses(Feature::Unjoined, alive);
+        }
+        self.uses(Feature::Unjoined, joiner != Rid::MAIN || self.joiners[&joinee] != Rid::MAIN);
+        self.uses(Feature::DoubleJoin, true);
+        self.rejoins.push(Rejoin { joiner, joinee });
+    }
+
+    /// The features of the finished execution. `None` if a library could not tell the outcome:
+    /// main has to wait for every revision that may be the one refused a second join.
+    pub(super) fn features(&self) -> Option<Features> {
+        // A library stops main at the first refusal, and a later one could spill into the next program.
+        let by_child = |rejoin: &Rejoin| {
+            rejoin.joiner != Rid::MAIN || self.joiners[&rejoin.joinee] != Rid::MAIN
+        };
+        if self.rejoins.len() > 1 && self.rejoins.iter().any(by_child) {
+            return None;
+        }
+        let mut heard = FxHashSet::from_iter([Rid::MAIN]);
+        for rejoin in &self.rejoins {
+            for mut revision in [rejoin.joiner, self.joiners[&rejoin.joinee]] {
+                while heard.insert(revision) {
+                    revision = *self.joiners.get(&revision)?;
+                }
+            }
+        }
+        let unjoined = self.forks > self.joiners.len() as u64;
+        Some(if unjoined { self.features.with(Feature::Unjoined) } else { self.features })
+    }
+
+    fn does(&mut self, more: Traits) {
+        self.traits = self.traits.with(more);
+    }
+
+    fn uses(&mut self, feature: Feature, condition: bool) {
+        if condition {
+            self.features = self.features.with(feature);
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! One run against one library: tests a program, and follows up a failure.
+
+use std::time::{Duration, Instant};
+
+use super::area::{Area, Row};
+use super::bench::{Bench, Live, Patience, Stop};
+use super::finding::{Finding, Needs};
+use super::ledger::Ledger;
+use super::model::{Model, Program};
+use super::options::Observer;
+use super::protocol::Answer;
+use super::shrink::Hunt;
+use super::subject::Got;
+use super::trial::{Sighting, Symptom};
+
+/// How many answers are kept to be compared with the other kinds of conflict.
+const KEPT_MERGES: usize = 600;
+/// In each area, at least this many failures that a known fault could explain are shrunk to make sure.
+const SECOND_LOOKS: u64 = 4;
+
+/// Which process a program runs in.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Venue {
+    /// The one that lives until something fails in it.
+    Shared,
+    /// A new one, which then becomes the shared one.
+    Young,
+    /// A new one, which then has to exit.
+    Own,
+}
+
+pub(super) struct Session<'a> {
+    pub(super) bench: Bench<'a>,
+    pub(super) model: Model,
+    pub(super) ledger: Ledger,
+    pub(super) rows: Vec<Row>,
+    pub(super) shared: Option<Live>,
+    /// When to start no more programs. The bench's own deadline is a little later.
+    pub(super) end: Option<Instant>,
+    /// Distinct programs sent, not counting those made by shrinking.
+    pub(super) programs: u64,
+    /// Programs whose value may depend on the kind of conflict, with the library's answers.
+    pub(super) merges: Vec<(Program, Answer)>,
+    /// Right answers that came after their time was up.
+    pub(super) late: u64,
+    /// Time spent on new faults, which no stage is charged for.
+    pub(super) detours: Duration,
+    pub(super) observer: Option<Observer>,
+}
+
+impl Session<'_> {
+    pub(super) fn row(&mut self, area: Area) -> &mut Row {
+        let index = self.rows.iter().position(|row| row.area == area);
+        &mut self.rows[index.expect("every area has a row")]
+    }
+
+    pub(super) fn left(&self) -> Duration {
+        self.end.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()))
+    }
+
+    /// Runs `program`, and gives the time that it took if it passed.
+    pub(super) fn test(
+        &mut self,
+        area: Area,
+        program: &Program,
+        venue: Venue,
+    ) -> Result<Option<Duration>, Stop> {
+        if let Some(observer) = &self.observer {
+            observer(area.name(), self.programs, self.ledger.len());
+        }
+        let shared = self.shared.take_if(|live| venue == Venue::Shared || live.history.is_empty());
+        let mut live = match shared.filter(|live| !live.is_worn_out()) {
+            Some(live) => live,
+            None => self.bench.start()?,
+        };
+        let hang_expected = self.ledger.expects_hang(program, live.history.is_empty());
+        let patience = if hang_expected { Patience::Short } else { Patience::Full };
+        let start = Instant::now();
+        let mut got = self.bench.run(&mut live, program, patience)?;
+        let time = start.elapsed();
+        if got.is_none() && venue == Venue::Own {
+            got = self.bench.close(&mut live)?;
+        }
+        self.keep_merge(program, got.as_ref());
+
+        if let Some(got) = got {
+            self.follow_up(area, live, got, patience)?;
+            return Ok(None);
+        }
+        self.row(area).passed += 1;
+        if venue != Venue::Own {
+            self.shared = Some(live);
+        }
+        Ok(Some(time))
+    }
+
+    /// Lets the shared process exit, which is its last chance to crash.
+    pub(super) fn retire(&mut self) -> Result<(), Stop> {
+        if let Some(mut live) = self.shared.take()
+            && let Some(got) = self.bench.close(&mut live)?
+        {
+            self.follow_up(Area::LongLived, live, got, Patience::Full)?;
+        }
+        Ok(())
+    }
+
+    fn keep_merge(&mut self, program: &Program, got: Option<&Got>) {
+        let (answer, room) = match got {
+            None => (&program.right, KEPT_MERGES),
+            Some(Got::Answer(answer @ Answer::Finished(_))) => (answer, 2 * KEPT_MERGES),
+            Some(_) => return,
+        };
+        if program.merges() && !program.is_large() && self.merges.len() < room {
+            self.merges.push((program.clone(), answer.clone()));
+        }
+    }
+
+    fn follow_up(
+        &mut self,
+        area: Area,
+        mut live: Live,
+        got: Got,
+        patience: Patience,
+    ) -> Result<(), Stop> {
+        let Some(seen) = Sighting::of(&live, got) else { return Ok(()) };
+        let (symptom, program) = (seen.symptom(), seen.trial.program.clone());
+        // A process that dies just after an answer seems to die of the next program.
+        let previous = seen.trial.earlier.last().filter(|_| symptom == Symptom::Crash);
+        let suspects = self.ledger.ahead_of(&program, seen.trial.earlier.is_empty());
+        let suspects = suspects
+            .chain(previous.into_iter().flat_map(|previous| self.ledger.ahead_of(previous, false)));
+        let suspect = suspects
+            .filter(|(_, known)| known.symptom == symptom)
+            .map(|(index, known)| (index, known.needs))
+            .next();
+        if let Some((index, needs)) = suspect
+            && !self.deserves_second_look(area, &program, needs)
+        {
+            self.ledger.finding(index).failures += 1;
+            self.blame(area, index);
+            return Ok(());
+        }
+
+        let (start, faults) = (Instant::now(), self.ledger.len());
+        let mut finding = Finding::new(seen, area);
+
+        // A large program is slow to run again, and little is left to do after one.
+        let share = if program.is_large() {
+            2
+        } else if suspect.is_some() {
+            16
+        } else {
+            5
+        };
+        let budget =
+            (self.left() / share).clamp(Duration::from_millis(1500), Duration::from_secs(15));
+        let mut hunt =
+            Hunt { bench: &mut self.bench, model: &self.model, symptom, until: start + budget };
+        let stopped =
+            hunt.diagnose(&mut finding, &|finding| self.ledger.recognise(finding).is_some());
+
+        // The time allowed for a large program was our own guess, so any right answer clears it.
+        let may_be_slow = finding.symptom() == Symptom::Hang
+            && (!finding.confirmed || finding.trial.program.is_large());
+        let grace = if stopped.is_ok() && !finding.confirmed && patience == Patience::Full {
+            self.bench.timeout
+        } else {
+            Duration::ZERO
+        };
+        if may_be_slow && self.bench.answers_late(&mut live, grace) {
+            self.late += 1;
+            self.row(area).passed += 1;
+        } else if let Some((index, _)) = suspect.filter(|_| !finding.confirmed) {
+            self.ledger.finding(index).failures += 1;
+            self.blame(area, index);
+        } else {
+            finding.fits = self.model.fits(&finding.trial.program, &finding.got);
+            let index = self.ledger.record(finding);
+            self.blame(area, index);
+        }
+        if self.ledger.len() > faults {
+            self.detours += start.elapsed();
+        } else {
+            self.row(area).wasted += start.elapsed();
+        }
+        stopped
+    }
+
+    /// Whether to shrink a failure that a known fault could explain, in case it is another.
+    fn deserves_second_look(&mut self, area: Area, program: &Program, known: Needs) -> bool {
+        let time_left = self.left() > Duration::from_secs(2);
+        let row = self.row(area);
+        time_left
+            && match known {
+                // What passed at a smaller size is not explained by a fault that needs no size.
+                Needs::Nothing if program.is_large() => !program.estimate.is_zero(),
+                Needs::Nothing => row.failed < SECOND_LOOKS || !row.has_failed_enough(),
+                Needs::History | Needs::Luck => row.failed < 2 && !program.is_large(),
+                Needs::Size(known) => known != area,
+            }
+    }
+
+    fn blame(&mut self, area: Area, index: usize) {
+        let restart = self.bench.startup;
+        let row = self.row(area);
+        row.failed += 1;
+        row.wasted += restart;
+        if !row.met.contains(&index) {
+            row.met.push(index);
+        }
+    }
+}
