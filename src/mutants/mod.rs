@@ -1,6 +1,30 @@
 //! Planted bugs, which measure what the generators and the oracles can catch.
+//!
+//! Each is a few lines over the public extension points of [`Semantics`], so they double as
+//! examples of those. No rule, generator or shrinker knows of them.
+//!
+//! ```
+//! use revcheck::{Check, mutants};
+//!
+//! let bug = mutants::named("joiner-wins").unwrap();
+//! let report = Check::default().mutant(bug.name())?.seed(1).run()?;
+//! assert!(report.failures()[0].size() <= 20);
+//! # Ok::<(), revcheck::Error>(())
+//! ```
 
-use revcheck_semantics::{Rule, Semantics};
+mod access;
+mod contexts;
+mod deep;
+mod fork;
+mod freshness;
+mod join;
+mod merges;
+mod pure;
+mod substitution;
+
+use std::sync::LazyLock;
+
+use revcheck_semantics::{Effect, Local, Semantics, Site, Store, Term};
 
 /// A plausible slip in the semantics.
 #[derive(Clone, Copy, Debug)]
@@ -8,6 +32,8 @@ pub struct Mutant {
     name: &'static str,
     about: &'static str,
     change: fn(Semantics) -> Semantics,
+    witness: &'static str,
+    oracle: &'static str,
 }
 
 impl Mutant {
@@ -25,18 +51,45 @@ impl Mutant {
     pub fn apply(&self, semantics: Semantics) -> Semantics {
         (self.change)(semantics)
     }
+
+    /// The source of a program that shows the bug under the default settings.
+    pub fn witness(&self) -> &'static str {
+        self.witness
+    }
+
+    /// An oracle that the witness violates. A campaign may meet another one first.
+    pub fn oracle(&self) -> &'static str {
+        self.oracle
+    }
 }
 
 /// Every mutant.
 pub fn all() -> &'static [Mutant] {
-    &[Mutant {
-        name: "no-join-error",
-        about: "a second join waits for ever",
-        change: |semantics| semantics.with_rule(Rule::JoinError, |_| None),
-    }]
+    static ALL: LazyLock<Vec<Mutant>> = LazyLock::new(|| {
+        [
+            freshness::MUTANTS,
+            fork::MUTANTS,
+            join::MUTANTS,
+            merges::MUTANTS,
+            access::MUTANTS,
+            contexts::MUTANTS,
+            substitution::MUTANTS,
+            pure::MUTANTS,
+            deep::MUTANTS,
+        ]
+        .concat()
+    });
+    &ALL
 }
 
 /// The mutant of that name.
 pub fn named(name: &str) -> Option<&'static Mutant> {
     all().iter().find(|mutant| mutant.name == name)
+}
+
+/// The redex becomes `result` and the revision's snapshot becomes `snapshot`, which no true rule does.
+fn overwrite_snapshot(at: &Site<'_>, snapshot: Store, result: Term) -> Option<Effect> {
+    let (context, _) = at.semantics().decompose(at.local().expr()).pop()?;
+    let local = Local::new(snapshot, at.local().store().clone(), context.plug(result.clone()));
+    Some(at.reduce_to(result).update(at.revision(), local))
 }
