@@ -69,8 +69,8 @@ pub(super) const MUTANTS: &[Mutant] = &[
                 Some(held.iter().fold(rules::join(at)?, Effect::discard))
             })
         },
-        witness: "rjoin (rfork (rfork (unit; unit)))",
-        oracle: "same-diagram",
+        witness: "rjoin (rfork (rfork unit))",
+        oracle: "reference",
     },
     Mutant {
         name: "join-waits-for-grandchildren",
@@ -89,7 +89,7 @@ pub(super) const MUTANTS: &[Mutant] = &[
         name: "no-join-error",
         about: "a second join waits for ever: there is no join_ε",
         change: |s| s.with_rule(Rule::JoinError, |_| None),
-        witness: "let r = rfork unit in rfork (rjoin r); rjoin r",
+        witness: "let r = rfork unit in rfork (rjoin r; true); rjoin r",
         oracle: "determinacy",
     },
     Mutant {
@@ -100,7 +100,7 @@ pub(super) const MUTANTS: &[Mutant] = &[
                 rules::join_error(at).map(|_| at.reduce_to(Term::UNIT))
             })
         },
-        witness: "let r = rfork (ref unit) in rfork (rjoin r); rjoin r",
+        witness: "let r = rfork (ref unit) in rfork (rjoin r; true); rjoin r",
         oracle: "determinacy",
     },
     Mutant {

@@ -8,7 +8,7 @@ use crate::{Oracle, Verdict, Violation};
 /// `mimic-trans`: if `s₂ ←* s₁ ≈ s₁′`, then `s₁′ →* s₂′ ≈ s₂` for some `s₂′`.
 ///
 /// Isabelle: `mimic_trans`. The oracle asks for the execution that the proof gives: the same
-/// revisions take the same rules in the same order, with unused identifiers of their own choice.
+/// revisions take the same rules in the same order, with the renamed identifiers where they may.
 pub fn mimic_trans() -> Oracle {
     Oracle::on_cases("mimic-trans", "an equivalent state can repeat a whole execution", judge)
         .with_lemma("mimic_trans")
