@@ -131,18 +131,16 @@ impl Sweep<'_> {
     /// The two extreme schedules and two random ones, for the oracles on whole cases.
     fn sample(&self, start: &Start, limits: Limits, tally: &mut Tally) -> Judged {
         let mut choices = Choices::seeded(self.seed, 0);
-        for extreme in [0, usize::MAX] {
-            let record = |choose: &mut dyn FnMut(usize) -> usize| {
-                let choose = |visit: &Visit| choose(visit.steps().len());
-                Execution::record(self.judge.semantics(), start.state(), limits, choose)
-            };
-            let both = guard(|| {
-                vec![record(&mut |n| extreme.min(n - 1)), record(&mut |n| choices.below(n))]
-            });
-            let executions = both.map_err(|panic| self.panicked(start, Schedule::new(), &panic))?;
-            self.judge.whole(&Case::new(start.clone(), executions, REVERSAL.clone()), tally)?;
-        }
-        Ok(())
+        let record = |choose: &mut dyn FnMut(usize) -> usize| {
+            let choose = |visit: &Visit| choose(visit.steps().len());
+            Execution::record(self.judge.semantics(), start.state(), limits, choose)
+        };
+        let all = guard(|| {
+            let random = [(); 2].map(|()| record(&mut |n| choices.below(n)));
+            [record(&mut |_| 0), record(&mut |n| n - 1)].into_iter().chain(random).collect()
+        });
+        let executions = all.map_err(|panic| self.panicked(start, Schedule::new(), &panic))?;
+        self.judge.whole(&Case::new(start.clone(), executions, REVERSAL.clone()), tally)
     }
 
     fn search(

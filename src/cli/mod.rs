@@ -11,6 +11,7 @@ mod html;
 mod list;
 mod memory;
 mod merge;
+mod mutants;
 mod program;
 mod replay;
 mod run;
@@ -51,6 +52,7 @@ enum Command {
     Run(run::Args),
     Explore(explore::Args),
     Replay(replay::Args),
+    Mutants(mutants::Args),
     Adapter(adapter::Args),
     Diagram(diagram::Args),
     Conform(conform::Args),
@@ -76,6 +78,7 @@ pub fn main(base: impl Into<Check>) -> ExitCode {
         Command::Run(args) => run::run(args, base, console),
         Command::Explore(args) => explore::run(args, base, console),
         Command::Replay(args) => replay::run(args, base, console),
+        Command::Mutants(args) => mutants::run(&args, base, console),
         Command::Adapter(args) => adapter::run(&args, &base, console),
         Command::Diagram(args) => diagram::run(args, base, console),
         Command::Merge(args) => merge::run(args, &base, console),

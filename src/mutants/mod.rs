@@ -17,6 +17,8 @@ mod contexts;
 mod deep;
 mod fork;
 mod freshness;
+#[cfg(feature = "cli")]
+pub(crate) mod hunt;
 mod join;
 mod merges;
 mod pure;
