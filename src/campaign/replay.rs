@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use revcheck_oracles::Oracle;
-use revcheck_semantics::{Case, Recipe, Settings};
+use revcheck_semantics::{Case, Execution, Recipe, Settings};
 
 use super::judge::{Judge, Judged};
 use super::{Check, sweep};
@@ -21,7 +21,7 @@ pub(crate) type Override<'a> = &'a dyn Fn(&mut Settings, &mut Option<String>);
 pub(crate) struct Stored {
     pub(crate) path: PathBuf,
     pub(crate) variant: Variant,
-    /// The one that failed, or all of them for a panic.
+    /// The one that failed; or all of them, for a panic or if that one no longer applies.
     oracles: Vec<Oracle>,
     recipe: Recipe,
 }
@@ -35,6 +35,15 @@ impl Stored {
     /// Runs and judges it.
     pub(crate) fn failure(&self) -> Option<crate::Failure> {
         self.judged(&mut self.judge().tally()).err().map(|failure| *failure)
+    }
+
+    /// Whether it runs to its end and yet gives its oracle nothing to judge.
+    fn is_idle(&self) -> bool {
+        let (judge, mut tally) = (self.judge(), self.judge().tally());
+        self.case().is_ok_and(|case| {
+            let ends = case.executions().iter().all(Execution::is_maximal);
+            ends && judge.case(&case, &mut tally).is_ok() && tally.checked_nothing()
+        })
     }
 
     fn judge(&self) -> Judge<'_> {
@@ -110,7 +119,13 @@ impl Check {
         let variant = self.variant.with(settings, mutant.as_deref());
         let variant = variant.map_err(|e| Error::at(&input.name, e))?;
         let recipe = read_recipe(&document, input, variant.semantics())?;
-        Ok(Stored { path: path.into(), variant, oracles, recipe })
+        let path = if path == Path::new("-") { input.name.as_ref() } else { path };
+        let mut stored = Stored { path: path.into(), variant, oracles, recipe };
+        // Mending a rule often removes the very step that the oracle objected to.
+        if stored.is_idle() {
+            stored.oracles = self.selected_oracles()?;
+        }
+        Ok(stored)
     }
 
     pub(crate) fn rerun(&self, stored: &[Stored]) -> Report {
@@ -133,12 +148,8 @@ impl Check {
                     report.add_failure(index, *failure);
                 }
                 // One file that shows nothing must not hide behind another that holds.
-                Ok(()) if tally.oracles.iter().all(|verdicts| verdicts.checked() == 0) => {
-                    tally.count_cut(
-                        index,
-                        &file.path.display(),
-                        "its oracle no longer applies to it",
-                    );
+                Ok(()) if tally.checked_nothing() => {
+                    tally.count_cut(index, &file.path.display(), "no oracle could judge it");
                 }
                 Ok(()) => {}
             }

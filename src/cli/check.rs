@@ -5,9 +5,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use revcheck_generators::{Config, Generator};
+use revcheck_semantics::Limit;
 
 use super::console::show_progress;
 use super::html::HtmlArgs;
+use super::memory::Watch;
 use super::settings::SettingsArgs;
 use super::values::{self, one_of};
 use super::{Console, Status, program};
@@ -86,14 +88,18 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     args.html.prepare()?;
-    let mut check = args.apply_to(base.clone(), console)?;
+    let mut check = args.apply_to(base.clone(), console)?.stop_on(console.interrupt());
     check.validated()?;
     if args.files.is_empty() && args.exhaustive.is_none() {
         console.say(format!("seed {}", check.seed.get_or_insert_with(fresh_seed)));
     }
     let bar = console.progress(if args.files.is_empty() { "programs" } else { "states" });
     let progress = Arc::new(move |done, total| show_progress(&bar, done, total));
-    let report = check.stop_on(console.interrupt()).on_progress(progress).run()?;
+    let memory = Watch::start(u64::MAX, console.interrupt());
+    let report = check.on_progress(progress).run()?;
+    if let limit @ Limit::Memory(_) = memory.explain(Limit::Stopped) {
+        console.say(format!("The campaign reached {limit}."));
+    }
 
     if !console.json && args.files.is_empty() && args.exhaustive.is_none() {
         console.print("\n");

@@ -8,6 +8,7 @@ use revcheck_generators::schedulers::{Driver, Policy};
 use revcheck_semantics::{Event, Limits, Machine, Outcome, Semantics, Term};
 use serde_json::json;
 
+use super::memory::Watch;
 use super::settings::SettingsArgs;
 use super::values::{self, one_of};
 use super::{Console, Status, program, trace};
@@ -18,6 +19,8 @@ use crate::{Check, Conclusion, Error};
 
 /// How many stuck revisions are explained.
 const EXPLAINED: usize = 20;
+/// Bytes. The other limits do not bound what the stores hold.
+const MAX_MEMORY: u64 = 2 << 30;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -86,6 +89,7 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     if let Some(seed) = seed.filter(|_| args.schedule.seed.is_none()) {
         console.say(format!("seed {seed}"));
     }
+    let memory = Watch::start(MAX_MEMORY, console.interrupt());
     let stepped = guard(|| drive(&mut driver, args.trace, console));
     let (machine, steps) = (driver.machine(), driver.machine().steps());
     let collapse =
@@ -93,7 +97,9 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
 
     let (outcome, state) = (machine.outcome(), machine.state());
     let (conclusion, limit) = match outcome {
-        Outcome::OutOfFuel(limit) => (Conclusion::Inconclusive, Some(limit.to_string())),
+        Outcome::OutOfFuel(limit) => {
+            (Conclusion::Inconclusive, Some(memory.explain(limit).to_string()))
+        }
         _ => (Conclusion::Pass, None),
     };
     let stuck = stuck::explain(variant.semantics(), &state).take_while(|_| limit.is_none());

@@ -95,6 +95,10 @@ impl Tally {
         }
     }
 
+    pub(crate) fn checked_nothing(&self) -> bool {
+        self.oracles.iter().all(|verdicts| verdicts.checked() == 0)
+    }
+
     pub(crate) fn count_cut(&mut self, index: u64, program: &impl Display, reason: impl Display) {
         self.cut += 1;
         if self.first_cut.len() < SHOWN {

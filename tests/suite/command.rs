@@ -56,7 +56,17 @@ impl Scratch {
         self.feed(line, "")
     }
 
-    /// The same with `input` on standard input.
+    /// Asserts that the flags in a shell's `line` exist and take their values, and runs nothing.
+    #[track_caller]
+    pub fn accepts(&self, line: &str) {
+        let words = shlex::split(line).unwrap_or_else(|| panic!("{line}"));
+        let ours =
+            words.iter().take_while(|word| !["--", ">", "|", ":::", "&&"].contains(&&***word));
+        let output = self.command(ours).arg("--help").output().unwrap();
+        assert!(output.status.success(), "{line}: {}", Output::from(output).stderr);
+    }
+
+    /// Runs `revcheck` with `input` on standard input.
     pub fn feed(&self, line: &str, input: impl AsRef<[u8]>) -> Output {
         let mut child = self.command(shlex::split(line).unwrap()).spawn().unwrap();
         // The command may refuse before it has read everything.
@@ -95,4 +105,16 @@ impl Output {
         let Self { stderr, .. } = self.exits(2);
         assert!(stderr.contains(words), "{words:?} is not in: {stderr}");
     }
+}
+
+/// `text` with each time such as `0.12 s` masked.
+pub fn without_times(text: &str) -> String {
+    let is_time = |word: &str| word.contains('.') && word.parse::<f64>().is_ok();
+    let words: Vec<&str> = text.split(' ').collect();
+    let unit_follows = |at: usize| {
+        let unit = words.get(at + 1).and_then(|next| next.split(['\n', ')', ',']).next());
+        matches!(unit, Some("s" | "ms"))
+    };
+    let masked = |at: usize| if is_time(words[at]) && unit_follows(at) { "…" } else { words[at] };
+    (0..words.len()).map(masked).collect::<Vec<_>>().join(" ")
 }

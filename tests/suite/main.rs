@@ -2,11 +2,17 @@
 
 mod cases;
 mod command;
+mod commands;
 mod conform;
 mod explore;
+mod extensions;
 mod faulty;
+mod fuzz;
+mod machine;
+mod manual;
 mod mutants;
 mod pictures;
 mod properties;
+mod regressions;
 mod syntax;
 mod threaded;

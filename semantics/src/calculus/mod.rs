@@ -11,6 +11,8 @@ mod settings;
 pub(crate) mod site;
 mod step;
 pub(crate) mod stepper;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::sync::Arc;

@@ -1,0 +1,5 @@
+//! Bytes are a program's file.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| revcheck_fuzz::targets::parse(bytes));

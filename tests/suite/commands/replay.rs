@@ -1,0 +1,109 @@
+//! `revcheck replay`, and the failure files that it reads.
+
+use serde_json::json;
+
+use crate::command::{Scratch, repository};
+
+const SAMPLE: &str = include_str!("../../formats/failure-1.rev");
+
+#[test]
+fn the_samples_of_each_format_version_still_fail() {
+    for (file, oracle) in [("failure-1", "determinacy"), ("failure-1-state", "subsumption-alone")] {
+        let text = std::fs::read(repository(&format!("tests/formats/{file}.rev"))).unwrap();
+        let report = Scratch::new().feed("replay - --json", text).exits(1).json();
+        assert_eq!(report["violations"][0]["oracle"], oracle);
+    }
+}
+
+#[test]
+fn a_file_is_read_whole() {
+    let report = Scratch::new().feed("replay - --json", SAMPLE).exits(1).json();
+    let again = report["violations"][0]["text"].as_str().unwrap();
+    let kept = |text: &str| -> Vec<String> {
+        text.lines().filter(|line| !line.starts_with("# ")).map(Into::into).collect()
+    };
+    assert_eq!(kept(again), kept(SAMPLE));
+}
+
+#[test]
+fn a_flag_overrides_the_recorded_setting() {
+    let report = Scratch::new().feed("replay - --fork-fresh state --json", SAMPLE).exits(0).json();
+    assert_eq!((&report["verdict"], &report["violations"]), (&json!("pass"), &json!([])));
+}
+
+#[test]
+fn a_trace_follows_each_schedule() {
+    let report = Scratch::new().feed("replay - --trace --json", SAMPLE).exits(1).json();
+    let last =
+        |at: usize| report["traces"][at]["trace"].as_array().unwrap().last().cloned().unwrap();
+    assert_eq!((&last(0)["fresh"], &last(1)["fresh"]), (&json!(["@r3"]), &json!(["@r2"])));
+    let text = Scratch::new().feed("replay - --trace", SAMPLE).stdout;
+    assert!(text.contains("<stdin>, schedule 2:"), "{text}");
+}
+
+#[test]
+fn folders_are_searched_and_an_empty_one_is_no_pass() {
+    let scratch = Scratch::new();
+    scratch.write("f/a.rev", SAMPLE).write("f/deep/b.REV", SAMPLE).write("f/notes.txt", "x");
+    assert_eq!(scratch.run("replay f --json").exits(1).json()["programs"], 2);
+    scratch.write("empty/notes.txt", "x");
+    assert_eq!(scratch.run("replay empty --json").exits(3).json()["verdict"], "inconclusive");
+}
+
+#[test]
+fn a_file_that_its_oracle_no_longer_applies_to_goes_before_all_the_others() {
+    let idle = "#! format: 1\n#! oracle: strong-local-confluence\nref (rjoin (rfork 1))\n";
+    let report = Scratch::new().feed("replay - --json", idle).exits(0).json();
+    assert!(report["oracles"]["subsumption"]["checked"].as_u64().unwrap() > 0);
+}
+
+#[test]
+fn a_file_that_a_limit_keeps_from_its_oracle_is_no_pass() {
+    let scratch = Scratch::new();
+    scratch.write("loop.rev", "#! format: 1\n#! oracle: determinacy\n(λx. x x) (λx. x x)\n");
+    scratch.write("mended.rev", SAMPLE);
+    let text = scratch.run("replay loop.rev mended.rev --fork-fresh state").exits(3).stdout;
+    assert!(text.contains("loop.rev"), "{text}");
+}
+
+#[test]
+fn a_damaged_file_is_refused_with_its_line() {
+    let changes = [
+        ("format: 1", "format: 2"),
+        ("format: 1", "format: one"),
+        ("#! format: 1\n", ""),
+        ("#! oracle: determinacy\n", ""),
+        ("oracle: determinacy", "oracle: determinism"),
+        ("fork-fresh: stores", "fork-fresh: store"),
+        ("fork-fresh: stores", "forkfresh: stores"),
+        ("access: checked", "access: checked\n#! access: unchecked"),
+        ("access: checked", "mutant: no-such-bug"),
+        ("@r1 apply", "@r1 applies"),
+        ("@r1 apply", "r1 apply"),
+        ("@r1>@r2", "@r1>@r1 @r3>@r1"),
+        ("@r1>@r2", "@r1>@l2"),
+        ("rjoin r", "rjoin (r"),
+    ];
+    let refusal = |(from, to): (&str, &str)| {
+        assert!(SAMPLE.contains(from), "{from}");
+        let scratch = Scratch::new();
+        scratch.write("f.rev", SAMPLE.replacen(from, to, 1));
+        format!("{from:?} → {to:?}\n{}", scratch.run("replay f.rev").exits(2).stderr)
+    };
+    insta::assert_snapshot!(changes.map(refusal).join("\n"));
+}
+
+#[test]
+fn a_different_file_is_never_replaced() {
+    let scratch = Scratch::new();
+    let save = || {
+        let report = scratch.feed("check - --fork-fresh stores --no-shrink --json", super::RACE);
+        report.exits(1).json()["violations"][0]["file"].as_str().unwrap().to_string()
+    };
+    let (first, text) = (save(), scratch.read(&save()));
+    assert_eq!(save(), first, "the same failure is saved once");
+    scratch.write(&first, "my notes");
+    let second = save();
+    assert_eq!((scratch.read(&first), scratch.read(&second)), ("my notes".into(), text));
+    assert_eq!(scratch.path("revcheck-failures").read_dir().unwrap().count(), 2);
+}

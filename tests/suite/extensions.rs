@@ -1,0 +1,133 @@
+//! What the oracles say about the extensions in `examples/`, and about rules that panic.
+
+use revcheck::semantics::{Limits, Machine, syntax};
+use revcheck::{Check, Conclusion, Failure, Oracle, Report, Rule, Semantics, Term, rules};
+
+use crate::command::Scratch;
+
+macro_rules! examples {
+    ($($name:ident = $path:literal),*) => {$(
+        #[allow(dead_code, reason = "its `main`")]
+        #[path = $path]
+        mod $name;
+    )*};
+}
+examples!(
+    abandon = "../../examples/abandon.rs",
+    abandon_now = "../../examples/abandon_now.rs",
+    custom_merge = "../../examples/custom_merge.rs",
+    join_value = "../../examples/join_value.rs",
+    own_oracle = "../../examples/own_oracle.rs",
+    poll = "../../examples/poll.rs"
+);
+
+fn value(semantics: &Semantics, program: &str) -> String {
+    let program = syntax::parse_term(program, semantics).unwrap();
+    let outcome = Machine::new(semantics, program, Limits::LONG).run();
+    outcome.value().unwrap_or(outcome.name().into())
+}
+
+/// The campaign's failure, which must also replay from its file.
+fn failure(check: Check) -> Failure {
+    let scratch = Scratch::new();
+    let report = check.clone().seed(1).out(scratch.path("")).run().unwrap();
+    let failure = report.failures().first().unwrap_or_else(|| panic!("{report}"));
+    let replayed = check.replay(failure.file()).unwrap();
+    assert_eq!(replayed.failures()[0].to_file_text(), failure.to_file_text());
+    failure.clone()
+}
+
+/// Asserts that the campaign passes, and that it was not for want of `form` in the programs.
+fn holds(check: Check, form: &'static str) {
+    let met = Oracle::on_states("met", "a step of the extension is enabled", move |_, visit, _| {
+        match visit.steps().iter().any(|step| step.redex().to_string().starts_with(form)) {
+            true => revcheck::Verdict::Held,
+            false => revcheck::Verdict::NotApplicable,
+        }
+    });
+    let report: Report = check.oracle(met).seed(1).cases(300).run().unwrap();
+    assert_eq!(report.verdict(), Conclusion::Pass, "{report}");
+    assert!(
+        report.oracles().any(|(name, verdicts)| name == "met" && verdicts.held > 20),
+        "{report}"
+    );
+}
+
+#[test]
+fn poll_is_indeterminate() {
+    let failure = failure(Check::new(poll::calculus()).only(["determinacy"]));
+    assert!(failure.program().contains("poll") && failure.size() <= 4, "{failure}");
+}
+
+#[test]
+fn an_abandon_that_waits_holds() {
+    let program = "let l = ref 1 in abandon (rfork (l := 2)); !l";
+    assert_eq!(value(&abandon::calculus(), program), "1");
+    holds(Check::new(abandon::calculus()), "abandon");
+}
+
+#[test]
+fn an_abandon_that_does_not_wait_is_indeterminate() {
+    let failure = failure(Check::new(abandon_now::calculus()).only(["determinacy"]));
+    assert_eq!((failure.size(), failure.program().matches("rfork").count()), (4, 2), "{failure}");
+}
+
+#[test]
+fn a_join_that_gives_a_value_holds_and_differs_from_the_reference() {
+    assert_eq!(value(&join_value::calculus(), "!(rjoin (rfork (ref 7)))"), "7");
+    holds(Check::new(join_value::calculus()).metatheory_only(), "rjoin");
+    assert_eq!(failure(Check::new(join_value::calculus())).oracle(), "reference");
+}
+
+#[test]
+fn a_custom_merge_holds() {
+    let program = "let l = ref[any] false in let r = rfork (l := false) in l := true; rjoin r; !l";
+    assert_eq!(value(&custom_merge::calculus(), program), "true");
+    holds(Check::new(custom_merge::calculus()), "ref[any]");
+}
+
+#[test]
+fn an_added_oracle_is_asked_and_shrunk() {
+    let failure =
+        failure(Check::default().oracle(own_oracle::oracle()).only(["joins-own-children"]));
+    assert!(failure.size() <= 15, "{failure}");
+}
+
+#[test]
+fn a_panic_in_a_rule_is_reported_with_its_case() {
+    let fragile = Semantics::new().with_rule(Rule::Join, |at| {
+        let joinee = at.lookup(at.operand(0).as_rev()?)?;
+        assert!(joinee.store().is_empty(), "the joinee has a store");
+        rules::join(at)
+    });
+    let given: Term = "1 + 1; rjoin (rfork (ref 1))".parse().unwrap();
+    let check = Check::new(fragile);
+    for check in [check.clone(), check.clone().exhaustive(5), check.program("given", given)] {
+        let failure = failure(check);
+        let message = failure.violation().message();
+        assert!(message.contains("extensions.rs") && message.contains("has a store"), "{failure}");
+        assert!(failure.oracle() == "panic" && failure.size() <= 6, "{failure}");
+    }
+}
+
+#[test]
+fn a_panic_in_an_oracle_is_reported_with_its_case() {
+    let fragile = Oracle::on_states("fragile", "panics", |_, visit, _| {
+        assert!(visit.state().len() < 2, "two revisions");
+        revcheck::Verdict::Held
+    });
+    let failure = failure(Check::default().oracle(fragile));
+    assert_eq!((failure.oracle(), failure.size()), ("panic", 2), "{failure}");
+}
+
+#[test]
+#[should_panic(expected = "inconclusive: nothing was checked")]
+fn assert_holds_refuses_a_vacuous_pass() {
+    Check::default().cases(0).assert_holds();
+}
+
+#[test]
+#[should_panic(expected = "poll (rfork")]
+fn assert_holds_shows_the_counterexample() {
+    Check::new(poll::calculus()).seed(1).assert_holds();
+}

@@ -1,0 +1,43 @@
+//! The fuzz targets, on their seed corpora.
+
+#[path = "../../fuzz/src/targets.rs"]
+mod targets;
+
+use revcheck::{Check, ForkFresh, Semantics};
+
+use crate::command::{Scratch, repository};
+
+fn seeds(target: &str) -> Vec<Vec<u8>> {
+    let entries = repository("fuzz/corpus").join(target).read_dir().unwrap().map(Result::unwrap);
+    let seeds = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with("seed-"));
+    let seeds: Vec<_> = seeds.map(|entry| std::fs::read(entry.path()).unwrap()).collect();
+    assert!(seeds.len() >= 5, "{target} has too few seeds");
+    seeds
+}
+
+#[test]
+fn the_seeds_hold() {
+    for (target, check) in
+        [("schedule", targets::schedule()), ("differential", targets::differential())]
+    {
+        for bytes in seeds(target).iter().chain([&Vec::new()]) {
+            check.judge_bytes(bytes).unwrap().inspect(|failure| panic!("{target}: {failure}"));
+        }
+    }
+    seeds("parse").iter().for_each(|bytes| targets::parse(bytes));
+}
+
+#[test]
+fn a_crash_shows_and_saves_a_failure_file() {
+    let scratch = Scratch::new();
+    let weak = Semantics::new().with_settings(|s| s.fork_fresh = ForkFresh::Stores);
+    let check = Check::new(weak).out(scratch.path("out"));
+    let crash = |bytes: &Vec<u8>| {
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check.fuzz(bytes))).err()
+    };
+    let panic = seeds("schedule").iter().find_map(crash).expect("no seed meets SC_fork");
+    let message = panic.downcast_ref::<String>().unwrap();
+    let file = message.lines().find_map(|line| line.strip_prefix("failure file: ")).unwrap();
+    assert!(message.contains("rfork"), "{message}");
+    scratch.run(&format!("replay '{file}'")).exits(1);
+}
