@@ -50,3 +50,12 @@ pub use revcheck_semantics::{
     Access, Cell, Conflict, Effect, Expr, ForkFresh, Isolation, IsolationType, Local, Merge,
     NewFresh, Primitive, Rule, Semantics, Settings, Site, State, Store, Subst, Term, Type, rules,
 };
+
+/// The Rust in the manual, as doctests.
+#[cfg(all(doctest, feature = "cli"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/extending.md")]
+    struct Extending;
+}
