@@ -46,7 +46,16 @@ pub(crate) fn campaign_of(report: &Report, base: &Check) -> String {
         Conclusion::Violation => Tone::Bad,
         Conclusion::Inconclusive => Tone::Unsure,
     };
-    page.verdict(tone, report.summary()).facts(setup(report));
+    page.verdict(tone, report.summary());
+    if report.entries().is_empty() {
+        page.figures([
+            ("programs", grouped(report.programs())),
+            ("states", grouped(report.states())),
+            ("step pairs", grouped(report.step_pairs())),
+            ("seconds", format!("{:.2}", report.seconds())),
+        ]);
+    }
+    page.facts(setup(report));
 
     for (number, entry) in report.entries().iter().enumerate() {
         let in_full = number < MOST_FAILURES;
@@ -124,12 +133,7 @@ impl Page {
                 Cell::bar(share, percent(share)),
             ]
         });
-        self.heading("Checks per oracle").figures([
-            ("programs", grouped(report.programs())),
-            ("states", grouped(report.states())),
-            ("step pairs", grouped(report.step_pairs())),
-            ("seconds", format!("{:.2}", report.seconds())),
-        ]);
+        self.heading("Checks per oracle");
         self.table(&["oracle", "result", "checked", "not applicable", "applicable"], rows)
     }
 

@@ -10,6 +10,10 @@ use super::{Panel, TooLarge};
 
 /// The most characters of one value or name in a label.
 const LONGEST_VALUE: usize = 22;
+/// The same for the expression at the end of a lane.
+const LONGEST_REMARK: usize = 40;
+/// A run of this many pure steps is not folded into the step before it.
+const LONG_RUN: usize = 10;
 /// The most conflicts that a label spells out.
 const MOST_CONFLICTS: usize = 3;
 
@@ -37,6 +41,7 @@ pub(super) struct Node {
     pub mark: Mark,
     /// The steps that lead here from `previous`, counted from 1; for a child's start, its fork.
     pub steps: Vec<usize>,
+    /// Whether the first of them is pure. The others always are.
     pub is_pure: bool,
     /// What the arrow from `previous` is labelled with.
     pub label: Option<String>,
@@ -69,23 +74,36 @@ fn is_pure(vertex: &Vertex) -> bool {
     vertex.events().is_empty() && !matches!(vertex.rule(), None | Some(Rule::Custom(_)))
 }
 
-/// Whether the step to `vertex` gets an arrow of its own, or is folded into the one before.
-pub(super) fn begins_arrow(diagram: &Diagram, vertex: &Vertex) -> bool {
-    let folds_into = |previous: usize| is_pure(vertex) && is_pure(&diagram.vertices()[previous]);
-    vertex.previous().is_some_and(|previous| !folds_into(previous))
+/// For each vertex, whether the step to it gets an arrow of its own.
+///
+/// Pure steps change no store and no ancestor, so they are folded into the arrow before them. Only
+/// a run of them that is long, or that begins a lane, gets an arrow.
+pub(super) fn arrows(diagram: &Diagram) -> Vec<bool> {
+    let vertices = diagram.vertices();
+    let (mut arrows, mut pure_after) = (vec![false; vertices.len()], vec![0; vertices.len()]);
+    for (index, vertex) in vertices.iter().enumerate().rev() {
+        let Some(previous) = vertex.previous() else { continue };
+        if is_pure(vertex) {
+            pure_after[previous] = pure_after[index] + 1;
+        }
+        let before = &vertices[previous];
+        let is_shown = before.previous().is_none() || pure_after[previous] >= LONG_RUN;
+        arrows[index] = !is_pure(vertex) || (!is_pure(before) && is_shown);
+    }
+    arrows
 }
 
 impl Figure {
     pub fn of(diagram: &Diagram) -> Result<Figure, TooLarge> {
         super::fits(diagram)?;
-        let ancestry = Ancestry::of(diagram);
+        let (ancestry, arrows) = (Ancestry::of(diagram), arrows(diagram));
         let mut joins = diagram.joins().peekable();
         let mut nodes: Vec<Node> = Vec::new();
         let mut node_of: Vec<usize> = Vec::with_capacity(diagram.vertices().len());
         for (index, vertex) in diagram.vertices().iter().enumerate() {
             let previous = vertex.previous().map(|previous| node_of[previous]);
             let step = vertex.step().map(|step| step + 1);
-            if let Some(run) = previous.filter(|_| !begins_arrow(diagram, vertex)) {
+            if let Some(run) = previous.filter(|_| !arrows[index]) {
                 nodes[run].steps.extend(step);
                 node_of.push(run);
                 continue;
@@ -115,7 +133,7 @@ impl Figure {
             nodes.push(Node { lane, previous, links, mark, steps, is_pure, label, caption });
         }
         for run in nodes.iter_mut().filter(|node| node.is_pure && node.steps.len() > 1) {
-            run.label = Some(format!("×{}", run.steps.len()));
+            run.label = Some(format!("{} steps", run.steps.len()));
             run.caption = format!("{} pure steps", run.steps.len());
         }
 
@@ -125,7 +143,7 @@ impl Figure {
             first: node_of[lane.first()],
             last: node_of[lane.last()],
             remark: match lane.fate() {
-                Fate::Unjoined => Some(short(lane.expr())),
+                Fate::Unjoined => Some(cut(lane.expr(), LONGEST_REMARK)),
                 Fate::Discarded(_) => Some("(discarded)".into()),
                 _ => None,
             },
@@ -147,10 +165,15 @@ impl Figure {
     }
 }
 
-/// A name or a term, cut to fit a label. No format can show a control character.
+/// A name or a term, cut to fit a label.
 fn short(text: &impl Display) -> String {
+    cut(text, LONGEST_VALUE)
+}
+
+/// No format can show a control character.
+fn cut(text: &impl Display, longest: usize) -> String {
     let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    abbreviate(text, LONGEST_VALUE).replace(is_unprintable, "\u{fffd}")
+    abbreviate(text, longest).replace(is_unprintable, "\u{fffd}")
 }
 
 /// The label and the caption of the step to `vertex`.

@@ -12,7 +12,7 @@ const ROW_HEIGHT: f32 = 54.0;
 pub(super) const MARGIN: f32 = 16.0;
 /// Room above the top row and below the bottom one, for their labels.
 const HEADROOM: f32 = 32.0;
-const NARROWEST_GAP: f32 = 30.0;
+const NARROWEST_GAP: f32 = 36.0;
 /// The distance between upright lines in one gap.
 const CHANNEL: f32 = 9.0;
 /// The distance from a column to the nearest upright line.
@@ -35,6 +35,8 @@ pub(super) struct Place {
     pub centre: Point,
     /// Half the width of its symbol.
     pub radius: f32,
+    /// The width of the remark that follows it, with its padding.
+    pub remark_width: f32,
     /// The middle of the label of the step that leads here.
     pub label: Point,
     /// For each link into the node, the x of its upright part.
@@ -79,7 +81,9 @@ impl Layout {
                 // A join that comes down from above would run through a label above the line.
                 let below = node.links.iter().any(|link| row(link.from) > row(index));
                 let label = Point { x: 0.0, y: centre.y + if below { 15.0 } else { -13.0 } };
-                Place { centre, radius, label, channels: vec![0.0; node.links.len()] }
+                let remark = figure.remark_after(index);
+                let remark_width = remark.map_or(0.0, |text| width_of(text) + 2.0 * PADDING);
+                Place { centre, radius, remark_width, label, channels: vec![0.0; node.links.len()] }
             })
             .collect();
 
@@ -128,8 +132,8 @@ impl Layout {
                 let start = if forks > 0.0 { left + shift + forks } else { left };
                 places[node].label.x = (start + right - joins) / 2.0;
                 places[node].centre.x = right + half;
-                if let Some(remark) = figure.remark_after(node) {
-                    remarks.push((row(node), width_of(remark) + 2.0 * PADDING));
+                if places[node].remark_width > 0.0 {
+                    remarks.push((row(node), places[node].remark_width));
                 }
             }
             left = right + 2.0 * half;

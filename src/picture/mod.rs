@@ -1,7 +1,7 @@
 //! Pictures of revision diagrams: [`text`] for a terminal, and [`svg`], [`dot`] and [`tikz`].
 //!
 //! Each revision has a lane. Solid arrows are steps, labelled with their writes, and dotted arrows
-//! are forks and joins. A run of pure steps is folded into one arrow.
+//! are forks and joins. Pure steps, which only read and compute, are folded.
 //!
 //! ```
 //! use revcheck_semantics::diagram::Diagram;
@@ -39,7 +39,7 @@ pub use tikz::tikz;
 /// The most revisions in a picture.
 pub const MAX_REVISIONS: usize = 500;
 
-/// The most arrows along the lanes of a picture. A run of pure steps counts as one.
+/// The most arrows along the lanes of a picture, after pure steps are folded.
 pub const MAX_ARROWS: usize = 5_000;
 
 /// One of the diagrams in a picture.
@@ -74,7 +74,7 @@ pub fn fits(diagram: &Diagram) -> Result<(), TooLarge> {
     if diagram.lanes().len() > MAX_REVISIONS {
         return Err(TooLarge::Revisions);
     }
-    let arrows = diagram.vertices().iter().filter(|vertex| figure::begins_arrow(diagram, vertex));
+    let arrows = figure::arrows(diagram).into_iter().filter(|&is_drawn| is_drawn);
     if arrows.count() > MAX_ARROWS { Err(TooLarge::Arrows) } else { Ok(()) }
 }
 
@@ -82,7 +82,8 @@ pub fn fits(diagram: &Diagram) -> Result<(), TooLarge> {
 #[cfg(feature = "cli")]
 pub(crate) fn steps_that_fit(diagram: &Diagram) -> Option<usize> {
     let vertices = diagram.vertices();
-    let mut arrows = vertices.iter().filter(|vertex| figure::begins_arrow(diagram, vertex));
+    let drawn = vertices.iter().zip(figure::arrows(diagram));
+    let mut arrows = drawn.filter_map(|(vertex, is_drawn)| is_drawn.then_some(vertex));
     let lane = diagram.lanes().get(MAX_REVISIONS).map(|lane| &vertices[lane.first()]);
     arrows.nth(MAX_ARROWS).into_iter().chain(lane).filter_map(|vertex| vertex.step()).min()
 }

@@ -187,11 +187,13 @@ fn dotted(link: &Link, from: &Place, to: &Place, channel: f32) -> [Shape<'static
     } else {
         let base;
         (base, head) = arrowhead(to, point(0.7, down * 0.714));
-        start = point(a.x + from.radius, a.y);
+        // A failed join runs beside the one that succeeded, which has left the same vertex.
+        let level = if link.kind == LinkKind::FailedJoin { a.y + down * 5.0 } else { a.y };
+        start = point(a.x + from.radius + from.remark_width, level);
         let leave = point(channel, b.y - down * (BEND + 4.0));
         segments = vec![
-            Segment::Line(point((channel - 14.0).max(start.x), a.y)),
-            Segment::Curve(point(channel - 3.0, a.y), early, enter),
+            Segment::Line(point((channel - 14.0).max(start.x), level)),
+            Segment::Curve(point(channel - 3.0, level), early, enter),
             Segment::Line(leave),
             Segment::Curve(
                 point(channel, leave.y + down * 10.0),

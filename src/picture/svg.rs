@@ -10,6 +10,7 @@ use super::layout::Point;
 use super::palette::{self, GROUND};
 use super::scene::{Group, Ink, Scene, Segment, Shape};
 use super::{Panel, TooLarge};
+use crate::report::text::counted;
 
 const FONTS: &str = "ui-monospace, Menlo, 'DejaVu Sans Mono', Consolas, monospace";
 
@@ -87,6 +88,12 @@ fn title(figure: &Figure, node: &Node) -> String {
     let (name, caption) = (&figure.lanes[node.lane].name, &node.caption);
     match node.steps.as_slice() {
         _ if node.previous.is_none() => format!("{name} begins"),
+        [step, pure @ ..] if !node.is_pure && !pure.is_empty() => {
+            format!(
+                "{name}, step {step}: {caption}; then {}",
+                counted(pure.len() as u64, "pure step")
+            )
+        }
         [first, .., last] => format!("{name}, from step {first} to step {last}: {caption}"),
         [step] => format!("{name}, step {step}: {caption}"),
         [] => format!("{name}: {caption}"),

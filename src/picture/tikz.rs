@@ -42,7 +42,6 @@ fn spell(c: char) -> (String, usize) {
         'ε' => math("\\epsilon"),
         'λ' => math("\\lambda"),
         '↦' => math("\\mapsto"),
-        '×' => math("\\times"),
         '⊥' => math("\\bot"),
         '…' => ("...".into(), 3),
         _ if c.is_ascii_alphanumeric() || "@=+*().[]".contains(c) => (c.into(), 1),

@@ -13,6 +13,7 @@ const FLAGS = [
   "--disable-background-networking",
   "--disable-component-update",
   "--no-first-run",
+  "--hide-scrollbars",
   // No name resolves, so a faulty page shows in the log of requests and reaches nobody.
   "--host-resolver-rules=MAP * ~NOTFOUND",
   // Chromium refuses to start its sandbox as root.

@@ -93,9 +93,9 @@ fn a_start_with_several_revisions_or_none_is_drawn() {
 fn writes_are_labelled_and_pure_steps_folded() {
     assert_eq!(
         labels(&diagram(&example("versioned"))),
-        ["@r1", "new @l1 = 3", "@r2", "@l1 := 2", "@l1 := 7", "@l1 ↦ 2", "×2", "2"]
+        ["@r1", "new @l1 = 3", "@r2", "@l1 := 2", "@l1 := 7", "@l1 ↦ 2", "2"]
     );
-    assert_eq!(labels(&diagram(&example("fork-join"))), ["@r1", "@r2", "×4", "unit"]);
+    assert_eq!(labels(&diagram(&example("fork-join"))), ["@r1", "@r2", "4 steps", "unit"]);
 }
 
 #[test]
@@ -153,17 +153,20 @@ fn past_a_limit_the_answer_is_a_refusal() {
     assert_eq!(picture::fits(&forks(MAX_REVISIONS - 1)), Ok(()));
     assert_eq!(svg(&forks(MAX_REVISIONS)), Err(TooLarge::Revisions));
 
-    // Each statement is two arrows: its write, and the `;`.
     let writes = |count, last| diagram(&format!("{}{last}", "ref 1;".repeat(count)));
-    let largest = writes(MAX_ARROWS / 2, "1");
+    let largest = writes(MAX_ARROWS, "1");
     assert!(svg(&largest).is_ok());
     assert_eq!(tikz(&largest), Err(TooLarge::ForTex));
-    let too_large = writes(MAX_ARROWS / 2, "ref 1");
+    let too_large = writes(MAX_ARROWS, "ref 1");
     assert_eq!(dot(&too_large), Err(TooLarge::Arrows));
     assert_eq!(text(&too_large), format!("({})\n", TooLarge::Arrows));
 }
 
 #[test]
 fn a_long_pure_run_is_one_arrow() {
-    assert_eq!(labels(&diagram("(\\x. x x) (\\x. x x)"))[1], "×50000");
+    assert_eq!(labels(&diagram("(\\x. x x) (\\x. x x)"))[1], "50000 steps");
+
+    let after_a_write = |sums| labels(&diagram(&format!("ref 1; 0{}", " + 1".repeat(sums))));
+    assert_eq!(after_a_write(8), ["@r1", "new @l1 = 1", "8"]);
+    assert_eq!(after_a_write(9), ["@r1", "new @l1 = 1", "10 steps", "9"]);
 }

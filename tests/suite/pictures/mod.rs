@@ -1,10 +1,15 @@
 //! Revision diagrams: as data, under their oracles, as pictures and in the HTML pages.
 
+mod command;
 mod formats;
+mod generated;
 mod oracles;
+mod pages;
 
 use revcheck_semantics::diagram::Diagram;
 use revcheck_semantics::{Execution, Limits, Semantics, State, Term, syntax};
+
+use crate::command::Scratch;
 
 fn parse(semantics: &Semantics, source: &str) -> Term {
     syntax::parse(source, semantics).unwrap().program().clone()
@@ -32,3 +37,23 @@ const EXAMPLES: [&str; 6] = [
     "fork-counterexample",
     "twelve-revisions",
 ];
+
+/// The counterexample of §4.1: A collapses, and B joins an identifier that was taken again.
+const FAILURE: &str = "\
+#! format: 1
+#! oracle: determinacy
+#! fork-fresh: stores
+#! schedule-1: @r1 fork @r2, @r1 apply, @r1 fork @r3, @r1 join, @r3 join-error
+#! schedule-2: @r1 fork @r2, @r1 apply, @r1 fork @r3, @r1 join, @r1 fork @r2, @r3 join
+let x = rfork unit in rfork (rjoin x) (rjoin x (rfork unit))
+";
+
+/// A folder with each of the [`EXAMPLES`], and [`FAILURE`] as `failure.rev`.
+fn scratch() -> Scratch {
+    let scratch = Scratch::new();
+    for name in EXAMPLES {
+        scratch.write(&format!("{name}.rev"), example(name));
+    }
+    scratch.write("failure.rev", FAILURE);
+    scratch
+}
