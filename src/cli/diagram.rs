@@ -15,7 +15,7 @@ use crate::failure::Document;
 use crate::input::Input;
 use crate::picture::{self, Format, Panel};
 use crate::report::text::counted;
-use crate::{Check, Conclusion, Error, files};
+use crate::{Check, Conclusion, Error, conform, files};
 
 /// Less than `run` has, because a diagram keeps a vertex for every step.
 const DEFAULT_FUEL: u64 = 100_000;
@@ -73,6 +73,13 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     }
     let input = Input::read(&args.file)?;
     let Subject { diagrams, outcome, seed } = match Document::read(&input)? {
+        // A library's failure has no schedule. It is drawn as the semantics runs it.
+        Some(file) if file.require("oracle")?.value == conform::ORACLE => {
+            let mutant = file.get("mutant")?.map(|header| header.value.as_str());
+            let mut base = base;
+            base.variant = base.variant.with(file.settings()?, mutant)?;
+            args.program(&input, &base, console)?
+        }
         Some(_) => args.failure(&input, &base, console)?,
         None => args.program(&input, &base, console)?,
     };
@@ -124,7 +131,10 @@ fn format_of(named: Option<Format>, output: Option<&Path>) -> Result<Format, Err
 impl Args {
     fn program(&self, input: &Input, base: &Check, console: &Console) -> Result<Subject, Error> {
         if self.execution.is_some() {
-            return Err(Error::at(&input.name, "--execution applies to failure files only"));
+            return Err(Error::at(
+                &input.name,
+                "--execution cannot apply: the file records no schedule",
+            ));
         }
         if self.fuel.is_some_and(|fuel| fuel > MAX_FUEL) {
             return Err(Error::usage(format!("for a diagram --fuel goes up to {MAX_FUEL}")));

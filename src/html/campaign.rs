@@ -36,10 +36,10 @@ pub fn campaign(report: &Report) -> String {
 /// The same for a campaign of `base`, which describes the oracles and reruns merged failures.
 pub(crate) fn campaign_of(report: &Report, base: &Check) -> String {
     let mut page = Page::new(match report.plan.mode.as_str() {
-        "replay" => "Replay of failure files",
-        "files" => "Check of given programs",
-        "exhaustive" => "Check of every small program",
-        _ => "Check of generated programs",
+        "replay" => "revcheck replay",
+        "files" => "revcheck check: given programs",
+        "exhaustive" => "revcheck check: every small program",
+        _ => "revcheck check: generated programs",
     });
     let tone = match report.verdict() {
         Conclusion::Pass => Tone::Good,
@@ -68,7 +68,7 @@ pub(crate) fn campaign_of(report: &Report, base: &Check) -> String {
         };
     }
     page.unfinished(report).oracles(report, base);
-    if report.programs() > 0 {
+    if report.programs() > 0 && report.plan.mode != "replay" {
         page.rule_pairs(report).spread(report);
     }
     page.finish()

@@ -64,6 +64,14 @@ fn settings_and_schedules_reach_the_picture() {
 }
 
 #[test]
+fn a_librarys_failure_is_drawn_under_its_settings() {
+    let file = "#! format: 1\n#! oracle: conform\n#! conflict: always\n#! declared: always\n\
+                let l = ref 1 in rjoin (rfork (l := 2))";
+    let drawn = scratch().feed("diagram -", file).exits(0);
+    assert!(drawn.stdout.contains("conflict: @l1 ↦ 2") && drawn.stderr.is_empty(), "{drawn:?}");
+}
+
+#[test]
 fn a_mended_failure_is_drawn_with_a_warning() {
     let mended = scratch().run("diagram failure.rev --fork-fresh state").exits(0);
     assert!(mended.stderr.contains("does not fail"), "{mended:?}");
@@ -113,7 +121,7 @@ fn what_cannot_apply_is_refused() {
         ("versioned.rev -o cumulative.rev --format dot", "names a program"),
         ("program.txt -o ./program.txt", "would replace"),
         ("versioned.rev -o program.txt/picture.svg", "cannot write it"),
-        ("versioned.rev --execution 1", "failure files only"),
+        ("versioned.rev --execution 1", "records no schedule"),
         ("versioned.rev --fuel 2000001", "goes up to"),
         ("failure.rev --execution 3", "it has 2 executions"),
         ("failure.rev --seed 1", "its own schedules"),
