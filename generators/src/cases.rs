@@ -60,7 +60,7 @@ pub(crate) fn execution(
     choices: &mut Choices,
 ) -> Execution {
     // A fuzzer steers best when each decision is a byte of its own.
-    let (policy, habits) = match choices.is_bytes() {
+    let (policy, habits) = match choices.bytes_read().is_some() {
         true => (Policy::Uniform, Habits::NONE),
         false => {
             let policies = [Policy::Uniform, Policy::Pct, Policy::Starve, Policy::RoundRobin];

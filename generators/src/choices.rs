@@ -3,6 +3,9 @@
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+/// The bytes that most statements need at most.
+const FRAME: usize = 8;
+
 /// A stream of decisions, drawn from a seed or read from a fuzzer's bytes.
 ///
 /// Generators put their simplest option first, and a stream that has run out always answers 0,
@@ -11,7 +14,7 @@ use rand_chacha::ChaCha8Rng;
 /// ```
 /// use revcheck_generators::Choices;
 ///
-/// let mut choices = Choices::from_bytes(&[7]);
+/// let mut choices = Choices::from_bytes(&[128]);
 /// assert_eq!(choices.below(5), 2);
 /// assert!(choices.is_exhausted());
 /// assert_eq!(choices.below(5), 0);
@@ -36,7 +39,8 @@ impl Choices {
     }
 
     /// Decisions read from `bytes`: one byte for a choice among up to 256 options, so that a
-    /// fuzzer's change to one byte changes one decision.
+    /// fuzzer's change to one byte changes one decision. A byte is scaled to the number of options,
+    /// so it keeps most of its meaning when an earlier change adds an option or shifts a weight.
     pub fn from_bytes(bytes: &[u8]) -> Self {
         Choices(Source::Bytes { bytes: bytes.into(), read: 0 })
     }
@@ -49,8 +53,17 @@ impl Choices {
         }
     }
 
-    pub(crate) fn is_bytes(&self) -> bool {
-        matches!(self.0, Source::Bytes { .. })
+    /// How many bytes have been read, or `None` for a seeded stream.
+    pub(crate) fn bytes_read(&self) -> Option<usize> {
+        if let Source::Bytes { read, .. } = self.0 { Some(read) } else { None }
+    }
+
+    /// Skips to the next frame of a fuzzer's bytes. Each statement begins one, so a change that
+    /// makes it read a byte more or fewer leaves the later ones their own bytes.
+    pub(crate) fn next_frame(&mut self) {
+        if let Source::Bytes { bytes, read } = &mut self.0 {
+            *read = read.next_multiple_of(FRAME).min(bytes.len());
+        }
     }
 
     /// A number below `bound`. With a bound of 0 or 1 the answer is 0 and nothing is consumed.
@@ -66,7 +79,8 @@ impl Choices {
                 let wanted = (bound - 1).ilog2() as usize / 8 + 1;
                 let taken = &bytes[*read..bytes.len().min(*read + wanted)];
                 *read += taken.len();
-                taken.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)) % bound
+                let fraction = taken.iter().rfold(0, |low, &byte| low >> 8 | u64::from(byte) << 56);
+                ((u128::from(fraction) * u128::from(bound)) >> 64) as u64
             }
         };
         number as usize
@@ -137,11 +151,11 @@ mod tests {
 
     #[test]
     fn a_choice_takes_as_many_bytes_as_its_bound_needs() {
-        let mut choices = Choices::from_bytes(&[255, 1, 2, 9]);
+        let mut choices = Choices::from_bytes(&[255, 64, 128, 9]);
         assert_eq!(choices.below(1), 0);
         assert_eq!(choices.below(256), 255);
-        assert_eq!(choices.below(1000), 258);
-        assert_eq!(choices.below(usize::MAX), 9);
+        assert_eq!(choices.below(1000), 251);
+        assert_eq!(choices.below(1 << 24), 9 << 16);
         assert!(choices.is_exhausted());
     }
 

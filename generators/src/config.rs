@@ -55,10 +55,10 @@ impl Generator {
     /// Its share of a mix.
     fn weight(self) -> usize {
         match self {
-            Self::Untyped => 4,
+            Self::Untyped => 5,
             Self::Typed => 4,
-            Self::ForkJoin => 12,
-            Self::Spliced => 2,
+            Self::ForkJoin => 14,
+            Self::Spliced => 3,
             Self::States => 2,
         }
     }
@@ -197,11 +197,13 @@ impl Config {
     pub(crate) fn pick_size(&self, choices: &mut Choices, generator: Generator) -> usize {
         let most = self.size;
         let (tiny, third) = (most.min(12), (most / 3).max(most.min(24)));
+        let large = third.max(2 * most / 3);
         let weights = match generator {
-            Generator::Untyped | Generator::States => [4, 4, 1, 1],
-            _ => [1, 6, 5, 3],
+            Generator::Untyped | Generator::States => [5, 10, 2, 1],
+            Generator::ForkJoin => [1, 5, 6, 5],
+            _ => [1, 6, 6, 2],
         };
-        let ranges = [(1, tiny), (tiny, third), (third, third.max(2 * most / 3)), (third, most)];
+        let ranges = [(1, tiny), (tiny, third), (third, large), (large, most)];
         let (low, high) = choices.weighted(&[0, 1, 2, 3].map(|at| (weights[at], ranges[at])));
         choices.between(low, high)
     }
@@ -217,5 +219,6 @@ impl Default for Config {
 /// a program that never ends, whose every state would be checked.
 pub(crate) fn limits_for(nodes: usize) -> Limits {
     let steps = (40 + 3 * nodes as u64).min(Limits::SHORT.steps.max(nodes as u64));
-    Limits::SHORT.with_steps(steps).with_term_size(200 + 8 * nodes)
+    let revisions = (nodes / 3).clamp(Limits::SHORT.revisions, 80);
+    Limits::SHORT.with_steps(steps).with_term_size(200 + 8 * nodes).with_revisions(revisions)
 }

@@ -28,6 +28,7 @@ pub mod conformance;
 pub mod exhaustive;
 mod identifiers;
 mod programs;
+pub mod samples;
 pub mod schedulers;
 pub mod shrink;
 mod states;

@@ -8,7 +8,7 @@ use revcheck_semantics::{
 };
 
 use crate::programs::untyped::Untyped;
-use crate::programs::vocabulary::{Vocabulary, integer, versioned};
+use crate::programs::vocabulary::{Vocabulary, versioned};
 use crate::{Choices, Config, Generator};
 
 pub(crate) fn state(semantics: &Semantics, config: &Config, choices: &mut Choices) -> State {
@@ -76,7 +76,7 @@ impl Builder<'_> {
                 self.terms.value(size)
             }
             Type::Bool => Term::bool(self.terms.choices.chance(1, 2)),
-            Type::Int => integer(self.terms.choices),
+            Type::Int => self.terms.vocabulary.integer(self.terms.choices),
             Type::Handle => self.handle(),
             Type::Location(_) => Term::loc(l),
             Type::Function(..) => Term::lam(Name::WILDCARD, Term::UNIT),

@@ -7,7 +7,7 @@ use revcheck_semantics::{Name, Op, Term, Type, deep};
 use smallvec::SmallVec;
 
 use super::types::{Taste, function, least, location};
-use super::vocabulary::{Vocabulary, arithmetic, comparison, integer};
+use super::vocabulary::{Vocabulary, arithmetic, comparison};
 use crate::Choices;
 
 /// How many of the innermost variables are considered for use.
@@ -137,7 +137,7 @@ impl Typed<'_> {
                 Term::op(op, left, right)
             }
             Type::Bool => Term::bool(self.choices.chance(1, 2)),
-            Type::Int => integer(self.choices),
+            Type::Int => self.vocabulary.integer(self.choices),
             Type::Handle => {
                 let result = self.some_type(0, size - 1);
                 Term::fork(self.term(&result, size - 1))

@@ -2,11 +2,12 @@
 
 use std::sync::LazyLock;
 
-use revcheck_semantics::{Isolation, Name, Term, deep};
+use revcheck_semantics::{Isolation, Name, Term, Type, deep};
 use smallvec::SmallVec;
 
 use super::vocabulary::{Vocabulary, arithmetic, comparison};
 use crate::Choices;
+use crate::terms::bind_all;
 
 /// Sets of names. Each holds names that a substitution might think fresh for another of them.
 static POOLS: LazyLock<[[Name; 4]; 4]> = LazyLock::new(|| {
@@ -29,17 +30,34 @@ enum Form {
     If,
 }
 
-pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: usize) -> Term {
-    Untyped::new(vocabulary, choices).term(size)
+/// A term, often under a few bindings of values. Those never get stuck, so each is substituted into
+/// all that follows, whatever that is.
+pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, mut size: usize) -> Term {
+    let (mut untyped, mut bindings) = (Untyped::new(vocabulary, choices), Vec::new());
+    let count = untyped.choices.one_of([0, 0, 0, 1, 2, 3, 4, 6]).min(size / 7);
+    if count > 0 && untyped.choices.chance(3, 4) {
+        // A variable that is bound to a constant can no longer be captured.
+        (untyped.open, untyped.constants) = (true, 0);
+    }
+    for _ in 0..count {
+        let nodes = untyped.choices.one_of([1, 1, 1, 2, 4]);
+        let (value, name) = (untyped.value(nodes), untyped.name());
+        size -= value.size() + 2;
+        untyped.scope.push(name);
+        bindings.push((name, value));
+    }
+    bind_all(bindings, untyped.term(size))
 }
 
 pub(crate) struct Untyped<'a> {
-    vocabulary: &'a Vocabulary<'a>,
+    pub(crate) vocabulary: &'a Vocabulary<'a>,
     pub(crate) choices: &'a mut Choices,
     /// Each form's weight, with the fewest nodes that it takes.
     forms: [(usize, Form, usize); 11],
     names: &'static [Name],
     open: bool,
+    /// The weight of constants among the leaves.
+    constants: usize,
     /// The variables bound here.
     pub(crate) scope: SmallVec<[Name; 16]>,
     /// More leaves to draw on, such as the identifiers of a state.
@@ -51,7 +69,7 @@ impl<'a> Untyped<'a> {
         // A pure λ-term spends every node on substitution.
         let effects = usize::from(!choices.chance(1, 3));
         let forms = [
-            (1 + choices.swarm(3), Form::Lam, 2),
+            (2 + choices.swarm(4), Form::Lam, 2),
             (choices.swarm(2 * effects), Form::New, 2),
             (choices.swarm(2 * effects), Form::Get, 2),
             (choices.swarm(3 * effects), Form::Fork, 2),
@@ -63,12 +81,13 @@ impl<'a> Untyped<'a> {
             (1 + choices.swarm(5), Form::Let, 4),
             (choices.swarm(1), Form::If, 4),
         ];
-        let names = &POOLS[choices.below(POOLS.len())][..choices.one_of([2, 2, 3, 3, 1, 4])];
+        let names = &POOLS[choices.below(POOLS.len())][..choices.one_of([2, 3, 3, 3, 1, 4])];
         let open = choices.chance(3 - 2 * effects, 4);
-        Self { vocabulary, choices, forms, names, open, scope: SmallVec::new(), atoms: Vec::new() }
+        let (scope, atoms) = Default::default();
+        Self { vocabulary, choices, forms, names, open, constants: 2, scope, atoms }
     }
 
-    /// A term of `size` nodes, or fewer if the choices run out.
+    /// A term of at most `size` nodes, and seldom far fewer.
     pub(crate) fn term(&mut self, size: usize) -> Term {
         if size <= 1 || self.choices.is_exhausted() {
             return self.leaf();
@@ -84,6 +103,32 @@ impl<'a> Untyped<'a> {
         if size <= 1 { self.leaf() } else { self.build(Form::Lam, size - 1) }
     }
 
+    /// Any operator on any leaves, or on another such term: mostly a misuse that must be stuck.
+    pub(crate) fn probe(&mut self, nested: bool) -> Term {
+        let words = self.vocabulary;
+        let isolation = self.choices.pick(&words.isolations).map(|other| other.0);
+        let op = self.choices.one_of([arithmetic, comparison])(self.choices);
+        let form = self.choices.weighted(&[
+            (4, Form::Set),
+            (2, Form::If),
+            (2, Form::App),
+            (1, Form::Get),
+            (1, Form::Join),
+            (1, Form::New),
+            (2 * usize::from(words.integers), Form::Op),
+        ]);
+        let mut operand = || if nested { self.probe(false) } else { self.leaf() };
+        match form {
+            Form::Set => Term::set(operand(), operand()),
+            Form::If => Term::ite(operand(), operand(), Term::UNIT),
+            Form::App => Term::app(operand(), operand()),
+            Form::Get => Term::get(operand()),
+            Form::Join => Term::join(operand()),
+            Form::Op => Term::op(op, operand(), operand()),
+            _ => Term::new_ref(isolation.unwrap_or_default(), operand()),
+        }
+    }
+
     /// `room` is what the children share.
     fn build(&mut self, form: Form, room: usize) -> Term {
         match form {
@@ -97,7 +142,13 @@ impl<'a> Untyped<'a> {
             Form::New => {
                 let others = &self.vocabulary.isolations;
                 let other = self.choices.chance(1, 3).then(|| self.choices.pick(others)).flatten();
-                Term::new_ref(other.map_or(Isolation::Versioned, |other| other.0), self.term(room))
+                let first = match other {
+                    Some((_, Type::Int)) if self.choices.chance(3, 4) => {
+                        self.vocabulary.integer(self.choices)
+                    }
+                    _ => self.term(room),
+                };
+                Term::new_ref(other.map_or(Isolation::Versioned, |other| other.0), first)
             }
             Form::Get => Term::get(self.operand(room, Form::New)),
             Form::Fork => Term::fork(self.term(room)),
@@ -163,8 +214,12 @@ impl<'a> Untyped<'a> {
     pub(crate) fn leaf(&mut self) -> Term {
         let some = |there: bool, weight: usize| if there { weight } else { 0 };
         let (bound, atoms) = (self.scope.len(), self.atoms.len());
-        let kinds =
-            [(2, 0), (some(bound > 0, 4), 1), (some(self.open, 3), 2), (some(atoms > 0, 5), 3)];
+        let kinds = [
+            (self.constants, 0),
+            (some(bound > 0, 4), 1),
+            (some(self.open, 3), 2),
+            (some(atoms > 0, 5), 3),
+        ];
         match self.choices.weighted(&kinds) {
             0 => self.vocabulary.constant(self.choices),
             1 => Term::var(self.scope[self.choices.below(bound)]),

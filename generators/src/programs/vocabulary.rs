@@ -6,9 +6,21 @@ use crate::{Choices, Config};
 
 pub(crate) struct Vocabulary<'s> {
     pub(crate) integers: bool,
+    palette: Palette,
     /// The isolation types other than `versioned`, with what they hold.
     pub(crate) isolations: Vec<(Isolation, &'s Type)>,
     pub(crate) primitives: Vec<&'s Primitive>,
+}
+
+/// The integers of one case. Like ones meet more often when they are all of one kind.
+#[derive(Clone, Copy)]
+enum Palette {
+    Small,
+    /// 0 and 1, so that a location often comes back to a value that it has had.
+    Bits,
+    Signed,
+    /// Where arithmetic wraps, or a narrower type would.
+    Edges,
 }
 
 impl<'s> Vocabulary<'s> {
@@ -23,13 +35,19 @@ impl<'s> Vocabulary<'s> {
             let standard = standard.into_iter().chain([Isolation::Max, Isolation::Min]);
             isolations.extend(standard.map(|isolation| (isolation, &Type::Int)));
         }
+        let palette = choices.weighted(&[
+            (4, Palette::Small),
+            (2, Palette::Bits),
+            (3, Palette::Signed),
+            (3, Palette::Edges),
+        ]);
         // What a user added is what they want tested, so it counts twice.
         let added = semantics.isolation_types().iter().flat_map(|added| [added, added]);
         let added = added.filter(|added| !config.is_core() && allowed(added.holds()));
         isolations.extend(added.map(|added| (added.isolation(), added.holds())));
         let primitives = semantics.primitives().iter();
         let usable = |p: &&Primitive| p.operands().iter().chain([p.result()]).all(allowed);
-        Self { integers, isolations, primitives: primitives.filter(usable).collect() }
+        Self { integers, palette, isolations, primitives: primitives.filter(usable).collect() }
     }
 
     /// `unit`, a truth value, or an integer.
@@ -38,8 +56,34 @@ impl<'s> Vocabulary<'s> {
             0 => Term::UNIT,
             1 => Term::bool(true),
             2 => Term::bool(false),
-            _ => integer(choices),
+            _ => self.integer(choices),
         }
+    }
+
+    pub(crate) fn integer(&self, choices: &mut Choices) -> Term {
+        const EDGES: [i64; 12] = [
+            0,
+            0,
+            i64::MAX,
+            i64::MAX,
+            i64::MAX,
+            -i64::MAX,
+            1 << 62,
+            1 << 53,
+            1 << 32,
+            1 << 32,
+            1 << 31,
+            256,
+        ];
+        Term::int(match self.palette {
+            Palette::Small => choices.one_of([0, 0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 7, 10, 12, 100, -1]),
+            Palette::Bits => choices.below(2) as i64,
+            Palette::Signed => choices.one_of([0, 1, -1, 2, -2, 3, -3, 5, -4, 9, -7, -20]),
+            Palette::Edges => {
+                let at = choices.below(3 * EDGES.len());
+                EDGES[at / 3].wrapping_add([0, 1, -1][at % 3])
+            }
+        })
     }
 
     /// An isolation type whose locations may hold `ty`.
@@ -58,17 +102,6 @@ fn mentions_integers(ty: &Type) -> bool {
         Type::Function(from, to) => mentions_integers(from) || mentions_integers(to),
         _ => false,
     }
-}
-
-/// Mostly so small that equal values meet, and now and then at an edge where arithmetic wraps.
-pub(crate) fn integer(choices: &mut Choices) -> Term {
-    Term::int(match choices.below(16) {
-        0..8 => choices.below(4) as i64,
-        8..12 => choices.between(4, 12) as i64,
-        12..14 => -(choices.between(1, 5) as i64),
-        14 => choices.one_of([100, 255, 256, -1000, 1 << 16, 1 << 31, 1 << 32, -(1 << 31) - 1]),
-        _ => choices.one_of([i64::MAX, i64::MIN, i64::MAX - 1, 1 << 62]),
-    })
 }
 
 pub(crate) fn arithmetic(choices: &mut Choices) -> Op {

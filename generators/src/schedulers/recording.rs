@@ -1,6 +1,9 @@
 //! Recording an [`Execution`] by a [`Scheduler`], with its choices of identifier.
 
-use revcheck_semantics::{Execution, IdSet, Limits, Rid, Rule, Semantics, State, Step};
+use revcheck_semantics::{
+    Execution, Head, IdSet, Limits, Local, Rid, Rule, Semantics, State, Step, Term,
+};
+use smallvec::SmallVec;
 
 use super::Scheduler;
 use crate::Choices;
@@ -27,26 +30,40 @@ pub(crate) struct Habits {
     reuse: usize,
     /// Puts off a collapse while anything else can happen, so that it meets every other rule.
     lingers: bool,
-    /// Puts off each step that would leave its revision with nothing to do, so that many can step
-    /// at once.
+    /// Puts off these of [`Rule::CORE`], a bit for each, so that rare rules meet each other.
+    holds: usize,
+    /// Lets revisions that have a fork ahead go first, so that many are running at once.
+    spawns: bool,
+    /// Puts off each step that would leave its revision with nothing to do, to the same end.
     crowds: bool,
 }
 
 impl Habits {
-    pub(crate) const NONE: Self = Self { reuse: 2, lingers: false, crowds: false };
+    pub(crate) const NONE: Self =
+        Self { reuse: 2, lingers: false, holds: 0, spawns: false, crowds: false };
 
     pub(crate) fn pick(choices: &mut Choices) -> Self {
-        let reuse = choices.one_of([0, 1, 2, 4]);
-        Self { reuse, lingers: choices.chance(3, 4), crowds: choices.chance(1, 2) }
+        // The first rule, `apply`, is never held: it is what leads from one statement to the next.
+        let holds = choices.below(1 << Rule::CORE.len()) & !1;
+        Self {
+            reuse: choices.one_of([0, 1, 2, 4]),
+            lingers: choices.chance(3, 4),
+            holds: if choices.chance(1, 3) { holds } else { 0 },
+            spawns: choices.chance(1, 3),
+            crowds: choices.chance(1, 2),
+        }
     }
 
     /// Lower goes first.
-    fn reluctance(self, step: &Step) -> u8 {
-        let ends = || step.next().get(step.revision()).is_some_and(|l| l.expr().is_value());
-        match step.rule() {
-            Rule::JoinError => 2 * u8::from(self.lingers),
-            _ => u8::from(self.crowds && ends()),
-        }
+    fn reluctance(self, step: &Step) -> [bool; 4] {
+        let rest = || step.next().get(step.revision()).map(Local::expr);
+        let will_fork = |rest: &Term| rest.subterms().any(|node| node.head() == Head::Fork);
+        [
+            self.lingers && step.rule() == Rule::JoinError,
+            self.spawns && step.rule() != Rule::Fork && !rest().is_some_and(will_fork),
+            step.rule().core_index().is_some_and(|index| self.holds >> index & 1 == 1),
+            self.crowds && rest().is_some_and(Term::is_value),
+        ]
     }
 
     pub(crate) fn record(
@@ -60,9 +77,12 @@ impl Habits {
         let mut offered = IdSet::<Rid>::new();
         Execution::record(semantics, start, limits, |visit| {
             let steps = visit.steps();
-            let least = steps.iter().map(|step| self.reluctance(step)).min();
-            let willing = steps.iter().filter(|step| Some(self.reluctance(step)) == least);
-            let willing: IdSet<Rid> = willing.map(|step| step.revision()).collect();
+            let reluctance =
+                |step| if steps.len() > 1 { self.reluctance(step) } else { [false; 4] };
+            let reluctances: SmallVec<[_; 16]> = steps.iter().map(reluctance).collect();
+            let least = reluctances.iter().min();
+            let willing = steps.iter().zip(&reluctances).filter(|(_, own)| Some(*own) == least);
+            let willing: IdSet<Rid> = willing.map(|(step, _)| step.revision()).collect();
             for revision in willing.clone().difference(&offered).iter() {
                 offered.insert(revision);
                 scheduler.offer(revision, choices);

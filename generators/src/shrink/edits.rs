@@ -12,9 +12,9 @@ pub(crate) type Edit = fn(&Site<'_>, &mut Vec<Term>);
 /// The edits that each pass over a term tries at every site, boldest first.
 pub(super) const PASSES: [&[Edit]; 4] = [
     &[erase, drop_statements],
-    &[hoist, unbind, replace_by_leaf],
+    &[hoist, unbind, unbox, replace_by_leaf],
     &[simplify_atom, fold_arithmetic],
-    &[fuse_statements, reuse_subterm],
+    &[fuse_statements, nest_operands, reuse_subterm],
 ];
 
 /// Terms up to this size get the edits that propose a candidate for each of their subterms.
@@ -108,6 +108,29 @@ fn unbind(site: &Site<'_>, out: &mut Vec<Term>) {
     }
 }
 
+/// Makes a plain variable of a location: it stands for the first value, or for one written to it.
+fn unbox(site: &Site<'_>, out: &mut Vec<Term>) {
+    fn without_accesses(term: &Term, x: &Term, name: Name) -> Term {
+        match term.view() {
+            _ if !term.has_free(name) => term.clone(),
+            Expr::Get(location) if location == x => x.clone(),
+            Expr::Set(location, _) if location == x => Term::UNIT,
+            _ => term.map_children(|_, child| without_accesses(child, x, name)),
+        }
+    }
+    let Some((name, bound, body)) = as_let(site.term) else { return };
+    let Expr::Ref(_, first) = bound.view() else { return };
+    let x = Term::var(name);
+    let written = body.subterms().filter_map(|node| match node.view() {
+        Expr::Set(location, value) if *location == x => Some(value),
+        _ => None,
+    });
+    let plain = without_accesses(body, &x, name);
+    for value in [first].into_iter().chain(written).take(4) {
+        out.push(Term::let_in(name, value.clone(), plain.clone()));
+    }
+}
+
 /// The statements of `first` and then `rest`, which so gets to see their variables.
 fn append(first: &Term, rest: Term) -> Term {
     let (mut statements, mut last) = (Vec::new(), first);
@@ -156,6 +179,20 @@ fn fuse_statements(site: &Site<'_>, out: &mut Vec<Term>) {
     out.push(Term::app(first.clone(), second.clone()));
     out.push(Term::set(first.clone(), second.clone()));
     out.push(Term::app(second.clone(), first.clone()));
+    nest(first, second, out);
+}
+
+/// Does without an operator that only makes both of its operands run.
+fn nest_operands(site: &Site<'_>, out: &mut Vec<Term>) {
+    if let [left, right] = site.term.children()
+        && as_let(site.term).is_none()
+    {
+        nest(left, right, out);
+    }
+}
+
+/// Each term in place of one of the other's first leaves.
+fn nest(first: &Term, second: &Term, out: &mut Vec<Term>) {
     for (host, guest) in [(second, first), (first, second)] {
         let leaves = host.subterms().enumerate().filter(|(_, node)| node.size() == 1);
         for (position, _) in leaves.take(SMALL / 4) {

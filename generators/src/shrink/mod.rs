@@ -7,7 +7,7 @@
 mod case;
 mod edits;
 mod names;
-mod schedules;
+pub(crate) mod schedules;
 mod search;
 mod sideways;
 mod state;

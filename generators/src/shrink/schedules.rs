@@ -8,7 +8,7 @@ use crate::identifiers::used_by;
 
 /// A schedule that is easy to follow: one revision steps for as long as it can.
 #[derive(Clone, Copy)]
-pub(super) struct Plain {
+pub(crate) struct Plain {
     /// Whether the newest revision that can step does, or the oldest.
     pub(super) newest: bool,
     /// Whether it takes an identifier that is in use whenever it may.
@@ -16,7 +16,7 @@ pub(super) struct Plain {
 }
 
 impl Plain {
-    pub(super) const ALL: [Self; 4] = [
+    pub(crate) const ALL: [Self; 4] = [
         Self { newest: false, reuses: false },
         Self { newest: true, reuses: false },
         Self { newest: false, reuses: true },
@@ -24,7 +24,7 @@ impl Plain {
     ];
 
     /// Makes the moves of `prefix` that can be made as they stand, and goes on plainly.
-    pub(super) fn run(
+    pub(crate) fn run(
         self,
         semantics: &Semantics,
         start: State,
@@ -57,7 +57,7 @@ impl Plain {
 }
 
 /// How hard a schedule is to follow: its switches between revisions, then its identifiers.
-pub(super) fn intricacy(schedule: &Schedule) -> (usize, u64) {
+pub(crate) fn intricacy(schedule: &Schedule) -> (usize, u64) {
     let switches = schedule.windows(2).filter(|two| two[0].revision != two[1].revision).count();
     let (mut highest, mut oddity) = ([1, 0], 0);
     for fresh in schedule.iter().map(|made| made.fresh) {

@@ -8,7 +8,7 @@ use revcheck_semantics::{Name, Term, Type};
 use smallvec::SmallVec;
 
 /// How many of the innermost variables are considered for use.
-const WINDOW: usize = 16;
+const WINDOW: usize = 24;
 /// The most reads and calls between a variable and what it leads to.
 const DETOURS: usize = 3;
 /// The most locations followed, which bounds the cost of a fork.
@@ -53,7 +53,10 @@ pub(super) struct Path {
 #[derive(Clone, Copy)]
 struct Slot {
     value: Known,
+    /// Whether the revision's local store has it.
     written: bool,
+    /// Whether the revision has written it since its latest fork.
+    recent: bool,
 }
 
 #[derive(Clone, Default)]
@@ -104,9 +107,25 @@ impl<'a> Model<'a> {
     pub(super) fn write(&mut self, location: usize, value: Known) {
         let view = &mut self.revisions[self.current].view;
         if view.len() <= location {
-            view.resize(location + 1, Slot { value: Known::Nothing, written: false });
+            view.resize(
+                location + 1,
+                Slot { value: Known::Nothing, written: false, recent: false },
+            );
         }
-        view[location] = Slot { value, written: true };
+        view[location] = Slot { value, written: true, recent: true };
+    }
+
+    /// Whether the current revision has written `location` since it began or last forked.
+    pub(super) fn has_written(&self, location: usize) -> bool {
+        self.revisions[self.current].view.get(location).is_some_and(|slot| slot.recent)
+    }
+
+    /// Whether a revision that is yet to be joined has written `location`.
+    pub(super) fn is_contested(&self, location: usize) -> bool {
+        let mut children = self.revisions.iter().enumerate().skip(1).rev().take(WINDOW);
+        children.any(|(number, other)| {
+            number != self.current && other.view.get(location).is_some_and(|slot| slot.written)
+        })
     }
 
     pub(super) fn giver(&mut self, known: Known) -> Known {
@@ -116,8 +135,9 @@ impl<'a> Model<'a> {
 
     /// Goes into a new child, until [`Model::leave_child`].
     pub(super) fn enter_child(&mut self) {
-        let view = self.revisions[self.current].view.iter();
-        let view = view.map(|slot| Slot { written: false, ..*slot }).collect();
+        let view = &mut self.revisions[self.current].view;
+        view.iter_mut().for_each(|slot| slot.recent = false);
+        let view = view.iter().map(|slot| Slot { written: false, ..*slot }).collect();
         self.revisions.push(Revision { guardian: self.current, joined: false, view });
         self.current = self.revisions.len() - 1;
     }
@@ -185,6 +205,10 @@ impl Known {
             _ => Known::Nothing,
         };
         (term, known)
+    }
+
+    pub(super) fn holds_an_identifier(self) -> bool {
+        !matches!(self, Known::Nothing | Known::Bool(_) | Known::Int)
     }
 
     /// The revision that this value lets its holder join.

@@ -4,7 +4,7 @@ use revcheck_semantics::{Name, Term};
 
 use super::model::{Known, Value};
 use super::{Builder, GLUE, Statement};
-use crate::programs::vocabulary::{comparison, integer};
+use crate::programs::vocabulary::comparison;
 
 /// A statement, and what is known of its value if a variable is to hold it.
 type Made = (Term, Option<Known>);
@@ -18,11 +18,16 @@ fn unbound(term: Term) -> Made {
 }
 
 impl Builder<'_> {
-    /// A statement of about `room` nodes at most, unless the kind picked has nothing to work on.
-    pub(super) fn statement(&mut self, room: usize) -> Option<Made> {
-        match self.choices.weighted(&self.style.statements) {
+    /// A statement of about `room` nodes at most, unless its kind has nothing to work on.
+    pub(super) fn statement(&mut self, kind: Statement, room: usize) -> Option<Made> {
+        match kind {
             Statement::Fork if self.depth < self.style.depth => self.fork_statement(room),
-            Statement::Fork | Statement::Write => self.write(room).map(unbound),
+            Statement::Fork | Statement::Write => {
+                let written = self.write(room).or_else(|| self.post(room)).map(unbound);
+                // A large child that finds nothing to write makes a location for its own children.
+                let founds = self.depth > 0 && room >= 24;
+                written.or_else(|| founds.then(|| bound(self.new_location(false, 2))))
+            }
             Statement::Join => {
                 let poach = self.choices.chance(self.style.poaching, 8);
                 self.join(room, poach).map(unbound)
@@ -74,7 +79,8 @@ impl Builder<'_> {
     /// `rfork block`, in `room` nodes if that is at least 2.
     pub(super) fn fork(&mut self, room: usize) -> Value {
         let most = room.saturating_sub(1).max(1);
-        let usual = (most / self.style.breadth).max(most.min(8));
+        let usual =
+            (most / self.style.breadth).max(most.min(if self.style.breadth > 12 { 3 } else { 8 }));
         let (low, high) = self.choices.weighted(&[(1, (1, 3)), (6, (usual / 2, usual * 4 / 3))]);
         let size = self.choices.between(low, high).clamp(1, most);
         self.model.enter_child();
@@ -119,9 +125,10 @@ impl Builder<'_> {
         let read = self.reach(|_, path| matches!(path.known, Known::Bool(_) | Known::Int));
         let (test, truth) = match read {
             Some((test, Known::Bool(truth))) => (test, truth),
-            Some((number, _)) => {
-                (Term::op(comparison(self.choices), number, integer(self.choices)), true)
-            }
+            Some((number, _)) => (
+                Term::op(comparison(self.choices), number, self.vocabulary.integer(self.choices)),
+                true,
+            ),
             None => self.choices.one_of([true, false].map(|b| move || (Term::bool(b), b)))(),
         };
         let room = room.checked_sub(test.size() + 1).filter(|&room| room >= 2)?;
@@ -136,9 +143,8 @@ impl Builder<'_> {
 
     /// `λ_. v` or `λ_. rjoin v`, in which an identifier lives on under a λ alone.
     pub(super) fn wrap(&mut self) -> Option<Value> {
-        let (term, known) = self.reach(|_, path| {
-            path.detours == 0 && matches!(path.known, Known::Handle(_) | Known::Location(_))
-        })?;
+        let (term, known) =
+            self.reach(|_, path| path.detours == 0 && path.known.holds_an_identifier())?;
         let (body, known) = match known {
             Known::Handle(r) if self.choices.chance(1, 2) => (Term::join(term), Known::Joiner(r)),
             _ => (term, self.model.giver(known)),

@@ -4,7 +4,8 @@ use revcheck_semantics::{Name, Op, Term, Type};
 
 use super::Builder;
 use super::model::{Known, Purpose, Value};
-use crate::programs::vocabulary::{arithmetic, integer, versioned};
+use super::style::{Letter, Update};
+use crate::programs::vocabulary::{arithmetic, versioned};
 
 impl Builder<'_> {
     pub(super) fn new_location(&mut self, mailbox: bool, room: usize) -> Value {
@@ -26,7 +27,7 @@ impl Builder<'_> {
 
     fn datum(&mut self) -> Value {
         Known::of_constant(match self.vocabulary.integers && self.choices.chance(3, 4) {
-            true => integer(self.choices),
+            true => self.vocabulary.integer(self.choices),
             false => self.vocabulary.constant(self.choices),
         })
     }
@@ -36,16 +37,18 @@ impl Builder<'_> {
     pub(super) fn update(&mut self, target: &Term, location: usize, room: usize) -> Value {
         let (purpose, first) = self.model.locations[location].clone();
         let (read, held) = (Term::get(target.clone()), self.model.read(location));
-        match self.choices.weighted(&[(8, 0), (3, 1), (2, 2), (2, 3), (1, 4)]) {
-            1 if held == Known::Int && room >= read.size() + 2 => {
-                (Term::op(arithmetic(self.choices), read, integer(self.choices)), held)
-            }
-            2 if let Some(first) = first => Known::of_constant(first),
-            3 if room >= read.size() => (read, held),
-            4 if let Some(copy) = self.reach(|_, path| match (purpose, path.known) {
-                (Purpose::Only(ty), known) => *ty == Type::Int && known == Known::Int,
-                (_, known) => matches!(known, Known::Bool(_) | Known::Int),
-            }) =>
+        match self.choices.weighted(&self.style.updates) {
+            Update::Computed if held == Known::Int && room >= read.size() + 2 => (
+                Term::op(arithmetic(self.choices), read, self.vocabulary.integer(self.choices)),
+                held,
+            ),
+            Update::Restored if let Some(first) = first => Known::of_constant(first),
+            Update::Unchanged if room >= read.size() => (read, held),
+            Update::Copied
+                if let Some(copy) = self.reach(|_, path| match (purpose, path.known) {
+                    (Purpose::Only(ty), known) => *ty == Type::Int && known == Known::Int,
+                    (_, known) => matches!(known, Known::Bool(_) | Known::Int),
+                }) =>
             {
                 copy
             }
@@ -56,15 +59,18 @@ impl Builder<'_> {
 
     /// A handle, a location or a function to put in a mailbox.
     pub(super) fn letter(&mut self, room: usize) -> Value {
-        let letter = match self.choices.weighted(&[(4, 0), (3, 1), (2, 2), (2, 3)]) {
-            0 => self.reach(|model, path| path.known.joinable().is_some_and(|r| model.is_ward(r))),
-            1 => self.reach(|_, path| {
-                !matches!(path.known, Known::Nothing | Known::Bool(_) | Known::Int)
-            }),
-            2 => self.wrap(),
-            _ => None,
+        let letter = match self.choices.weighted(&self.style.letters) {
+            Letter::Ward => {
+                self.reach(|model, path| path.known.joinable().is_some_and(|r| model.is_ward(r)))
+            }
+            Letter::Anything => self.reach(|_, path| path.known.holds_an_identifier()),
+            Letter::Function => self
+                .wrap()
+                .or_else(|| Some((Term::lam(Name::WILDCARD, Term::UNIT), Known::Nothing))),
+            Letter::NewLocation => Some(self.new_location(false, room)),
+            Letter::Blank => None,
         };
-        letter.unwrap_or_else(|| self.new_location(false, room))
+        letter.unwrap_or((Term::UNIT, Known::Nothing))
     }
 
     /// A value of a type that a user's primitive or isolation type asks for.
@@ -72,7 +78,7 @@ impl Builder<'_> {
         let inner = room.saturating_sub(1);
         match ty {
             Type::Bool => Known::of_constant(Term::bool(self.choices.chance(1, 2))),
-            Type::Int => (integer(self.choices), Known::Int),
+            Type::Int => (self.vocabulary.integer(self.choices), Known::Int),
             Type::Handle => {
                 let any = self.choices.chance(1, 4);
                 let within_reach = self.reach(|model, path| {
