@@ -148,6 +148,7 @@ impl Typed<'_> {
                 Term::new_ref(isolation, self.term(held, share))
             }
             Type::Function(from, to) => self.lambda((**from).clone(), to, size),
+            _ if self.choices.is_exhausted() => Term::UNIT,
             _ => self.effect(size).unwrap_or(Term::UNIT),
         }
     }

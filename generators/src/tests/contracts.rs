@@ -70,7 +70,7 @@ fn a_case_is_a_function_of_seed_and_index() {
 fn a_recipe_makes_its_case_again() {
     let semantics = Semantics::new();
     for case in cases(&semantics, &Config::new()).take(300) {
-        let again = case.recipe().run(&semantics, Limits::SHORT);
+        let again = case.recipe().run(&semantics, Limits::LONG.with_steps(0));
         for (old, new) in case.executions().iter().zip(again.executions()) {
             assert_eq!(old.end(), new.visits()[old.visits().len() - 1].state());
         }

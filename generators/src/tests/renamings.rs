@@ -73,7 +73,7 @@ fn relabelling_changes_nothing_but_the_identifiers() {
         let old = &case.executions()[0];
         let shuffled = relabel(old, &mut Choices::seeded(2, index));
         for schedule in shuffled.into_iter().chain([in_order(old)]) {
-            let limits = Limits::SHORT.with_steps(0);
+            let limits = Limits::LONG.with_steps(0);
             let new = Execution::replay(&semantics, old.start().clone(), &schedule, limits);
             assert_eq!(new.schedule(), schedule);
             assert!(equivalent(old.end(), new.end()), "{}", old.start());

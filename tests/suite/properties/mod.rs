@@ -32,7 +32,7 @@ fn ends_like_round_robin(semantics: &Semantics, run: &Scheduled) -> bool {
 /// Whether its program and its schedule do lead to the state.
 fn is_reached(reached: &Reachable) -> bool {
     let (start, schedule) = (State::initial(reached.program().clone()), reached.schedule());
-    let again = Execution::replay(&Semantics::new(), start, &schedule, Limits::SHORT.with_steps(0));
+    let again = Execution::replay(&Semantics::new(), start, &schedule, Limits::LONG.with_steps(0));
     again.schedule() == schedule && again.end() == reached.state()
 }
 

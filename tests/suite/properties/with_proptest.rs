@@ -54,7 +54,7 @@ proptest! {
 
     #[test]
     fn a_schedule_replays_its_execution(run in any_with::<Scheduled>(Config::new().with_core(true))) {
-        let (start, limits) = (run.execution().start().clone(), Limits::SHORT.with_steps(0));
+        let (start, limits) = (run.execution().start().clone(), Limits::LONG.with_steps(0));
         let again = Execution::replay(&Semantics::new(), start, &run.schedule(), limits);
         prop_assert_eq!(again.end(), run.execution().end());
     }
