@@ -24,7 +24,7 @@ mod metatheory;
 mod oracle;
 mod support;
 #[cfg(test)]
-mod testing;
+mod tests;
 mod verdict;
 
 pub use differential::reference::reference;

@@ -7,6 +7,7 @@ use revcheck_generators::Generator;
 use serde_json::{Value, json};
 
 use super::console::show_progress;
+use super::html::HtmlArgs;
 use super::settings::SettingsArgs;
 use super::values::{self, one_of};
 use super::{Console, Status};
@@ -14,7 +15,7 @@ use crate::campaign::fresh_seed;
 use crate::mutants::hunt::{Hunt, median};
 use crate::mutants::{self, Mutant};
 use crate::report::text::{counted, grouped};
-use crate::{Check, Conclusion, Error, Failure};
+use crate::{Check, Conclusion, Error, Failure, html};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,12 +65,15 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     skip: Vec<String>,
     #[command(flatten)]
+    html: HtmlArgs,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
 
 pub(super) fn run(args: &Args, base: Check, console: &Console) -> Status {
     let stop = console.interrupt();
     let (check, chosen) = args.apply_to(base.stop_on(stop.clone()))?;
+    args.html.prepare()?;
     let seed = args.seed.or(check.seed).unwrap_or_else(fresh_seed);
     let seeds: Vec<u64> = (0..args.trials).map(|trial| seed.wrapping_add(trial)).collect();
     let threads = args.jobs.map_or(0, |jobs| jobs.min(seeds.len()));
@@ -106,7 +110,7 @@ pub(super) fn run(args: &Args, base: Check, console: &Console) -> Status {
         console.line("");
         console.conclude(verdict, &summary);
     }
-    Ok(verdict)
+    args.html.write(console, verdict, || html::mutants(&hunts, verdict, &summary))
 }
 
 impl Args {

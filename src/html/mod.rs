@@ -3,6 +3,8 @@
 mod campaign;
 mod difference;
 mod failure;
+#[cfg(feature = "cli")]
+mod mutants;
 mod page;
 mod player;
 mod table;
@@ -10,5 +12,7 @@ mod table;
 pub use campaign::campaign;
 #[cfg(feature = "cli")]
 pub(crate) use campaign::campaign_of;
+#[cfg(feature = "cli")]
+pub(crate) use mutants::mutants;
 pub(crate) use page::{Page, Tone};
 pub(crate) use table::Cell;

@@ -4,13 +4,13 @@
 use revcheck_semantics::diagram::{Ancestry, Diagram, Join};
 use revcheck_semantics::syntax::abbreviate;
 
-use super::{Fault, describe, describe_all, each_diagram, is_join};
+use super::{Fault, describe, describe_all, each_diagram, joins};
 use crate::Oracle;
 
 pub(super) fn oracle() -> Oracle {
     let about = "at a join the gca is the joinee's fork point, and its store is the snapshot";
     Oracle::on_cases("gca-is-fork-point", about, |semantics, case| {
-        each_diagram(semantics, case, is_join, |diagram| {
+        each_diagram(semantics, case, joins, |diagram| {
             let ancestry = Ancestry::of(diagram);
             diagram.joins().find_map(|join| {
                 let fault = fault_at(diagram, &ancestry, join)?;

@@ -7,13 +7,14 @@ use revcheck_semantics::diagram::{Ancestry, Diagram, Join};
 use revcheck_semantics::syntax::abbreviate;
 use revcheck_semantics::{Cell, Isolation, Lid, Merge, Semantics, Term};
 
-use super::{Fault, each_diagram, is_join};
+use super::{Fault, added, each_diagram, joins};
 use crate::Oracle;
 
 pub(super) fn oracle() -> Oracle {
     let about = "a join's store is the merge that the revision diagram and its write sets define";
     let oracle = Oracle::on_cases("diagram-merge", about, |semantics, case| {
-        each_diagram(semantics, case, is_join, |diagram| {
+        let relevant = |run: &_| joins(run) && added::keeps_to_the_model(semantics, run);
+        each_diagram(semantics, case, relevant, |diagram| {
             let ancestry = Ancestry::of(diagram);
             diagram.joins().find_map(|join| fault_at(semantics, diagram, &ancestry, join))
         })

@@ -2,13 +2,14 @@
 //!
 //! The paper leaves their properties unformalised, so they name no Isabelle lemma.
 
+mod added;
 mod fork_point;
 mod merge;
 mod same_diagram;
 mod unique_gca;
 
 use revcheck_semantics::diagram::Diagram;
-use revcheck_semantics::{Case, Event, Semantics};
+use revcheck_semantics::{Case, Event, Execution, Semantics};
 
 use crate::{Oracle, Verdict, Violation};
 
@@ -27,16 +28,16 @@ struct Fault {
     vertex: usize,
 }
 
-/// Looks for a fault in the diagram of each execution that has an event which is `relevant`.
+/// Looks for a fault in the diagram of each execution that is `relevant`.
 fn each_diagram(
     semantics: &Semantics,
     case: &Case,
-    relevant: impl Fn(&Event) -> bool,
+    relevant: impl Fn(&Execution) -> bool,
     find_fault: impl Fn(&Diagram) -> Option<Fault>,
 ) -> Verdict {
     let mut verdict = Verdict::NotApplicable;
     for execution in case.executions() {
-        if !execution.steps().any(|step| step.events().iter().any(&relevant)) {
+        if !relevant(execution) || !added::marks_what_it_makes(execution) {
             continue;
         }
         let diagram = Diagram::of_execution(execution).with_conflict(semantics.settings().conflict);
@@ -53,8 +54,8 @@ fn each_diagram(
     verdict
 }
 
-fn is_join(event: &Event) -> bool {
-    matches!(event, Event::Joined(_))
+fn joins(execution: &Execution) -> bool {
+    execution.steps().flat_map(|step| step.events()).any(|event| matches!(event, Event::Joined(_)))
 }
 
 /// A vertex in words, with steps counted from 1 as in a trace.

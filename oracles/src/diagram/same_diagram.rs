@@ -7,7 +7,7 @@ use revcheck_semantics::diagram::{Diagram, Link, Vertex};
 use revcheck_semantics::{Case, Cell, Event, Execution, Head, Lid, Rid, Term};
 use rustc_hash::FxHashMap;
 
-use super::describe;
+use super::{added, describe};
 use crate::{Oracle, Verdict, Violation};
 
 pub(super) fn oracle() -> Oracle {
@@ -16,7 +16,9 @@ pub(super) fn oracle() -> Oracle {
 }
 
 fn judge(case: &Case) -> Verdict {
-    let comparable = |run: &&Execution| run.is_maximal() && !run.end().is_empty();
+    let comparable = |run: &&Execution| {
+        run.is_maximal() && !run.end().is_empty() && added::marks_what_it_makes(run)
+    };
     let mut executions = case.executions().iter().filter(comparable).peekable();
     let (Some(first), Some(_)) = (executions.next(), executions.peek()) else {
         return Verdict::NotApplicable;

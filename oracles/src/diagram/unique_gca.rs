@@ -1,15 +1,16 @@
 //! Every pair of vertices has exactly one greatest common ancestor (§2.1).
 
-use revcheck_semantics::Event;
+use revcheck_semantics::Execution;
 use revcheck_semantics::diagram::{Ancestry, Diagram, Lane};
 
-use super::{Fault, describe, describe_all, each_diagram, is_join};
+use super::{Fault, describe, describe_all, each_diagram, joins};
 use crate::Oracle;
 
 pub(super) fn oracle() -> Oracle {
     let about = "any two vertices of a revision diagram have exactly one greatest common ancestor";
     Oracle::on_cases("unique-gca", about, |semantics, case| {
-        let branches = |event: &Event| is_join(event) || matches!(event, Event::Forked(_));
+        let branches =
+            |run: &Execution| joins(run) || run.visits().iter().any(|at| at.state().len() > 1);
         each_diagram(semantics, case, branches, find_fault)
     })
 }

@@ -24,36 +24,45 @@ pub fn equivalence() -> Oracle {
 struct Procedures {
     equivalent: fn(&State, &State) -> bool,
     witness: fn(&State, &State) -> Option<Renaming>,
-    same_canonical_form: fn(&State, &State) -> bool,
+    canonical: fn(&State) -> State,
 }
 
 const OURS: Procedures = Procedures {
     equivalent: equivalence::equivalent,
     witness: equivalence::witness,
-    same_canonical_form: |a, b| equivalence::canonical(a) == equivalence::canonical(b),
+    canonical: |state| equivalence::canonical(state).state().clone(),
 };
+
+/// A state with its canonical form.
+struct Classed(State, State);
 
 impl Procedures {
     fn judge(&self, case: &Case) -> Verdict {
         let renaming = case.renaming();
+        let classed = |state: State| {
+            let form = (self.canonical)(&state);
+            Classed(state, form)
+        };
         Verdict::all(sample(case).enumerate().flat_map(|(nth, state)| {
-            let once = renaming.state(state);
-            let twice = renaming.state(&once);
-            let near_miss = near_miss(&once, nth).map_or(Verdict::NotApplicable, |near| {
-                self.agree(state, &near, by_all_bijections(state, &near), "a near miss of it")
+            let (state, once) = (classed(state.clone()), classed(renaming.state(state)));
+            let twice = classed(renaming.state(&once.0));
+            let near_miss = near_miss(&once.0, nth).map_or(Verdict::NotApplicable, |near| {
+                let truth = by_all_bijections(&state.0, &near);
+                self.agree(&state, &classed(near), truth, "a near miss of it")
             });
             [
-                self.agree(state, state, Some(true), "itself"),
-                self.agree(state, &once, Some(true), "a renaming of it"),
-                self.agree(&once, state, Some(true), "the state it is a renaming of"),
-                self.agree(state, &twice, Some(true), "a renaming of a renaming of it"),
+                self.agree(&state, &state, Some(true), "itself"),
+                self.agree(&state, &once, Some(true), "a renaming of it"),
+                self.agree(&once, &state, Some(true), "the state it is a renaming of"),
+                self.agree(&state, &twice, Some(true), "a renaming of a renaming of it"),
                 near_miss,
             ]
         }))
     }
 
     /// Whether all three give one answer, and the right one if that is known.
-    fn agree(&self, a: &State, b: &State, truth: Option<bool>, relation: &str) -> Verdict {
+    fn agree(&self, a: &Classed, b: &Classed, truth: Option<bool>, relation: &str) -> Verdict {
+        let (same_form, a, b) = (a.1 == b.1, &a.0, &b.0);
         let witness = (self.witness)(a, b);
         let truth = truth.unwrap_or(witness.is_some());
         let fault = if witness.as_ref().is_some_and(|witness| !maps(witness, a, b)) {
@@ -64,7 +73,7 @@ impl Procedures {
             } else {
                 "≈ wrongly calls them equivalent"
             }
-        } else if (self.same_canonical_form)(a, b) != truth {
+        } else if same_form != truth {
             if truth {
                 "the canonical forms differ"
             } else {
@@ -129,7 +138,14 @@ fn by_all_bijections(a: &State, b: &State) -> Option<bool> {
     factors.try_fold(1, |count, n| Some(count * n).filter(|&count| count <= MOST_BIJECTIONS))?;
     let (alphas, betas) =
         (orders(Vec::from_iter(to.revisions)), orders(Vec::from_iter(to.locations)));
-    Some(alphas.iter().any(|alpha| {
+    // No renaming of locations can help an α that pairs revisions of different sizes.
+    let size = |state: &State, r| {
+        state.get(r).map(|local| (local.expr().size(), local.snapshot().len(), local.store().len()))
+    };
+    let hopeful = |alpha: &&Vec<_>| {
+        from.revisions.iter().zip(*alpha).all(|(&r, &q)| size(a, r) == size(b, q))
+    };
+    Some(alphas.iter().filter(hopeful).any(|alpha| {
         betas.iter().any(|beta| {
             let revisions = from.revisions.iter().copied().zip(alpha.iter().copied());
             let locations = from.locations.iter().copied().zip(beta.iter().copied());
@@ -150,7 +166,7 @@ fn orders<I: Id>(mut ids: Vec<I>) -> Vec<Vec<I>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::case;
+    use crate::tests::case;
 
     fn fault(procedures: &Procedures) -> Option<String> {
         let program =
@@ -167,8 +183,8 @@ mod tests {
             (Procedures { equivalent: |a, b| a.len() == b.len(), ..OURS }, "wrongly calls"),
             (Procedures { witness: |_, _| Some(Renaming::identity()), ..OURS }, "the witness"),
             (Procedures { witness: |a, b| (a == b).then(Renaming::identity), ..OURS }, "denies"),
-            (Procedures { same_canonical_form: |a, b| a == b, ..OURS }, "forms differ"),
-            (Procedures { same_canonical_form: |_, _| true, ..OURS }, "wrongly equal"),
+            (Procedures { canonical: State::clone, ..OURS }, "forms differ"),
+            (Procedures { canonical: |_| State::new(), ..OURS }, "wrongly equal"),
         ];
         for (procedures, expected) in faulty {
             let message = fault(&procedures).expect(expected);

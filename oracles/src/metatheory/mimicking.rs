@@ -1,7 +1,7 @@
 use revcheck_semantics::{Renaming, Semantics, State, Step, Visit};
 
 use crate::support::describe;
-use crate::support::image::maps_state;
+use crate::support::image::{maps_state, rename_state};
 use crate::{Oracle, Verdict, Violation};
 
 /// `mimicking`: if `s →ᵣ s′`, then `R α β s →_{α r} R α β s′` for bijections α and β.
@@ -21,7 +21,7 @@ fn judge(semantics: &Semantics, visit: &Visit, renaming: &Renaming) -> Verdict {
     {
         return Verdict::NotApplicable;
     }
-    let renamed = renaming.state(state);
+    let renamed = rename_state(renaming, state);
     for step in visit.steps() {
         let (r, fresh) = (renaming.revision(step.revision()), renaming.fresh(step.fresh()));
         let copies = semantics.steps_with(&renamed, r, fresh);

@@ -86,7 +86,7 @@ mod tests {
     use revcheck_semantics::{Store, Term};
 
     use super::*;
-    use crate::testing::case;
+    use crate::tests::case;
 
     fn fault(rename: Rename) -> Option<String> {
         let program = "let a = ref 1 in let b = ref a in let r = rfork (a := b) in b := r; !a; a";

@@ -4,9 +4,10 @@
 //! and inside redexes whenever the grammar has a hole there.
 
 use revcheck_semantics::{Semantics, Term};
+use smallvec::{SmallVec, smallvec};
 
 /// The child indices that lead to a subterm.
-pub(crate) type Path = Vec<usize>;
+pub(crate) type Path = SmallVec<[usize; 8]>;
 
 /// How many decompositions `term` has.
 pub(crate) fn count(semantics: &Semantics, term: &Term) -> usize {
@@ -23,7 +24,7 @@ pub(crate) fn count(semantics: &Semantics, term: &Term) -> usize {
 pub(crate) fn decompositions<'t>(semantics: &Semantics, term: &'t Term) -> Vec<(Path, &'t Term)> {
     let mut found = Vec::new();
     let mut path = Path::new();
-    let mut todo = vec![(0, None, term)];
+    let mut todo: SmallVec<[_; 8]> = smallvec![(0, None, term)];
     while let Some((depth, index, term)) = todo.pop() {
         path.truncate(depth);
         path.extend(index);

@@ -1,8 +1,31 @@
-//! Whether `R α β s = t`, decided without building `R α β s`.
+//! Images under a renaming, at a cost that leaves out what states share in memory.
 
 use revcheck_semantics::{Fresh, Head, Local, Renaming, State, Store, Term, equivalence};
+use smallvec::SmallVec;
 
 use super::choices::swap_of_unused;
+
+/// `R α β s`. A store that neighbouring revisions share, as siblings do, is renamed once.
+pub(crate) fn rename_state<'s>(renaming: &Renaming, state: &'s State) -> State {
+    let mut done: SmallVec<[(&Store, Store); 8]> = SmallVec::new();
+    let mut store = |store: &'s Store| {
+        if store.is_empty() {
+            return Store::new();
+        }
+        if let Some((_, image)) = done.iter().rev().take(8).find(|(of, _)| of.is_shared_with(store))
+        {
+            return image.clone();
+        }
+        let image = renaming.store(store);
+        done.push((store, image.clone()));
+        image
+    };
+    let locals = state.iter().map(|(r, local)| {
+        let (snapshot, own) = (store(local.snapshot()), store(local.store()));
+        (renaming.revision(r), Local::new(snapshot, own, renaming.term(local.expr())))
+    });
+    locals.collect()
+}
 
 /// Whether `renaming` takes `from` to `to`.
 ///

@@ -1,5 +1,9 @@
 //! The planted bugs, and the oracles that they test.
 
+mod command;
+mod manual;
+mod no_false_alarms;
+mod rediscoveries;
 mod witnesses;
 
 use revcheck::{Check, Conclusion, Term};

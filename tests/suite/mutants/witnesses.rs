@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use revcheck::generators::{Choices, Config, generate_case};
 use revcheck::mutants::{self, Mutant};
-use revcheck::{Check, oracles};
+use revcheck::semantics::{Case, Execution, Limits};
+use revcheck::{Check, Rule, Semantics, oracles};
 
 use super::violates;
 
@@ -45,4 +47,32 @@ fn each_oracle_on_the_semantics_catches_a_planted_bug() {
         names.filter(|name| !catches(name)).collect::<Vec<_>>(),
         ["equivalence", "renaming-laws"]
     );
+}
+
+#[test]
+fn the_deep_bugs_need_four_revisions() {
+    let deep = mutants::all().iter().filter(|mutant| mutant.about().ends_with("revisions)"));
+    let deep: Vec<&Mutant> = deep.collect();
+    assert!(deep.len() >= 4);
+    let (config, sound) = (Config::new().with_size(60), Semantics::new());
+    let forks = |run: &Execution| run.steps().filter(|step| step.rule() == Rule::Fork).count();
+    let cases =
+        (0..1_000).map(|index| generate_case(&sound, &config, &mut Choices::seeded(1, index)));
+    // Three revisions in all, and no collapse that could have cut off a further fork.
+    let shallow: Vec<Case> = cases
+        .filter(|case| {
+            let three =
+                |run: &Execution| run.is_maximal() && !run.end().is_empty() && forks(run) == 2;
+            case.is_reachable() && case.executions().iter().all(three)
+        })
+        .collect();
+    assert!(shallow.len() >= 50, "{}", shallow.len());
+    for mutant in deep {
+        let planted = mutant.apply(sound.clone());
+        for case in &shallow {
+            let case = case.recipe().run(&planted, Limits::SHORT);
+            let violation = oracles::reference().find_violation(&planted, &case);
+            assert!(violation.is_none(), "{}: {violation:?}", mutant.name());
+        }
+    }
 }

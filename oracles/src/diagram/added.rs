@@ -1,0 +1,55 @@
+//! Whether a diagram tells the whole story of the rules that a user added.
+//!
+//! Such a rule may change stores and make revisions without leaving a mark. An oracle that would
+//! then blame a later, correct step does not apply.
+
+use revcheck_semantics::{Event, Execution, Local, Rid, Rule, Semantics, State, Step, Store};
+
+/// The steps by added rules, each with the state before it.
+fn added_steps(execution: &Execution) -> impl Iterator<Item = (&State, &Step)> {
+    let steps = execution.visits().iter().filter_map(|visit| Some((visit.state(), visit.taken()?)));
+    steps.filter(|(_, step)| matches!(step.rule(), Rule::Custom(_)))
+}
+
+/// Whether each fresh identifier that an added rule took shows as an allocation or a fork.
+pub(super) fn marks_what_it_makes(execution: &Execution) -> bool {
+    added_steps(execution).all(|(_, step)| {
+        let made = [
+            step.fresh().location().map(Event::Allocated),
+            step.fresh().revision().map(Event::Forked),
+        ];
+        made.iter().flatten().all(|event| step.events().contains(event))
+    })
+}
+
+/// Whether added rules changed stores only as their writes, forks and joins say.
+pub(super) fn keeps_to_the_model(semantics: &Semantics, execution: &Execution) -> bool {
+    added_steps(execution).all(|(before, step)| {
+        step.next().iter().all(|(r, after)| {
+            let expected = stores_after(semantics, before, step, (r, after));
+            expected == Some((after.snapshot().clone(), after.store().clone()))
+        })
+    })
+}
+
+/// The snapshot and the local store that `r` should have, by the events of `step`.
+fn stores_after(
+    semantics: &Semantics,
+    before: &State,
+    step: &Step,
+    (r, after): (Rid, &Local),
+) -> Option<(Store, Store)> {
+    if step.events().contains(&Event::Forked(r)) {
+        return Some((before.get(step.revision())?.visible(), Store::new()));
+    }
+    let local = before.get(r)?;
+    let mut store = local.store().clone();
+    for event in step.events().iter().filter(|_| r == step.revision()) {
+        match *event {
+            Event::Joined(joinee) => store = semantics.merge(local, before.get(joinee)?),
+            Event::Allocated(l) | Event::Wrote(l) => store.insert(l, after.store().get(l)?.clone()),
+            _ => {}
+        }
+    }
+    Some((local.snapshot().clone(), store))
+}
