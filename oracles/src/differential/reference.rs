@@ -185,7 +185,7 @@ fn contrast(a: &Ending, b: &Ending) -> (String, String) {
         let Some(main) = &ending.main else { return vec!["a collapse to ε".to_string()] };
         let others =
             ending.others.iter().map(|seen| format!("a child {}, {}", value(seen), store(seen)));
-        let left = format!("{} revisions left", ending.others.len() + 1);
+        let left = format!("{} unjoined besides main", ending.others.len());
         [format!("main {}", value(main)), format!("main {}", store(main)), left]
             .into_iter()
             .chain(others)

@@ -68,12 +68,18 @@ fn corners(semantics: &Semantics, first: &Step, second: &Step) -> Vec<State> {
 
 #[cold]
 fn open_diagram(semantics: &Semantics, left: &Step, right: &Step) -> Violation {
-    let message = format!(
-        "The order of {} and {} matters: whichever comes first, one more step of the other's \
-         revision cannot make the two states equivalent.",
-        describe(left),
-        describe(right),
-    );
+    let (a, b) = (describe(left), describe(right));
+    let message = if left.revision() == right.revision() {
+        format!(
+            "The choice between {a} and {b} matters: one more step on each side cannot make the \
+             two states equivalent."
+        )
+    } else {
+        format!(
+            "The order of {a} and {b} matters: whichever comes first, one more step of the \
+             other's revision cannot make the two states equivalent."
+        )
+    };
     [(left, right), (right, left)].into_iter().fold(
         Violation::new(message),
         |all, (first, other)| {

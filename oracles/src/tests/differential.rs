@@ -175,7 +175,7 @@ fn the_evaluator_names_what_is_wrong_with_an_outcome() {
         ("unit", r"\x. x", "main at `unit`, but a big-step evaluation with main at `<fun>`"),
         ("ref 1", "ref 2", "main seeing the stored values [1], but"),
         ("ref[max] 1", "ref[min] 1", "some isolation types"),
-        ("rfork 1; 1", "1", "2 revisions left, but a big-step evaluation with 1 revisions left"),
+        ("rfork 1; 1", "1", "1 unjoined besides main, but a big-step evaluation with 0"),
         ("rfork 1", "rfork 2", "a child at `1`, seeing the stored values []"),
         ("1", "let r = rfork 1 in rjoin r; rjoin r", "a collapse to ε"),
     ] {

@@ -80,7 +80,7 @@ fn sc_fork_breaks_the_local_lemmas() {
     let program = r"(\x. rjoin x (rfork x)) (rfork unit)";
     let steps = "@r1's fork (taking @r3) and @r1's fork (taking @r2)";
     fires("local-determinism", &sc_fork(), program, steps);
-    fires("strong-local-confluence", &sc_fork(), program, steps);
+    fires("strong-local-confluence", &sc_fork(), program, &format!("The choice between {steps}"));
     fires("determinacy", &sc_fork(), program, "no renaming makes equal, although each gets stuck");
 }
 
@@ -119,16 +119,23 @@ fn a_race_breaks_each_form_of_confluence() {
 
 #[test]
 fn two_steps_are_tried_with_one_identifier_and_with_two() {
-    // Only steps that both take the same location end in states that differ.
-    let claiming = Semantics::new().with_new_condition(|_, _, _| true);
-    let said = verdict("strong-local-confluence", &claiming, "rfork (ref 1); ref 2");
-    assert!(said.starts_with("The order of"), "{said}");
     let counting = Semantics::new().with_rule(Rule::New, |at| {
         let cell = Cell::new(Isolation::Versioned, Term::int(at.state().locations().len() as i64));
         Some(at.reduce_to(Term::UNIT).allocate(at.fresh_location(), cell))
     });
-    let steps = "@r1's new (taking @l1) and @r2's new (taking @l1)";
-    fires("strong-local-confluence", &counting, "rfork (ref 1); ref 2; 3", steps);
+    let program = "rfork (ref 1); ref 2; 3";
+    let steps = "The order of @r1's new (taking @l1) and @r2's new (taking @l1)";
+    fires("strong-local-confluence", &counting, program, steps);
+
+    // Here only a step that takes a second identifier is at fault, and only beside the first.
+    let fussy = Semantics::new().with_rule(Rule::New, |at| {
+        let beside = at.fresh_location() == Lid(2) && at.state().locations().is_empty();
+        let cell =
+            Cell::new(Isolation::Versioned, Term::bool(beside && at.revision() != Rid::MAIN));
+        Some(at.reduce_to(Term::UNIT).allocate(at.fresh_location(), cell))
+    });
+    let steps = "The order of @r1's new (taking @l1) and @r2's new (taking @l2)";
+    fires("strong-local-confluence", &fussy, "(rfork (ref 1)) (ref 2)", steps);
 }
 
 #[test]
