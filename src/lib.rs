@@ -56,6 +56,8 @@ pub use revcheck_semantics::{
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
+    #[doc = include_str!("../docs/diagrams.md")]
+    struct Diagrams;
     #[doc = include_str!("../docs/extending.md")]
     struct Extending;
 }

@@ -16,7 +16,7 @@ impl Page {
     /// What went wrong, the program, its executions to step through, and the states that differ.
     pub(crate) fn failure(&mut self, failure: &Failure) -> &mut Self {
         self.heading(format!("Violation of {}", failure.oracle()));
-        self.element("p", "message", failure.violation().message()).facts(facts(failure));
+        self.message(failure.violation().message()).facts(facts(failure));
         match &failure.recipe().start {
             Start::Program(program) => self.subheading("Program").source(program),
             Start::State(state) => self.state("Start state", state),

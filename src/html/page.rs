@@ -2,7 +2,6 @@
 
 use std::fmt::{Display, Write};
 
-use revcheck_semantics::diagram::Diagram;
 use revcheck_semantics::{Execution, Limits, Semantics, State, Term, syntax};
 
 use super::player;
@@ -49,14 +48,6 @@ pub(super) fn escape(text: impl Display) -> String {
     picture::escape(&text.to_string())
 }
 
-/// The picture in a box that scrolls, or the reason that there is none.
-pub(super) fn drawing(diagram: &Diagram) -> String {
-    match picture::svg(diagram) {
-        Ok(svg) => format!("<div class=\"drawing\">{svg}</div>\n"),
-        Err(error) => format!("<p class=\"note\">({})</p>\n", escape(error)),
-    }
-}
-
 impl Page {
     pub(crate) fn new(title: impl Display) -> Page {
         let title = escape(title);
@@ -89,6 +80,16 @@ impl Page {
 
     pub(crate) fn paragraph(&mut self, text: impl Display) -> &mut Self {
         self.element("p", "", text)
+    }
+
+    /// A paragraph in which what stands between backticks is set as code.
+    pub(super) fn message(&mut self, text: &str) -> &mut Self {
+        let in_pairs = text.matches('`').count().is_multiple_of(2);
+        let parts = text.split(|c| c == '`' && in_pairs).map(escape).enumerate();
+        let part = |(at, part)| if at % 2 == 1 { format!("<code>{part}</code>") } else { part };
+        let html: String = parts.map(part).collect();
+        let _ = writeln!(self.body, "<p class=\"message\">{html}</p>");
+        self
     }
 
     pub(crate) fn code(&mut self, text: impl Display) -> &mut Self {
@@ -125,11 +126,6 @@ impl Page {
         self
     }
 
-    pub(crate) fn diagram(&mut self, diagram: &Diagram) -> &mut Self {
-        self.body.push_str(&drawing(diagram));
-        self
-    }
-
     /// A program's text.
     pub(crate) fn source(&mut self, program: &Term) -> &mut Self {
         match program.size() <= LARGEST_PROGRAM {
@@ -146,7 +142,7 @@ impl Page {
             true => "By the semantics, round-robin",
             false => "By the semantics, round-robin: the first steps of a longer execution",
         };
-        self.source(program).player(semantics, &[(title, &run.trace())], 0)
+        self.source(program).player(semantics, &[(title, &run.trace())], run.steps().count())
     }
 
     pub(crate) fn finish(&self) -> String {

@@ -10,7 +10,8 @@ use std::iter::zip;
 use revcheck_semantics::diagram::Diagram;
 use revcheck_semantics::{Local, Move, Rid, Semantics, Step, Term, Trace, syntax};
 
-use super::page::{Page, drawing, escape};
+use super::page::{Page, escape};
+use crate::picture;
 
 /// The most steps to step through. Of a longer execution the last ones are kept.
 pub(super) const MOST_STEPS: usize = 1_000;
@@ -132,6 +133,14 @@ fn write_pane(
         )?;
     }
     writeln!(out, "</div>")
+}
+
+/// The picture in a box that scrolls, or the reason that there is none.
+fn drawing(diagram: &Diagram) -> String {
+    match picture::svg(diagram) {
+        Ok(svg) => format!("<div class=\"drawing\">{svg}</div>\n"),
+        Err(error) => format!("<p class=\"note\">({})</p>\n", escape(error)),
+    }
 }
 
 /// A local state that stands from one position to another, and its step if it takes the next one.

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use revcheck_semantics::diagram::{self, Ancestry, Diagram, Fate, Vertex};
 use revcheck_semantics::syntax::abbreviate;
-use revcheck_semantics::{Event, Lid, Rule};
+use revcheck_semantics::{Cell, Event, Isolation, Lid, Rule};
 
 use super::{Panel, TooLarge};
 
@@ -179,10 +179,14 @@ fn cut(text: &impl Display, longest: usize) -> String {
 /// The label and the caption of the step to `vertex`.
 fn words(vertex: &Vertex, conflicts: &[Lid]) -> (Option<String>, String) {
     let value = |l| vertex.read(l).map_or("⊥".into(), |cell| short(cell.value()));
+    let isolation = |l| match vertex.read(l).map(Cell::isolation) {
+        None | Some(Isolation::Versioned) => String::new(),
+        Some(other) => format!("[{}]", short(&other)),
+    };
     let (mut label, mut caption) = (Vec::new(), Vec::new());
     for event in vertex.events() {
         let (text, is_drawn) = match *event {
-            Event::Allocated(l) => (format!("new {l} = {}", value(l)), false),
+            Event::Allocated(l) => (format!("new{} {l} = {}", isolation(l), value(l)), false),
             Event::Wrote(l) => (format!("{l} := {}", value(l)), false),
             Event::Forked(r) => (format!("fork {r}"), true),
             Event::Joined(r) => (format!("join {r}"), true),

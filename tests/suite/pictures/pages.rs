@@ -93,14 +93,15 @@ fn a_page_replaces_only_a_page() {
 fn a_users_text_stays_text() {
     let oracle = Oracle::on_cases("<u>name", "<u>about", |_, case| {
         let state = case.start().state();
-        let violation = Violation::new("<u>message").with_state("<u>alone", state.clone());
+        let violation =
+            Violation::new("<u>message `<u>code`").with_state("<u>alone", state.clone());
         Verdict::from(violation.with_state("<u>left", state.clone()).with_state("<u>right", state))
     });
     let check = Check::default().oracle(oracle).only(["<u>name"]).without_shrinking();
     let program = Term::fork(Term::var("<u>variable"));
     let page = html::campaign(&check.program("<u>file", program).run().unwrap());
     assert!(!page.contains("<u>"));
-    for word in ["name", "message", "alone", "left", "right", "variable", "file"] {
+    for word in ["name", "message", "code</code>", "alone", "left", "right", "variable", "file"] {
         assert!(page.contains(&format!("&lt;u&gt;{word}")), "{word}");
     }
 }
