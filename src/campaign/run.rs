@@ -5,18 +5,20 @@ use std::time::Instant;
 
 use revcheck_generators::{Choices, exhaustive, generate_case, generate_start};
 use revcheck_oracles::Oracle;
-use revcheck_semantics::{Limit, Recipe, Renaming, Term};
+use revcheck_semantics::{Limit, Machine, Outcome, Recipe, Renaming, Semantics, Term};
 
 use super::guard::guard;
 use super::judge::{Judge, Judged};
 use super::pool::Pool;
-use super::sweep::Sweep;
+use super::sweep::{self, NODES_A_STATE, Sweep};
 use super::{Check, Source, fresh_seed, minimize};
 use crate::report::{Part, Plan, Tally};
 use crate::{Error, Failure, Report};
 
 /// The default for [`Check::max_states`], for a given program and for an exhaustive one.
 const MAX_STATES: (usize, usize) = (1_000_000, 10_000);
+/// An execution longer than this is taken for endless.
+const PROBE_STEPS: u64 = 250_000;
 const MAX_JOBS: usize = 1024;
 
 impl Check {
@@ -197,7 +199,7 @@ impl Check {
             (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
         let sweep = Sweep {
             judge,
-            max_states: self.max_states.unwrap_or(MAX_STATES.0),
+            max_states: MAX_STATES.0,
             seed: report.plan.seed,
             pool: pool.as_ref().and_then(|pool| pool.as_ref().ok()),
             halt: &|states| {
@@ -207,11 +209,13 @@ impl Check {
         };
         let mut found = Vec::new();
         for ((name, program), index) in programs.iter().zip(0..) {
-            match if halt() {
-                Ok(Some(Limit::Stopped))
-            } else {
-                sweep.run(program, &mut report.tally)
-            } {
+            if halt() {
+                return found;
+            }
+            let max_states =
+                self.max_states.unwrap_or_else(|| default_max_states(judge.semantics(), program));
+            let sweep = Sweep { max_states, ..sweep };
+            match sweep.run(program, &mut report.tally) {
                 Ok(Some(Limit::Stopped)) => return found,
                 Ok(Some(limit)) => report.tally.count_cut(index, program, limit),
                 Ok(None) => {}
@@ -222,4 +226,17 @@ impl Check {
         report.part.complete = true;
         found
     }
+}
+
+/// The limit on a given program's states. It is the lower one if a single quick execution shows that
+/// the search would only reach the higher one, minutes later.
+fn default_max_states(semantics: &Semantics, program: &Term) -> usize {
+    let limits = sweep::limits(program.size()).with_steps(PROBE_STEPS);
+    let hopeless = guard(|| {
+        let mut machine = Machine::new(semantics, program.clone(), limits);
+        let is_cut = matches!(machine.run(), Outcome::OutOfFuel(_));
+        let nodes = machine.steps().saturating_mul(program.size() as u64 / 2);
+        is_cut || nodes > (MAX_STATES.0 * NODES_A_STATE) as u64
+    });
+    if hopeless == Ok(true) { MAX_STATES.1 } else { MAX_STATES.0 }
 }

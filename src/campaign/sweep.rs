@@ -24,7 +24,7 @@ use crate::report::Tally;
 /// States judged between two looks at the limits. It is fixed, so that threads change no count.
 const BATCH: usize = 256;
 /// The nodes that a state may have on average. Judging takes time in nodes, not in states.
-const NODES_A_STATE: usize = 200;
+pub(super) const NODES_A_STATE: usize = 200;
 /// The fuel of an execution that samples the schedules for the oracles on whole cases.
 const SAMPLE_FUEL: u64 = 5_000;
 

@@ -28,6 +28,7 @@ fn twenty_thousand_statements_are_ordinary() {
     let program = format!("let n = ref 0 in\n{}!n", "n := !n + 1;\n".repeat(20_000));
     assert_eq!(capped("run --json", &program).exits(0).json()["value"], "20000");
     assert_eq!(capped("explore --json", &program).exits(0).json()["finals"], 1);
+    assert!(capped("check", &program).exits(3).stdout.contains("nodes in all states together"));
 }
 
 #[test]
