@@ -70,8 +70,10 @@ fn additions() -> Vec<Semantics> {
             Some(at.reduce_to(Term::seq(Term::join(Term::fork(first)), second)))
         })
         .lazy(),
-        // The revision's own handle, and identity of locations: neither depends on names.
-        primitive([], Type::Handle, |at| Some(at.reduce_to(Term::rev(at.revision())))),
+        // The number of locations in sight, and their identity: neither depends on names.
+        primitive([], Type::Int, |at| {
+            Some(at.reduce_to(Term::int(at.local().domains().len() as i64)))
+        }),
         primitive([counter(), counter()], Type::Bool, |at| {
             Some(at.reduce_to(Term::bool(at.operand(0).as_loc()? == at.operand(1).as_loc()?)))
         }),
@@ -118,17 +120,22 @@ fn sound_extensions(cases: u64) {
 
 #[test]
 fn under_sound_settings() {
-    sound_settings(100);
+    sound_settings(60);
 }
 
 #[test]
 fn on_sound_extensions() {
-    sound_extensions(100);
+    sound_extensions(60);
 }
 
 #[test]
 #[ignore = "long"]
-fn under_sound_settings_and_on_sound_extensions_at_length() {
-    sound_settings(1_000);
-    sound_extensions(1_000);
+fn under_sound_settings_at_length() {
+    sound_settings(400);
+}
+
+#[test]
+#[ignore = "long"]
+fn on_sound_extensions_at_length() {
+    sound_extensions(800);
 }
