@@ -90,7 +90,8 @@ fn comparison(left: &State, right: &State) -> String {
 }
 
 fn write_row(out: &mut String, r: Rid, locals: [Option<&Local>; 2]) -> fmt::Result {
-    let parts: [(&str, fn(&Local) -> String); 3] = [
+    type Print = fn(&Local) -> String;
+    let parts: [(&str, Print); 3] = [
         ("", |local| syntax::abbreviate(local.expr(), LONGEST_TEXT)),
         ("snapshot", |local| syntax::abbreviate(local.snapshot(), LONGEST_TEXT)),
         ("local store", |local| syntax::abbreviate(local.store(), LONGEST_TEXT)),

@@ -23,6 +23,7 @@ pub(crate) enum Tone {
     Good,
     Bad,
     Unsure,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Plain,
 }
 
@@ -134,7 +135,8 @@ impl Page {
         }
     }
 
-    /// A program's text, and its round-robin execution to step through.
+    /// A program's text, and its round-robin execution to step through, shown at its end.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) fn program(&mut self, program: &Term, semantics: &Semantics) -> &mut Self {
         let limits = Limits::SHORT.with_steps(player::MOST_STEPS as u64).with_revisions(64);
         let run = Execution::replay(semantics, State::initial(program.clone()), &[], limits);
