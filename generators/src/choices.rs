@@ -121,8 +121,13 @@ impl Choices {
 
     /// A weight for one case, around `usual`: sometimes 0 and sometimes far more. Leaving some
     /// features out and overdoing others reaches corners that an even mix dilutes (swarm testing).
+    /// A fuzzer gets the usual weight: it steers each decision itself, and a change here would move
+    /// them all.
     pub(crate) fn swarm(&mut self, usual: usize) -> usize {
-        usual * self.one_of([1, 1, 1, 1, 0, 0, 2, 4])
+        match self.0 {
+            Source::Seeded(_) => usual * self.one_of([1, 1, 1, 1, 0, 0, 2, 4]),
+            Source::Bytes { .. } => usual,
+        }
     }
 
     /// Puts `items` in any order. A stream that has run out leaves them as they are.

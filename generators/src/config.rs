@@ -19,7 +19,8 @@ pub enum Generator {
     /// Programs built around a revision diagram: nested forks, grandchildren and siblings joined,
     /// racing joiners, dangling handles and conflicting writes.
     ForkJoin,
-    /// A typed or fork-join program with a few parts replaced, so that it goes wrong midway.
+    /// A typed or fork-join program with a few parts replaced or misused, so that it goes wrong
+    /// midway.
     Spliced,
     /// States that no program need reach. Many satisfy `S_G`, or `S_G ∧ A_G`, or barely miss.
     States,

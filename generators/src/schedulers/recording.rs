@@ -49,7 +49,7 @@ impl Habits {
             reuse: choices.one_of([0, 1, 2, 4]),
             lingers: choices.chance(3, 4),
             holds: if choices.chance(1, 3) { holds } else { 0 },
-            spawns: choices.chance(1, 3),
+            spawns: choices.chance(1, 2),
             crowds: choices.chance(1, 2),
         }
     }

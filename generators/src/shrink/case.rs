@@ -9,8 +9,12 @@ use crate::cases::has_choice;
 use crate::config::limits_for;
 use crate::identifiers::{descending, in_order};
 
-/// The work allowed for the start, and then for the rest. A unit is about one step made.
-const BUDGET: [usize; 2] = [400_000, 60_000];
+/// The work allowed for each of the two descents. A unit is about one step made.
+const DESCENT: usize = 800_000;
+/// The work allowed for getting out of local minima, which mostly leads nowhere.
+const PLATEAUS: usize = 250_000;
+/// The work allowed for names, schedules and the renaming.
+const FINISH: usize = 60_000;
 /// The caller's search of all schedules is for programs of up to this many nodes.
 const SEARCH_SIZE: usize = 40;
 
@@ -27,16 +31,21 @@ pub fn shrink_case(
     fails: impl FnMut(&Case) -> bool,
     search: impl FnMut(&Term) -> Option<Case>,
 ) -> Case {
-    let (best, failing, left) = (case.clone(), FxHashMap::default(), BUDGET[1]);
-    let mut shrinker = Shrinker { semantics, fails, search, best, failing, left };
+    let (best, failing, left) = (case.clone(), FxHashMap::default(), FINISH);
+    let mut shrinker = Shrinker { semantics, fails, search, best, failing, left, thorough: false };
     if !(shrinker.fails)(case) {
         return shrinker.best;
     }
     shrinker.drop_executions();
-    shrinker.left = BUDGET[0];
-    let mut starts = Search::new(case.start().clone(), &mut shrinker);
+    // Most of a large start can go without any change of schedule, at a fraction of the cost.
+    shrinker.left = DESCENT;
+    Search::new(case.start().clone(), &mut shrinker).descend();
+    (shrinker.left, shrinker.thorough) = (DESCENT, true);
+    let mut starts = Search::new(shrinker.best.start().clone(), &mut shrinker);
+    starts.descend();
+    starts.judge().left = PLATEAUS;
     starts.minimise();
-    starts.judge().left = BUDGET[1];
+    starts.judge().left = FINISH;
     starts.tidy();
     shrinker.drop_executions();
     shrinker.simplify_schedules();
@@ -52,6 +61,8 @@ struct Shrinker<'s, F, S> {
     /// A failing case of each start that has been judged to have one.
     failing: FxHashMap<Start, Case>,
     left: usize,
+    /// Whether a start that passes on the old schedules is tried on others.
+    thorough: bool,
 }
 
 /// About how many steps it takes to make and to judge these executions.
@@ -105,7 +116,7 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S
         if let Some(case) = self.check(replayed) {
             return Some(case);
         }
-        if !had_choice && !allocates {
+        if !self.thorough || !(had_choice || allocates) {
             return None;
         }
         for reuses in [false, true].into_iter().take(1 + usize::from(may_reuse)) {

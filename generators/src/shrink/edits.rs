@@ -2,6 +2,7 @@
 
 use revcheck_semantics::{Expr, Isolation, Name, Op, Term};
 
+use super::locations::{forward_write, unbox};
 use super::search::Complexity;
 use crate::programs::vocabulary::versioned;
 use crate::terms::{Site, as_let, bind_all, prune, substitute};
@@ -12,8 +13,8 @@ pub(crate) type Edit = fn(&Site<'_>, &mut Vec<Term>);
 /// The edits that each pass over a term tries at every site, boldest first.
 pub(super) const PASSES: [&[Edit]; 4] = [
     &[erase, drop_statements],
-    &[hoist, unbind, unbox, replace_by_leaf],
-    &[simplify_atom, fold_arithmetic],
+    &[hoist, unbind, unbox, forward_write, replace_by_leaf],
+    &[simplify_atom, simplify_twins, fold_arithmetic],
     &[fuse_statements, nest_operands, reuse_subterm],
 ];
 
@@ -32,15 +33,23 @@ pub(super) fn complexity(term: &Term) -> Complexity {
     (term.size(), term.subterms().map(oddity).sum())
 }
 
-fn has_integers(term: &Term) -> bool {
-    term.subterms().any(|node| matches!(node.view(), Expr::Int(_)))
+/// The first few different integers in `term`.
+fn integers(term: &Term) -> Vec<i64> {
+    let mut found = Vec::new();
+    for value in term.subterms().filter_map(Term::as_int) {
+        if found.len() < 4 && !found.contains(&value) {
+            found.push(value);
+        }
+    }
+    found
 }
 
 /// The leaves that may stand at a site. A core program stays in the core.
 pub(super) fn leaves(site: &Site<'_>) -> Vec<Term> {
     let mut leaves = vec![Term::UNIT, Term::bool(true), Term::bool(false)];
-    if has_integers(site.whole) {
-        leaves.extend([Term::int(0), Term::int(1)]);
+    let integers = integers(site.whole);
+    if !integers.is_empty() {
+        leaves.extend([0, 1].into_iter().chain(integers).map(Term::int));
     }
     leaves.extend(site.variables());
     leaves
@@ -108,29 +117,6 @@ fn unbind(site: &Site<'_>, out: &mut Vec<Term>) {
     }
 }
 
-/// Makes a plain variable of a location: it stands for the first value, or for one written to it.
-fn unbox(site: &Site<'_>, out: &mut Vec<Term>) {
-    fn without_accesses(term: &Term, x: &Term, name: Name) -> Term {
-        match term.view() {
-            _ if !term.has_free(name) => term.clone(),
-            Expr::Get(location) if location == x => x.clone(),
-            Expr::Set(location, _) if location == x => Term::UNIT,
-            _ => term.map_children(|_, child| without_accesses(child, x, name)),
-        }
-    }
-    let Some((name, bound, body)) = as_let(site.term) else { return };
-    let Expr::Ref(_, first) = bound.view() else { return };
-    let x = Term::var(name);
-    let written = body.subterms().filter_map(|node| match node.view() {
-        Expr::Set(location, value) if *location == x => Some(value),
-        _ => None,
-    });
-    let plain = without_accesses(body, &x, name);
-    for value in [first].into_iter().chain(written).take(4) {
-        out.push(Term::let_in(name, value.clone(), plain.clone()));
-    }
-}
-
 /// The statements of `first` and then `rest`, which so gets to see their variables.
 fn append(first: &Term, rest: Term) -> Term {
     let (mut statements, mut last) = (Vec::new(), first);
@@ -152,6 +138,21 @@ fn simplify_atom(site: &Site<'_>, out: &mut Vec<Term>) {
         }
         Expr::Ref(_, initial) => out.push(versioned(initial.clone())),
         _ => {}
+    }
+}
+
+/// Changes all copies of an integer at once, for a failure that needs them to be equal.
+fn simplify_twins(site: &Site<'_>, out: &mut Vec<Term>) {
+    fn replace(term: &Term, old: i64, new: i64) -> Term {
+        match term.as_int() {
+            Some(value) if value == old => Term::int(new),
+            _ => term.map_children(|_, child| replace(child, old, new)),
+        }
+    }
+    if site.term.size() == site.whole.size() {
+        for old in integers(site.term) {
+            out.extend([0, 1, -1, 2, old / 2].map(|new| replace(site.term, old, new)));
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod case;
 mod edits;
+mod locations;
 mod names;
 pub(crate) mod schedules;
 mod search;

@@ -88,9 +88,14 @@ impl<'j, T: Shrinkable, J: Judge<T>> Search<'j, T, J> {
         self.best
     }
 
+    /// Goes down to a local minimum, or as far as the budget allows.
+    pub(super) fn descend(&mut self) {
+        let (Ok(()) | Err(Spent)) = self.run_passes();
+    }
+
     /// Goes as far down as the budget allows.
     pub(super) fn minimise(&mut self) {
-        while self.descend().is_ok() && matches!(self.cross_plateau(), Ok(true)) {}
+        while self.run_passes().is_ok() && matches!(self.cross_plateau(), Ok(true)) {}
     }
 
     /// Takes the best names that the failure survives.
@@ -127,7 +132,7 @@ impl<'j, T: Shrinkable, J: Judge<T>> Search<'j, T, J> {
     }
 
     /// Runs the passes until none gets anywhere. After one that does, the bolder ones go again.
-    fn descend(&mut self) -> Result<(), Spent> {
+    fn run_passes(&mut self) -> Result<(), Spent> {
         let mut pass = 0;
         while let Some(edits) = PASSES.get(pass) {
             let (mut place, mut moved) = (0, false);

@@ -1,4 +1,4 @@
-//! Edits that make a term no simpler, but may lead out of a local minimum.
+//! Edits that may lead out of a local minimum, though most make a term no simpler.
 
 use revcheck_semantics::{Expr, Name, Term};
 
@@ -7,7 +7,28 @@ use crate::programs::vocabulary::versioned;
 use crate::terms::{Site, as_let, mirrored, substitute, uses};
 
 pub(super) const SIDEWAYS: &[Edit] =
-    &[swap_statements, float_out, float_in, unfold, change_leaf, change_operator];
+    &[start_afresh, swap_statements, float_out, float_in, unfold, change_leaf, change_operator];
+
+/// Every stack of up to three of the term's own unary operators on `unit`. A failure often has a
+/// far smaller cause than the one that was found, which no edit leads to.
+fn start_afresh(site: &Site<'_>, out: &mut Vec<Term>) {
+    const HEIGHT: usize = 3;
+    if site.term.size() < site.whole.size() || site.term.size() <= HEIGHT + 1 {
+        return;
+    }
+    let mut operators = vec![versioned(Term::UNIT), Term::fork(Term::UNIT)];
+    for node in site.term.subterms().filter(|node| node.children().len() == 1 && !node.is_value()) {
+        if operators.len() < 6 && operators.iter().all(|known| known.head() != node.head()) {
+            operators.push(node.clone());
+        }
+    }
+    let mut stacks = vec![Term::UNIT];
+    for _ in 0..HEIGHT {
+        let pairs = stacks.iter().flat_map(|stack| operators.iter().map(move |top| (top, stack)));
+        stacks = pairs.map(|(top, stack)| top.with_child(0, stack.clone())).collect();
+        out.extend(stacks.iter().cloned());
+    }
+}
 
 fn swap_statements(site: &Site<'_>, out: &mut Vec<Term>) {
     let Some((x, a, rest)) = as_let(site.term) else { return };

@@ -1,5 +1,6 @@
 //! Tests of the crate through its public interface.
 
+mod bytes;
 mod contracts;
 mod extensions;
 mod features;

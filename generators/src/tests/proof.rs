@@ -68,7 +68,10 @@ fn programs_meet_all_45_pairs_of_rules_with_and_without_integers() {
                 break;
             }
         }
-        assert_eq!(met.len(), 45, "core: {core}");
+        let all = (0..9).flat_map(|a| (a..9).map(move |b| (a, b)));
+        let missed =
+            all.filter(|pair| !met.contains(pair)).map(|(a, b)| (Rule::CORE[a], Rule::CORE[b]));
+        assert_eq!(missed.collect::<Vec<_>>(), [], "core: {core}");
     }
 }
 

@@ -39,6 +39,9 @@ fn candidates_include_the_edits_that_know_about_scope() {
         ("let x = ref true in let y = ref false in x := y", "let x = ref true in x := x"),
         ("let x = ref unit in x := rfork unit; rjoin !x", "let x = rfork unit in unit; rjoin x"),
         ("ref unit := rfork unit", "ref (rfork unit)"),
+        ("let x = ref unit in x := true; !x", "let x = ref true in unit; !x"),
+        ("let x = ref unit in x := rfork x; rjoin !x", "let x = ref unit in unit; rjoin (rfork x)"),
+        ("ref 7 := 7", "ref 0 := 0"),
         ("ref[max] (2 + 3)", "ref[max] 5"),
         ("ref[max] 5", "ref 5"),
     ];

@@ -98,7 +98,7 @@ const HOARD: Theme = Theme {
 /// Many small revisions that are alive at once.
 const CROWD: Theme = Theme {
     statements: [20, 1, 1, 1, 6, 1, 1, 2, 0],
-    nestings: &[(1, 40), (1, 12), (1, 8), (2, 8)],
+    nestings: &[(1, 40), (1, 12), (1, 8), (1, 8), (2, 8)],
     data: &[1, 1, 2],
     mailboxes: &[0, 0, 1],
     momentum: 2,
@@ -128,7 +128,7 @@ const THEMES: [(usize, &Theme); 8] = [
     (6, &CONTENDED),
     (3, &WIDE),
     (1, &HOARD),
-    (2, &CROWD),
+    (3, &CROWD),
     (2, &CHAIN),
     (5, &LINKED),
     (3, &RECKLESS),
