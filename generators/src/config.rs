@@ -56,7 +56,7 @@ impl Generator {
     /// Its share of a mix.
     fn weight(self) -> usize {
         match self {
-            Self::Untyped => 5,
+            Self::Untyped => 6,
             Self::Typed => 4,
             Self::ForkJoin => 14,
             Self::Spliced => 3,

@@ -11,7 +11,7 @@ use crate::terms::bind_all;
 
 /// Sets of names. Each holds names that a substitution might think fresh for another of them.
 static POOLS: LazyLock<[[Name; 4]; 4]> = LazyLock::new(|| {
-    [["a", "b", "c", "d"], ["a", "a'", "b", "a''"], ["b", "a", "a'", "b'"], ["z", "y", "z0", "a"]]
+    [["a", "b", "c", "d"], ["a", "a'", "a''", "b"], ["b", "a", "a'", "b'"], ["z", "y", "z0", "a"]]
         .map(|pool| pool.map(Name::new))
 });
 
@@ -34,6 +34,9 @@ enum Form {
 /// all that follows, whatever that is.
 pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, mut size: usize) -> Term {
     let (mut untyped, mut bindings) = (Untyped::new(vocabulary, choices), Vec::new());
+    if size >= 6 && untyped.choices.chance(1, 3) {
+        return untyped.substitutions(size);
+    }
     let count = untyped.choices.one_of([0, 0, 0, 1, 2, 3, 4, 6]).min(size / 7);
     if count > 0 && untyped.choices.chance(3, 4) {
         // A variable that is bound to a constant can no longer be captured.
@@ -96,6 +99,43 @@ impl<'a> Untyped<'a> {
             self.forms.map(|(weight, form, least)| (weight * usize::from(least <= size), form));
         let form = self.choices.weighted(&forms);
         deep(|| self.build(form, size - 1))
+    }
+
+    /// Statements `let x = v in λy. e` that are all variables and binders. Each is one step, which
+    /// often has to rename a binder past other names.
+    fn substitutions(&mut self, mut room: usize) -> Term {
+        self.names = &POOLS[self.choices.below(POOLS.len())][..3];
+        (self.open, self.constants) = (true, 0);
+        let mut statements = Vec::new();
+        loop {
+            self.choices.next_frame();
+            let value = match self.choices.one_of([1, 4, 4, 6, 2]).min(room - 5) {
+                1 => Term::var(self.name()),
+                size => Term::lam(Name::WILDCARD, self.knot(size - 1)),
+            };
+            let size = self.choices.between(1, (room - 3 - value.size()).min(9));
+            let body = Term::lam(self.name(), self.knot(size));
+            let statement = Term::let_in(self.name(), value, body);
+            room -= statement.size();
+            if room < 8 || self.choices.is_exhausted() {
+                return bind_all(statements, statement);
+            }
+            room -= 2;
+            statements.push((Name::WILDCARD, statement));
+        }
+    }
+
+    /// Mostly functions and applications of any names, bound or not.
+    fn knot(&mut self, size: usize) -> Term {
+        match self.choices.weighted(&[(3, Some(Form::Lam)), (5, Some(Form::App)), (1, None)]) {
+            _ if size == 1 => Term::var(self.name()),
+            Some(Form::App) if size >= 3 => {
+                let left = self.choices.between(1, size - 2);
+                Term::app(self.knot(left), self.knot(size - 1 - left))
+            }
+            Some(_) => Term::lam(self.name(), self.knot(size - 1)),
+            None => self.term(size),
+        }
     }
 
     /// A leaf or a function.

@@ -94,6 +94,11 @@ fn untyped_programs_are_open_stuck_shadowing_and_capturing() {
             ("a binder that would capture", |case| {
                 applies(case, |x, e, v| e.has_free(x) && binders_over(e, x).any(|y| v.has_free(y)))
             }),
+            ("a binder whose first new name would capture too", |case| {
+                let clashes =
+                    |v: &Term, y: Name| v.has_free(y) && v.has_free(Name::new(&format!("{y}'")));
+                applies(case, |x, e, v| e.has_free(x) && binders_over(e, x).any(|y| clashes(v, y)))
+            }),
             ("two revisions that can step", |case| {
                 visits(case).any(|v| v.pairs().next().is_some())
             }),
