@@ -31,6 +31,7 @@ impl<'t> Context<'t> {
     }
 
     /// `E[term]`
+    #[inline]
     pub fn plug(&self, term: Term) -> Term {
         self.frames.iter().rfold(term, |inside, (parent, index)| parent.with_child(*index, inside))
     }

@@ -7,199 +7,244 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 const WIDTH: usize = 16;
 
+/// No leaf or branch is empty. The empty map is a variant of `Tree` so that a map is two words.
 #[derive(Clone)]
-pub(crate) struct Map<K, V> {
-    root: Option<Arc<Node<K, V>>>,
-    len: u32,
+pub(crate) enum Map<K, V> {
+    Leaf(Arc<[(K, V)]>),
+    Tree(Option<Arc<Branch<K, V>>>),
 }
 
-/// No node is empty. In a branch, a child's key is a lower bound for it and an upper bound for the
-/// child before; the first child's key is not consulted.
-enum Node<K, V> {
-    Leaf(SmallVec<[(K, V); 4]>),
-    Branch(Vec<Child<K, V>>),
+/// A child's key is a lower bound for it and an upper bound for the child before; the first
+/// child's key is not consulted.
+#[derive(Clone)]
+pub(crate) struct Branch<K, V> {
+    len: usize,
+    children: Vec<Child<K, V>>,
 }
 
-type Child<K, V> = (K, Arc<Node<K, V>>);
+type Child<K, V> = (K, Map<K, V>);
 
-impl<K: Copy, V: Clone> Clone for Node<K, V> {
-    fn clone(&self) -> Self {
-        match self {
-            Self::Leaf(entries) => {
-                let mut copy = SmallVec::with_capacity(entries.len());
-                entries.iter().for_each(|entry| copy.push(entry.clone()));
-                Self::Leaf(copy)
-            }
-            Self::Branch(children) => Self::Branch(children.clone()),
-        }
-    }
+/// What an `Arc` of so many bytes takes from an allocator, with its counts and some rounding.
+pub(crate) const fn shared_size(bytes: usize) -> usize {
+    (bytes + 2 * size_of::<usize>()).next_multiple_of(32)
 }
 
-/// What an `Arc<T>` takes from an allocator, with its counts and some rounding.
-pub(crate) const fn shared_size<T>() -> usize {
-    (size_of::<T>() + 2 * size_of::<usize>()).next_multiple_of(32)
-}
-
-fn child_for<K: Ord, V>(children: &[Child<K, V>], key: &K) -> usize {
-    children[1..].partition_point(|(lowest, _)| lowest <= key)
-}
-
-impl<K: Copy + Ord, V: Clone> Node<K, V> {
-    /// Returns whether the key is new, and the upper half if this node had to split.
-    fn insert(&mut self, key: K, value: V) -> (bool, Option<Child<K, V>>) {
-        match self {
-            Self::Leaf(entries) => {
-                let at = entries.iter().position(|(k, _)| *k >= key).unwrap_or(entries.len());
-                if let Some(entry) = entries.get_mut(at).filter(|(k, _)| *k == key) {
-                    entry.1 = value;
-                    return (false, None);
-                }
-                entries.insert(at, (key, value));
-                let upper = (entries.len() > WIDTH).then(|| {
-                    (entries[WIDTH / 2].0, Self::Leaf(entries.drain(WIDTH / 2..).collect()).into())
-                });
-                (true, upper)
-            }
-            Self::Branch(children) => {
-                let at = child_for(children, &key);
-                let (added, split) = Arc::make_mut(&mut children[at].1).insert(key, value);
-                if let Some(sibling) = split {
-                    children.insert(at + 1, sibling);
-                }
-                let upper = (children.len() > WIDTH).then(|| {
-                    (children[WIDTH / 2].0, Self::Branch(children.split_off(WIDTH / 2)).into())
-                });
-                (added, upper)
-            }
-        }
+impl<K: Copy + Ord, V: Clone> Branch<K, V> {
+    fn child_for(&self, key: K) -> usize {
+        self.children[1..].partition_point(|(lowest, _)| *lowest <= key)
     }
 
-    fn unshared_bytes(self: &Arc<Self>, of_value: &impl Fn(&V) -> usize) -> usize {
-        match &**self {
-            _ if Arc::strong_count(self) > 1 => 0,
-            Self::Leaf(entries) => {
-                let spilled = if entries.spilled() { entries.capacity() } else { 0 };
-                let values: usize = entries.iter().map(|entry| of_value(&entry.1)).sum();
-                shared_size::<Self>() + spilled * size_of::<(K, V)>() + values
-            }
-            Self::Branch(children) => {
-                let below: usize = children.iter().map(|c| c.1.unshared_bytes(of_value)).sum();
-                shared_size::<Self>() + children.capacity() * size_of::<Child<K, V>>() + below
-            }
-        }
+    fn get(&self, key: K) -> Option<&V> {
+        self.children[self.child_for(key)].1.get(key)
     }
 
-    /// Returns whether this node is now empty. Sparse nodes are not merged.
-    fn remove(&mut self, key: K) -> bool {
-        match self {
-            Self::Leaf(entries) => {
-                entries.retain(|(k, _)| *k != key);
-                entries.is_empty()
-            }
-            Self::Branch(children) => {
-                let at = child_for(children, &key);
-                if Arc::make_mut(&mut children[at].1).remove(key) {
-                    children.remove(at);
-                }
-                children.is_empty()
-            }
+    fn insert(&mut self, key: K, value: V) {
+        let at = self.child_for(key);
+        let child = &mut self.children[at].1;
+        self.len -= child.len();
+        child.insert_unsplit(key, value);
+        self.len += child.len();
+        if child.is_too_wide() {
+            let upper = child.split_off();
+            self.children.insert(at + 1, upper);
         }
     }
 }
 
 impl<K: Copy + Ord, V: Clone> Map<K, V> {
     pub(crate) const fn new() -> Self {
-        Self { root: None, len: 0 }
+        Self::Tree(None)
+    }
+
+    fn branch(children: Vec<Child<K, V>>) -> Self {
+        let len = children.iter().map(|(_, child)| child.len()).sum();
+        Self::Tree(Some(Arc::new(Branch { len, children })))
     }
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.len as usize
+        match self {
+            Self::Leaf(entries) => entries.len(),
+            Self::Tree(branch) => branch.as_ref().map_or(0, |branch| branch.len),
+        }
     }
 
     #[inline]
     pub(crate) fn get(&self, key: K) -> Option<&V> {
-        let mut node = self.root.as_deref()?;
-        loop {
-            match node {
-                Node::Leaf(entries) => return entries.iter().find(|e| e.0 == key).map(|e| &e.1),
-                Node::Branch(children) => node = &children[child_for(children, &key)].1,
-            }
+        match self {
+            Self::Leaf(entries) => entries.iter().find(|e| e.0 == key).map(|e| &e.1),
+            Self::Tree(branch) => branch.as_ref()?.get(key),
         }
     }
 
+    #[inline]
     pub(crate) fn insert(&mut self, key: K, value: V) {
-        let root = self.root.get_or_insert_with(|| Arc::new(Node::Leaf(SmallVec::new())));
-        let (added, split) = Arc::make_mut(root).insert(key, value);
-        self.len += u32::from(added);
-        if let Some(upper) = split {
-            *root = Arc::new(Node::Branch(vec![(key, Arc::clone(root)), upper]));
+        self.insert_unsplit(key, value);
+        if self.is_too_wide() {
+            let upper = self.split_off();
+            *self = Self::branch(vec![(key, std::mem::take(self)), upper]);
         }
     }
 
+    fn insert_unsplit(&mut self, key: K, value: V) {
+        let entries = match self {
+            Self::Leaf(entries) => entries,
+            Self::Tree(Some(branch)) => return Arc::make_mut(branch).insert(key, value),
+            Self::Tree(None) => return *self = Self::Leaf(Arc::new([(key, value)])),
+        };
+        let at = entries.iter().position(|(k, _)| *k >= key).unwrap_or(entries.len());
+        let added = usize::from(entries.get(at).is_none_or(|(k, _)| *k != key));
+        if added == 0 && Arc::strong_count(entries) == 1 {
+            Arc::make_mut(entries)[at].1 = value;
+            return;
+        }
+        // A range has a known length, so this allocates once.
+        let mut new = Some((key, value));
+        let entry = |to: usize| {
+            let old = || entries[if to < at { to } else { to - added }].clone();
+            new.take_if(|_| to == at).unwrap_or_else(old)
+        };
+        *entries = (0..entries.len() + added).map(entry).collect();
+    }
+
+    #[inline]
+    fn is_too_wide(&self) -> bool {
+        match self {
+            Self::Leaf(entries) => entries.len() > WIDTH,
+            Self::Tree(branch) => branch.as_ref().is_some_and(|b| b.children.len() > WIDTH),
+        }
+    }
+
+    /// Takes away the upper half of a node that is too wide.
+    #[cold]
+    fn split_off(&mut self) -> Child<K, V> {
+        let (lower, upper) = match &*self {
+            Self::Leaf(entries) => {
+                let (lower, upper) = entries.split_at(WIDTH / 2);
+                (Self::Leaf(lower.into()), (upper[0].0, Self::Leaf(upper.into())))
+            }
+            Self::Tree(branch) => {
+                let children = &branch.as_ref().expect("the empty map is not wide").children;
+                let (lower, upper) = children.split_at(WIDTH / 2);
+                (Self::branch(lower.into()), (upper[0].0, Self::branch(upper.into())))
+            }
+        };
+        *self = lower;
+        upper
+    }
+
+    /// Sparse nodes are not merged.
     pub(crate) fn remove(&mut self, key: K) {
-        if self.get(key).is_some() {
-            self.len -= 1;
-            self.root.take_if(|root| Arc::make_mut(root).remove(key));
+        match self {
+            _ if self.get(key).is_none() => {}
+            Self::Leaf(entries) if entries.len() > 1 => {
+                let kept = |to: usize| entries[to + usize::from(entries[to].0 >= key)].clone();
+                *entries = (0..entries.len() - 1).map(kept).collect();
+            }
+            Self::Tree(Some(branch)) if branch.len > 1 => {
+                let (at, branch) = (branch.child_for(key), Arc::make_mut(branch));
+                branch.len -= 1;
+                branch.children[at].1.remove(key);
+                if branch.children[at].1.len() == 0 {
+                    branch.children.remove(at);
+                }
+            }
+            _ => *self = Self::new(),
+        }
+    }
+
+    /// The map of each entry's image under `rename`, which must keep keys distinct.
+    #[inline]
+    pub(crate) fn renamed(&self, mut rename: impl FnMut(K, &V) -> (K, V)) -> Self {
+        match self {
+            Self::Tree(None) => Self::new(),
+            Self::Leaf(entries) => {
+                let mut images: Arc<[_]> = entries.iter().map(|(k, v)| rename(*k, v)).collect();
+                if !images.is_sorted_by_key(|(key, _)| *key) {
+                    Arc::make_mut(&mut images).sort_unstable_by_key(|(key, _)| *key);
+                }
+                Self::Leaf(images)
+            }
+            Self::Tree(Some(_)) => self.iter().fold(Self::new(), |mut images, (key, value)| {
+                let (key, value) = rename(key, value);
+                images.insert(key, value);
+                images
+            }),
         }
     }
 
     /// The entries in the order of their keys.
     #[inline]
     pub(crate) fn iter(&self) -> Iter<'_, K, V> {
-        match self.root.as_deref() {
-            None => Iter { leaf: [].iter(), above: Vec::new() },
-            Some(Node::Leaf(entries)) => Iter { leaf: entries.iter(), above: Vec::new() },
-            Some(Node::Branch(children)) => Iter { leaf: [].iter(), above: vec![children.iter()] },
+        match self {
+            Self::Leaf(entries) => Iter { leaf: entries.iter(), rest: None },
+            Self::Tree(branch) => Iter { leaf: [].iter(), rest: branch.as_deref().map(|b| (b, 0)) },
         }
     }
 
     /// The memory that dropping this copy would free.
-    pub(crate) fn unshared_bytes(&self, of_value: impl Fn(&V) -> usize) -> usize {
-        self.root.as_ref().map_or(0, |root| root.unshared_bytes(&of_value))
+    pub(crate) fn unshared_bytes(&self, of_value: &impl Fn(&V) -> usize) -> usize {
+        match self {
+            Self::Leaf(entries) if Arc::strong_count(entries) == 1 => {
+                let values: usize = entries.iter().map(|entry| of_value(&entry.1)).sum();
+                shared_size(size_of_val(&**entries)) + values
+            }
+            Self::Tree(Some(branch)) if Arc::strong_count(branch) == 1 => {
+                let children = branch.children.capacity() * size_of::<Child<K, V>>();
+                let below = branch.children.iter().map(|child| child.1.unshared_bytes(of_value));
+                shared_size(size_of::<Branch<K, V>>()) + children + below.sum::<usize>()
+            }
+            _ => 0,
+        }
     }
 
     #[inline]
     pub(crate) fn is_shared_with(&self, other: &Self) -> bool {
-        self.root.as_ref().map(Arc::as_ptr) == other.root.as_ref().map(Arc::as_ptr)
-    }
-}
-
-pub(crate) struct Iter<'m, K, V> {
-    leaf: std::slice::Iter<'m, (K, V)>,
-    above: Vec<std::slice::Iter<'m, Child<K, V>>>,
-}
-
-impl<'m, K, V> Iter<'m, K, V> {
-    #[cold]
-    fn next_leaf(&mut self) -> Option<&'m (K, V)> {
-        loop {
-            match self.above.last_mut()?.next().map(|(_, node)| &**node) {
-                None => drop(self.above.pop()),
-                Some(Node::Branch(children)) => self.above.push(children.iter()),
-                Some(Node::Leaf(entries)) => {
-                    self.leaf = entries.iter();
-                    return self.leaf.next();
-                }
+        match (self, other) {
+            (Self::Leaf(a), Self::Leaf(b)) => Arc::ptr_eq(a, b),
+            (Self::Tree(a), Self::Tree(b)) => {
+                a.as_ref().map(Arc::as_ptr) == b.as_ref().map(Arc::as_ptr)
             }
+            _ => false,
         }
     }
 }
 
-impl<'m, K: Copy, V> Iterator for Iter<'m, K, V> {
+/// It finds each leaf from the root, so that it has nothing to allocate or to drop.
+pub(crate) struct Iter<'m, K, V> {
+    leaf: std::slice::Iter<'m, (K, V)>,
+    /// The root of a tree, and how many of its entries come before the next leaf.
+    rest: Option<(&'m Branch<K, V>, usize)>,
+}
+
+impl<K: Copy + Ord, V: Clone> Branch<K, V> {
+    /// The leaf that comes after `skipped` entries, or else nothing.
+    #[cold]
+    fn leaf_after(&self, mut skipped: usize) -> &[(K, V)] {
+        for (_, child) in &self.children {
+            match child {
+                _ if skipped >= child.len() => skipped -= child.len(),
+                Map::Leaf(entries) => return entries,
+                Map::Tree(branch) => return branch.as_ref().map_or(&[], |b| b.leaf_after(skipped)),
+            }
+        }
+        &[]
+    }
+}
+
+impl<'m, K: Copy + Ord, V: Clone> Iterator for Iter<'m, K, V> {
     type Item = (K, &'m V);
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let entry = match self.leaf.next() {
-            None if !self.above.is_empty() => self.next_leaf(),
-            entry => entry,
-        };
-        entry.map(|(key, value)| (*key, value))
+        if self.leaf.len() == 0 {
+            let (root, skipped) = self.rest?;
+            self.leaf = root.leaf_after(skipped).iter();
+            self.rest = Some((root, skipped + self.leaf.len()));
+        }
+        self.leaf.next().map(|(key, value)| (*key, value))
     }
 }
 
@@ -212,13 +257,17 @@ impl<K: Copy + Ord, V: Clone> Default for Map<K, V> {
 impl<K: Copy + Ord, V: Clone + PartialEq> PartialEq for Map<K, V> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.is_shared_with(other) || (self.len == other.len && self.iter().eq(other.iter()))
+        match (self, other) {
+            _ if self.is_shared_with(other) => true,
+            (Self::Leaf(a), Self::Leaf(b)) => **a == **b,
+            _ => self.len() == other.len() && self.iter().eq(other.iter()),
+        }
     }
 }
 
 impl<K: Copy + Ord + Hash, V: Clone + Hash> Hash for Map<K, V> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        hasher.write_u32(self.len);
+        hasher.write_usize(self.len());
         self.iter().for_each(|entry| entry.hash(hasher));
     }
 }
@@ -252,6 +301,8 @@ mod tests {
         }
         for (map, model) in versions {
             assert!(map.iter().eq(model.iter().map(|(key, value)| (*key, value))));
+            let mirrored = map.renamed(|key, value| (1500 - key, *value));
+            assert!(mirrored.iter().eq(model.iter().rev().map(|(key, value)| (1500 - key, value))));
             assert!((0..1500).all(|key| map.get(key) == model.get(&key)));
         }
     }

@@ -2,22 +2,29 @@
 
 use std::fmt;
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::id::bit;
-use crate::{Expr, Fresh, Id, Lid, Local, Rid, State, Store, Term};
+use crate::{Fresh, Id, Lid, Local, Rid, State, Store, Term};
+
+/// A swap, which oracles make at every fresh identifier, takes no allocation.
+type Moves = SmallVec<[(u32, u32); 2]>;
 
 /// A bijection that moves finitely many numbers.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Permutation {
     /// Sorted, and without fixed points.
-    moves: Vec<(u32, u32)>,
+    moves: Moves,
     /// The moved numbers as a mask, to skip the terms that hold none of them.
     moved: u64,
+    /// The images of the first few numbers, where `moved` has them.
+    first: [u32; 16],
 }
 
 impl Permutation {
     /// Completes a partial map, unless it is not an injective function.
     fn extending<I: Id>(pairs: impl IntoIterator<Item = (I, I)>) -> Option<Self> {
-        let mut moves: Vec<(u32, u32)> =
+        let mut moves: Moves =
             pairs.into_iter().map(|(from, to)| (from.into(), to.into())).collect();
         moves.sort_unstable();
         moves.dedup();
@@ -33,12 +40,16 @@ impl Permutation {
         Some(Self::of(moves))
     }
 
-    fn of(mut moves: Vec<(u32, u32)>) -> Self {
-        moves.retain(|(from, to)| from != to);
+    fn of(mut moves: Moves) -> Self {
+        moves.retain(|&mut (from, to)| from != to);
         moves.sort_unstable();
         moves.dedup();
         let moved = moves.iter().fold(0, |mask, (from, _)| mask | bit(*from));
-        Self { moves, moved }
+        let mut first = [0; _];
+        for &(from, to) in &moves {
+            first.get_mut(from as usize).into_iter().for_each(|image| *image = to);
+        }
+        Self { moves, moved, first }
     }
 
     #[inline]
@@ -46,10 +57,11 @@ impl Permutation {
         if self.moved & bit(number) == 0 {
             return number;
         }
-        if number < 63 {
-            // Its place in `moves` is the number of moved ones below it.
-            return self.moves[(self.moved & (bit(number) - 1)).count_ones() as usize].1;
-        }
+        self.first.get(number as usize).copied().unwrap_or_else(|| self.search(number))
+    }
+
+    #[inline(never)]
+    fn search(&self, number: u32) -> u32 {
         let found = self.moves.binary_search_by_key(&number, |pair| pair.0);
         found.map_or(number, |at| self.moves[at].1)
     }
@@ -90,12 +102,12 @@ impl Renaming {
 
     /// The swap of two revision identifiers.
     pub fn swap_revisions(a: Rid, b: Rid) -> Self {
-        Self { revisions: Permutation::of(vec![(a.0, b.0), (b.0, a.0)]), ..Self::default() }
+        Self { revisions: Permutation::of(smallvec![(a.0, b.0), (b.0, a.0)]), ..Self::default() }
     }
 
     /// The swap of two locations.
     pub fn swap_locations(a: Lid, b: Lid) -> Self {
-        Self { locations: Permutation::of(vec![(a.0, b.0), (b.0, a.0)]), ..Self::default() }
+        Self { locations: Permutation::of(smallvec![(a.0, b.0), (b.0, a.0)]), ..Self::default() }
     }
 
     /// The renaming that undoes this one.
@@ -156,21 +168,25 @@ impl Renaming {
     }
 
     /// `R α β e`
+    #[inline]
     pub fn term(&self, term: &Term) -> Term {
-        match term.view() {
-            Expr::Loc(l) => Term::loc(self.location(l)),
-            Expr::Rev(r) => Term::rev(self.revision(r)),
+        match (term.as_loc(), term.as_rev()) {
+            (Some(l), _) => Term::loc(self.location(l)),
+            (_, Some(r)) => Term::rev(self.revision(r)),
             _ if self.leaves_alone(term) => term.clone(),
-            _ => term.map_children(|_, child| self.term(child)),
+            _ => self.children(term),
         }
+    }
+
+    /// Out of line, so that leaves and untouched terms cost no call.
+    #[inline(never)]
+    fn children(&self, term: &Term) -> Term {
+        term.map_children(|_, child| self.term(child))
     }
 
     /// `R α β σ`
     pub fn store(&self, store: &Store) -> Store {
-        let cells = store.iter();
-        cells
-            .map(|(l, cell)| (self.location(l), cell.with_value(self.term(cell.value()))))
-            .collect()
+        store.renamed(|l, cell| (self.location(l), cell.with_value(self.term(cell.value()))))
     }
 
     /// `R α β L`
@@ -180,7 +196,7 @@ impl Renaming {
 
     /// `R α β s`
     pub fn state(&self, state: &State) -> State {
-        state.iter().map(|(r, local)| (self.revision(r), self.local(local))).collect()
+        state.renamed(|r, local| (self.revision(r), self.local(local)))
     }
 }
 

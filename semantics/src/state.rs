@@ -101,11 +101,13 @@ impl Local {
     /// The memory that this holds and no other local state or term does.
     pub(crate) fn unshared_bytes(&self) -> usize {
         let stores = self.snapshot().unshared_bytes() + self.store().unshared_bytes();
-        shared_size::<Parts>() + stores + self.expr().unshared_bytes()
+        shared_size(size_of::<Parts>()) + stores + self.expr().unshared_bytes()
     }
 
-    fn ceiling(&self) -> Ceiling {
-        self.snapshot().ceiling().max(self.store().ceiling()).max(self.expr().summary().ceiling)
+    #[inline]
+    fn ceiling_at(&self, r: Rid) -> Ceiling {
+        let stores = self.snapshot().ceiling().max(self.store().ceiling());
+        stores.max(self.expr().summary().ceiling).max(Ceiling { location: 0, revision: r.0 })
     }
 }
 
@@ -136,15 +138,27 @@ impl State {
     }
 
     /// Maps `r` to `local`.
+    #[inline]
     pub fn insert(&mut self, r: Rid, local: Local) {
-        self.ceiling = self.ceiling.max(local.ceiling());
-        self.ceiling.revision = self.ceiling.revision.max(r.0);
+        self.ceiling = self.ceiling.max(local.ceiling_at(r));
         self.locals.insert(r, local);
     }
 
     /// Maps `r` to `⊥`.
     pub fn remove(&mut self, r: Rid) {
         self.locals.remove(r);
+    }
+
+    /// The state of each revision's image under `rename`, which must keep identifiers distinct.
+    #[inline]
+    pub(crate) fn renamed(&self, mut rename: impl FnMut(Rid, &Local) -> (Rid, Local)) -> Self {
+        let mut ceiling = Ceiling::default();
+        let locals = self.locals.renamed(|r, local| {
+            let (r, local) = rename(r, local);
+            ceiling = ceiling.max(local.ceiling_at(r));
+            (r, local)
+        });
+        Self { locals, ceiling }
     }
 
     /// The revisions, in the order of their identifiers.
@@ -188,11 +202,13 @@ impl State {
     ///
     /// It is above all that earlier states of the execution held too, so that a trace reads well.
     /// Two equal states may therefore give different ones.
+    #[inline]
     pub fn unused_location(&self) -> Lid {
         Lid(self.ceiling.location.saturating_add(1))
     }
 
     /// A revision identifier outside `RID s`, chosen like [`State::unused_location`].
+    #[inline]
     pub fn unused_revision(&self) -> Rid {
         Rid(self.ceiling.revision.saturating_add(1))
     }

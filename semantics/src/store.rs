@@ -44,6 +44,7 @@ impl Cell {
     }
 
     /// The same cell with another value.
+    #[inline]
     #[must_use]
     pub fn with_value(&self, value: Term) -> Self {
         Self { value, isolation: self.isolation, writes: self.writes }
@@ -53,6 +54,11 @@ impl Cell {
     #[must_use]
     pub fn with_writes(self, writes: u64) -> Self {
         Self { writes, ..self }
+    }
+
+    #[inline]
+    fn ceiling_at(&self, l: Lid) -> Ceiling {
+        self.value.summary().ceiling.max(Ceiling { location: l.0, revision: 0 })
     }
 }
 
@@ -77,8 +83,7 @@ impl Store {
 
     /// Maps `l` to `cell`.
     pub fn insert(&mut self, l: Lid, cell: Cell) {
-        self.ceiling = self.ceiling.max(cell.value.summary().ceiling);
-        self.ceiling.location = self.ceiling.location.max(l.0);
+        self.ceiling = self.ceiling.max(cell.ceiling_at(l));
         self.cells.insert(l, cell);
     }
 
@@ -158,9 +163,22 @@ impl Store {
     }
 
     pub(crate) fn unshared_bytes(&self) -> usize {
-        self.cells.unshared_bytes(|cell| cell.value.unshared_bytes())
+        self.cells.unshared_bytes(&|cell| cell.value.unshared_bytes())
     }
 
+    /// The store of each cell's image under `rename`, which must keep locations distinct.
+    #[inline]
+    pub(crate) fn renamed(&self, rename: impl Fn(Lid, &Cell) -> (Lid, Cell)) -> Self {
+        let mut ceiling = Ceiling::default();
+        let cells = self.cells.renamed(|l, cell| {
+            let (l, cell) = rename(l, cell);
+            ceiling = ceiling.max(cell.ceiling_at(l));
+            (l, cell)
+        });
+        Self { cells, ceiling }
+    }
+
+    #[inline]
     pub(crate) fn ceiling(&self) -> Ceiling {
         self.ceiling
     }

@@ -73,7 +73,6 @@ impl Semantics {
     /// The locations that occur in `state` and that `by` may take all the same.
     pub(crate) fn reusable_locations(&self, state: &State, by: Rid) -> IdSet<Lid> {
         match &self.points.new_condition {
-            _ if self.never_reuses_locations() => IdSet::new(),
             Some(allows) => state.locations().iter().filter(|&l| allows(state, by, l)).collect(),
             None => state.locations().difference(&self.taken_locations(state)),
         }
@@ -82,7 +81,6 @@ impl Semantics {
     /// The revision identifiers that occur in `state` and that `by` may take all the same.
     pub(crate) fn reusable_revisions(&self, state: &State, by: Rid) -> IdSet<Rid> {
         match &self.points.fork_condition {
-            _ if self.never_reuses_revisions() => IdSet::new(),
             Some(allows) => state.revisions().iter().filter(|&r| allows(state, by, r)).collect(),
             None => state.revisions().difference(&self.taken_revisions(state)),
         }

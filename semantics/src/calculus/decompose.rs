@@ -7,7 +7,7 @@ pub(crate) type Matches = u64;
 
 /// The standard rules whose left-hand side has the form of `term`. They are the first ten
 /// definitions, in the order of [`Rule::CORE`] and then `arith`.
-#[inline]
+#[inline(always)]
 fn standard_matches(term: &Term) -> Matches {
     let rule = |rule: Rule| 1 << rule.core_index().unwrap_or(Rule::CORE.len());
     match term.view() {
@@ -51,7 +51,7 @@ impl Semantics {
         self.matches(term) != 0
     }
 
-    #[inline]
+    #[inline(always)]
     fn matches(&self, term: &Term) -> Matches {
         let custom = self.points.patterns.iter().filter(|(_, pattern)| pattern(term));
         custom.fold(standard_matches(term) & self.standard_patterns, |set, (at, _)| set | 1 << at)
@@ -81,10 +81,19 @@ impl Semantics {
         term: &'t Term,
         mut visit: impl FnMut(&Context<'t>, &'t Term, Matches),
     ) {
+        if self.is_inert(term) {
+            return;
+        }
         self.walk(term, &mut Context::hole(), &mut |context, redex, matches| {
             visit(context, redex, matches);
             true
         });
+    }
+
+    /// A value is no redex and holds none, unless a user's rules or contexts say otherwise.
+    #[inline]
+    fn is_inert(&self, term: &Term) -> bool {
+        term.is_value() && !self.points.reshapes_redexes
     }
 
     /// `visit` says whether to go on inside the redex.
@@ -99,9 +108,7 @@ impl Semantics {
             return;
         }
         for (index, child) in term.children().iter().enumerate() {
-            // A value is no redex and holds none, unless a user's rules or contexts say otherwise.
-            let inert = child.is_value() && !self.points.reshapes_redexes;
-            if !inert && self.is_hole(term, index) {
+            if !self.is_inert(child) && self.is_hole(term, index) {
                 context.push(term, index);
                 child.descend(|| self.walk(child, context, visit));
                 context.pop();

@@ -81,7 +81,7 @@ impl Effect {
     }
 
     /// Makes the change to `state`, in which `r` was `local`. `plug` puts the result in its context.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply(
         self,
         state: &mut State,

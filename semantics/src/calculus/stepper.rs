@@ -24,7 +24,7 @@ impl Candidate<'_, '_> {
     }
 
     /// Runs the rule, without asking whether the side conditions allow `offer`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn fire(&self, offer: Offer) -> (Option<Effect>, Reads) {
         let Self { semantics, state, revision, local, redex, .. } = *self;
         let site =
@@ -41,15 +41,15 @@ impl Candidate<'_, '_> {
             && fresh.revision().is_none_or(|r| semantics.may_fork(state, revision, r))
     }
 
-    /// The other offers that differ up to ≈ from `unused`, for a rule that made these reads.
-    pub(crate) fn reuses(&self, unused: Offer, reads: &Reads) -> Vec<Offer> {
+    /// The other offers that differ up to ≈ from `unused`, for a rule that takes `taken` of it.
+    pub(crate) fn reuses(&self, unused: Offer, taken: Fresh) -> Vec<Offer> {
         let Self { semantics, state, revision, .. } = *self;
         let mut offers = Vec::new();
-        if reads.fresh_location {
+        if taken.location().is_some() && !semantics.never_reuses_locations() {
             let reusable = semantics.reusable_locations(state, revision);
             offers.extend(reusable.iter().map(|location| Offer { location, ..unused }));
         }
-        if reads.fresh_revision {
+        if taken.revision().is_some() && !semantics.never_reuses_revisions() {
             let locations = offers.len();
             for revision in semantics.reusable_revisions(state, revision).iter() {
                 offers.push(Offer { revision, ..unused });
@@ -69,25 +69,26 @@ impl Candidate<'_, '_> {
         Action { revision, rule, fresh, redex, position, events: Default::default() }
     }
 
-    /// Adds the step with this offer to `steps`, if there is one.
-    #[inline]
-    fn try_step(&self, offer: Offer, steps: &mut Vec<Step>) -> Reads {
+    /// Adds the step with this offer to `steps`, if there is one. Returns what the rule took.
+    fn try_step(&self, offer: Offer, steps: &mut Vec<Step>) -> Fresh {
         let (effect, reads) = self.fire(offer);
         let fresh = reads.taken(offer);
-        if let Some(effect) = effect.filter(|_| self.allows(fresh)) {
-            let (mut action, mut next) = (self.action(fresh), self.state.clone());
+        if let Some(effect) = effect
+            && self.allows(fresh)
+        {
+            let mut next = self.state.clone();
             let plug = |result| self.context.plug(result);
-            action.events = effect.apply(&mut next, (self.revision, self.local), plug);
-            steps.push(Step { action, next });
+            let events = effect.apply(&mut next, (self.revision, self.local), plug);
+            steps.push(Step { action: Action { events, ..self.action(fresh) }, next });
         }
-        reads
+        fresh
     }
 
     fn add_steps(&self, steps: &mut Vec<Step>) {
         let unused = Offer::unused(self.state);
-        let reads = self.try_step(unused, steps);
-        if reads.fresh_location || reads.fresh_revision {
-            for offer in self.reuses(unused, &reads) {
+        let taken = self.try_step(unused, steps);
+        if taken != Fresh::NONE {
+            for offer in self.reuses(unused, taken) {
                 self.try_step(offer, steps);
             }
         }

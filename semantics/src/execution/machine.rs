@@ -231,6 +231,8 @@ fn first_step(
     let unused = Offer::unused(state);
     match attempt(unused) {
         Ok(step) => Some(step),
-        Err(reads) => candidate.reuses(unused, &reads).into_iter().find_map(|o| attempt(o).ok()),
+        Err(reads) => {
+            candidate.reuses(unused, reads.taken(unused)).into_iter().find_map(|o| attempt(o).ok())
+        }
     }
 }

@@ -171,7 +171,7 @@ fn run_rules(
         };
         let unused = Offer::unused(state);
         let reads = attempt(unused);
-        for offer in candidate.reuses(unused, &reads) {
+        for offer in candidate.reuses(unused, reads.taken(unused)) {
             attempt(offer);
         }
     });

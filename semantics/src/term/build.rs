@@ -9,7 +9,7 @@ impl Term {
 
     /// `true` or `false`
     pub const fn bool(b: bool) -> Self {
-        Self(Repr::Bool(b))
+        Self(Repr::Bool(b as u64))
     }
 
     /// An integer.
@@ -24,12 +24,12 @@ impl Term {
 
     /// A location identifier.
     pub const fn loc(l: Lid) -> Self {
-        Self(Repr::Loc(l))
+        Self(Repr::Loc(l.0 as u64))
     }
 
     /// A revision identifier.
     pub const fn rev(r: Rid) -> Self {
-        Self(Repr::Rev(r))
+        Self(Repr::Rev(r.0 as u64))
     }
 
     /// `λx. body`

@@ -32,15 +32,16 @@ const SHALLOW: u32 = 128;
 #[derive(Clone, Default)]
 pub struct Term(Repr);
 
+/// Every payload is one whole word, so that a term is passed in two registers.
 #[derive(Clone, Default)]
 enum Repr {
     #[default]
     Unit,
-    Bool(bool),
+    Bool(u64),
     Int(i64),
     Var(Name),
-    Loc(Lid),
-    Rev(Rid),
+    Loc(u64),
+    Rev(u64),
     Node(Arc<Node>),
 }
 
@@ -66,11 +67,19 @@ impl Term {
     /// The most children that a term has, and so the most operands of a primitive.
     pub const MAX_CHILDREN: usize = 3;
 
-    #[inline]
     fn node(head: Head, arity: usize, children: [Self; Self::MAX_CHILDREN]) -> Self {
         let mut summary = Summary::of(head);
         for child in &children[..arity] {
-            summary.add(&child.summary());
+            // An arm for each leaf, so that what it leaves alone is not worked out.
+            match &child.0 {
+                Repr::Node(node) => summary.add(&node.summary),
+                Repr::Unit => summary.add(&Summary::of(Head::Unit)),
+                Repr::Bool(b) => summary.add(&Summary::of(Head::Bool(*b != 0))),
+                Repr::Int(n) => summary.add(&Summary::of(Head::Int(*n))),
+                Repr::Var(x) => summary.add(&Summary::of(Head::Var(*x))),
+                Repr::Loc(l) => summary.add(&Summary::of(Head::Loc(Lid(*l as u32)))),
+                Repr::Rev(r) => summary.add(&Summary::of(Head::Rev(Rid(*r as u32)))),
+            }
         }
         if let Head::Lam(x) = head {
             summary.free.bind(x);
@@ -116,11 +125,11 @@ impl Term {
     pub fn head(&self) -> Head {
         match self.0 {
             Repr::Unit => Head::Unit,
-            Repr::Bool(b) => Head::Bool(b),
+            Repr::Bool(b) => Head::Bool(b != 0),
             Repr::Int(n) => Head::Int(n),
             Repr::Var(x) => Head::Var(x),
-            Repr::Loc(l) => Head::Loc(l),
-            Repr::Rev(r) => Head::Rev(r),
+            Repr::Loc(l) => Head::Loc(Lid(l as u32)),
+            Repr::Rev(r) => Head::Rev(Rid(r as u32)),
             Repr::Node(ref node) => node.head,
         }
     }
@@ -139,19 +148,28 @@ impl Term {
     #[must_use]
     pub fn map_children(&self, mut f: impl FnMut(usize, &Self) -> Self) -> Self {
         let Repr::Node(node) = &self.0 else { return self.clone() };
-        let arity = usize::from(node.arity);
-        let mut child = |at| if at < arity { f(at, &node.children[at]) } else { Self::UNIT };
-        let children = self.descend(|| [child(0), child(1), child(2)]);
-        Self::node(node.head, arity, children)
+        let mut children = [Self::UNIT; Self::MAX_CHILDREN];
+        self.descend(|| {
+            for (at, (new, old)) in children.iter_mut().zip(self.children()).enumerate() {
+                *new = f(at, old);
+            }
+        });
+        Self::node(node.head, node.arity.into(), children)
     }
 
     /// The same term with one child replaced. Without a child at `index` it is unchanged.
     #[inline]
     #[must_use]
-    pub fn with_child(&self, index: usize, mut child: Self) -> Self {
-        self.map_children(
-            |at, old| if at == index { std::mem::take(&mut child) } else { old.clone() },
-        )
+    pub fn with_child(&self, index: usize, child: Self) -> Self {
+        let Repr::Node(node) = &self.0 else { return self.clone() };
+        let [a, b, c] = &node.children;
+        let children = match index {
+            _ if index >= node.arity.into() => return self.clone(),
+            0 => [child, b.clone(), c.clone()],
+            1 => [a.clone(), child, c.clone()],
+            _ => [a.clone(), b.clone(), child],
+        };
+        Self::node(node.head, node.arity.into(), children)
     }
 
     /// [`deep`], skipped when this term is too small to need it.
@@ -187,9 +205,18 @@ impl Term {
     pub fn is_shared_with(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Repr::Node(a), Repr::Node(b)) => Arc::ptr_eq(a, b),
-            (Repr::Node(_), _) | (_, Repr::Node(_)) => false,
-            _ => self.head() == other.head(),
+            (Repr::Bool(a), Repr::Bool(b))
+            | (Repr::Loc(a), Repr::Loc(b))
+            | (Repr::Rev(a), Repr::Rev(b)) => a == b,
+            (Repr::Int(m), Repr::Int(n)) => m == n,
+            (Repr::Var(x), Repr::Var(y)) => x == y,
+            (a, b) => matches!((a, b), (Repr::Unit, Repr::Unit)),
         }
+    }
+
+    #[inline(never)]
+    fn has_parts_of(&self, other: &Self) -> bool {
+        self.head() == other.head() && self.descend(|| self.children() == other.children())
     }
 
     /// The memory that dropping this copy would free, but for nodes that it holds twice.
@@ -197,7 +224,7 @@ impl Term {
         match &self.0 {
             Repr::Node(node) if Arc::strong_count(node) == 1 => {
                 let below = || self.children().iter().map(Self::unshared_bytes).sum::<usize>();
-                shared_size::<Node>() + self.descend(below)
+                shared_size(size_of::<Node>()) + self.descend(below)
             }
             _ => 0,
         }
@@ -206,7 +233,7 @@ impl Term {
     /// The truth value that this term is, if it is one.
     #[inline]
     pub fn as_bool(&self) -> Option<bool> {
-        if let Repr::Bool(b) = self.0 { Some(b) } else { None }
+        if let Repr::Bool(b) = self.0 { Some(b != 0) } else { None }
     }
 
     /// The integer that this term is, if it is one.
@@ -218,13 +245,13 @@ impl Term {
     /// The location that this term is, if it is one.
     #[inline]
     pub fn as_loc(&self) -> Option<Lid> {
-        if let Repr::Loc(l) = self.0 { Some(l) } else { None }
+        if let Repr::Loc(l) = self.0 { Some(Lid(l as u32)) } else { None }
     }
 
     /// The revision identifier that this term is, if it is one.
     #[inline]
     pub fn as_rev(&self) -> Option<Rid> {
-        if let Repr::Rev(r) = self.0 { Some(r) } else { None }
+        if let Repr::Rev(r) = self.0 { Some(Rid(r as u32)) } else { None }
     }
 }
 
@@ -233,9 +260,7 @@ impl PartialEq for Term {
     fn eq(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Repr::Node(a), Repr::Node(b)) if !Arc::ptr_eq(a, b) => {
-                a.summary.hash == b.summary.hash
-                    && a.head == b.head
-                    && self.descend(|| self.children() == other.children())
+                a.summary.hash == b.summary.hash && self.has_parts_of(other)
             }
             _ => self.is_shared_with(other),
         }
