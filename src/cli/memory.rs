@@ -88,12 +88,14 @@ fn system_room(root: &Path) -> Option<u64> {
     in_groups.chain(available).min()
 }
 
-/// What `ulimit -v` and `ulimit -d` leave. They count what stacks and allocators only reserve.
+/// What `ulimit -v` and `ulimit -d` leave. They also count what is only reserved, such as
+/// 64 MiB for each thread, which takes the greater part of a small limit.
 #[cfg(unix)]
 fn address_room() -> Option<u64> {
     use rustix::process::{Resource, getrlimit};
     let limits = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
-    limits.into_iter().flatten().min().map(|limit| limit / 2)
+    let limit = limits.into_iter().flatten().min()?;
+    Some(if limit < 3 << 29 { limit / 4 } else { limit / 2 })
 }
 
 #[cfg(not(unix))]

@@ -63,7 +63,7 @@ fn a_limit_on_address_space_ends_the_search_before_an_allocation_fails() {
         .arg(scratch.path("grows.rev"))
         .output();
     let report = crate::command::Output::from(output.unwrap()).exits(3).json();
-    assert_eq!(report["limit"], "the limit of 183 MiB of memory");
+    assert_eq!(report["limit"], "the limit of 91 MiB of memory");
 }
 
 #[test]
