@@ -67,6 +67,8 @@ impl Cell {
 pub struct Store {
     cells: Map<Lid, Cell>,
     ceiling: Ceiling,
+    /// Whether it has ever held a cell with another isolation type or a count of writes.
+    beyond_core: bool,
 }
 
 impl Store {
@@ -84,6 +86,7 @@ impl Store {
     /// Maps `l` to `cell`.
     pub fn insert(&mut self, l: Lid, cell: Cell) {
         self.ceiling = self.ceiling.max(cell.ceiling_at(l));
+        self.beyond_core |= cell.isolation != Isolation::Versioned || cell.writes != 0;
         self.cells.insert(l, cell);
     }
 
@@ -166,7 +169,14 @@ impl Store {
         self.cells.unshared_bytes(&|cell| cell.value.unshared_bytes())
     }
 
-    /// The store of each cell's image under `rename`, which must keep locations distinct.
+    /// Whether it is sure to be a store of the core calculus: locations and values, and no more.
+    #[inline]
+    pub(crate) fn is_core(&self) -> bool {
+        !self.beyond_core
+    }
+
+    /// The store of each cell's image under `rename`, which must keep locations distinct and change
+    /// nothing of a cell but its value.
     #[inline]
     pub(crate) fn renamed(&self, rename: impl Fn(Lid, &Cell) -> (Lid, Cell)) -> Self {
         let mut ceiling = Ceiling::default();
@@ -175,7 +185,7 @@ impl Store {
             ceiling = ceiling.max(cell.ceiling_at(l));
             (l, cell)
         });
-        Self { cells, ceiling }
+        Self { cells, ceiling, beyond_core: self.beyond_core }
     }
 
     #[inline]

@@ -64,6 +64,11 @@ impl Semantics {
         if let Some(merge) = &self.points.merge {
             return merge(self, joiner, joinee);
         }
+        let stores = [joiner.snapshot(), joiner.store(), joinee.snapshot(), joinee.store()];
+        if stores.into_iter().all(Store::is_core) && self.points.merge_functions.is_empty() {
+            // Figure 1's `τ::τ′`, which takes time in the smaller store only.
+            return joiner.store().shadowed_by(joinee.store());
+        }
         let mut store = joiner.store().clone();
         for (l, cell) in joinee.store().iter() {
             store.insert(l, self.merge_cell(l, joinee.snapshot().get(l), joiner.read(l), cell));
