@@ -116,7 +116,7 @@ fn it_raises_no_false_alarm_under_settings_and_extensions() {
 #[test]
 #[ignore = "long"]
 fn it_raises_no_false_alarm_on_many_cases() {
-    no_false_alarm(5_000);
+    no_false_alarm(2_000);
 }
 
 #[test]

@@ -1,0 +1,119 @@
+//! A library with at most one fault. Its main revision lasts as long as the process.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::{mem, process};
+
+use revcheck::Conflict;
+use revcheck::conform::protocol::{Feature, Greeting};
+use revcheck::conform::{Body, Isolation, Library, Refused, Value};
+
+use super::fault::Fault;
+use super::schedule::{Schedule, Scheduler, Task};
+use super::view::{Location, View};
+
+type Revision = Arc<Mutex<View>>;
+
+pub struct Planted {
+    fault: Option<Fault>,
+    scheduler: Arc<Scheduler>,
+    main: Revision,
+    /// The current revision, for the faults that keep it in one place.
+    global: Arc<Mutex<Revision>>,
+    slots: AtomicUsize,
+}
+
+pub struct Handle {
+    task: Arc<Task>,
+    joinee: Revision,
+    joined: AtomicBool,
+    must_be_joined: bool,
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        if self.must_be_joined && !self.joined.load(SeqCst) {
+            process::abort();
+        }
+    }
+}
+
+/// A planted panic must not spoil the programs after it.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Planted {
+    pub fn new(fault: Option<Fault>, schedule: Schedule) -> Self {
+        let main = Arc::new(Mutex::new(View::first(fault)));
+        let global = Arc::new(Mutex::new(Arc::clone(&main)));
+        Self { fault, scheduler: Scheduler::new(schedule), main, global, slots: 0.into() }
+    }
+
+    fn has(&self, fault: Fault) -> bool {
+        self.fault == Some(fault)
+    }
+
+    fn current(&self, right: &Revision) -> Revision {
+        let global = self.has(Fault::GlobalRevision) || self.has(Fault::RevisionPerThread);
+        if global { Arc::clone(&lock(&self.global)) } else { Arc::clone(right) }
+    }
+}
+
+impl Library for Planted {
+    type Revision = Revision;
+    type Location = Arc<Location>;
+    type Handle = Handle;
+
+    fn greeting(&self) -> Greeting {
+        Greeting::new("planted").conflict(Conflict::Changed).features(Feature::ALL)
+    }
+
+    fn main(&self, body: &mut dyn FnMut(&mut Revision)) {
+        *lock(&self.global) = Arc::clone(&self.main);
+        body(&mut Arc::clone(&self.main));
+        self.scheduler.drain();
+    }
+
+    fn create(&self, at: &mut Revision, isolation: Isolation, value: Value) -> Arc<Location> {
+        lock(&self.current(at)).create(isolation, value)
+    }
+
+    fn get(&self, at: &mut Revision, location: &Arc<Location>) -> Value {
+        lock(&self.current(at)).get(location)
+    }
+
+    fn set(&self, at: &mut Revision, location: &Arc<Location>, value: Value) {
+        lock(&self.current(at)).set(location, value);
+    }
+
+    fn fork(&self, at: &mut Revision, body: Body<Revision>) -> Handle {
+        let taken = self.slots.fetch_add(1, SeqCst);
+        assert!(!self.has(Fault::SlotsLeak) || taken < SLOTS, "no free slot");
+        let joinee = Arc::new(Mutex::new(lock(&self.current(at)).fork()));
+        let (mut child, global) = (Arc::clone(&joinee), Arc::clone(&self.global));
+        let task = self.scheduler.start(Box::new(move || {
+            let previous = mem::replace(&mut *lock(&global), Arc::clone(&child));
+            body(&mut child);
+            let _ended = mem::replace(&mut *lock(&global), previous);
+        }));
+        let must_be_joined = self.has(Fault::DroppedHandleCrashes);
+        Handle { task, joinee, joined: false.into(), must_be_joined }
+    }
+
+    fn join(&self, at: &mut Revision, handle: &Handle) -> Result<(), Refused> {
+        let before = handle.joined.load(SeqCst);
+        self.scheduler.wait(&handle.task);
+        let after = handle.joined.swap(true, SeqCst);
+        if if self.has(Fault::JoinChecksEarly) { before } else { after } {
+            return Err(Refused);
+        }
+        self.slots.fetch_sub(1, SeqCst);
+        let joinee = mem::take(&mut *lock(&handle.joinee));
+        lock(&self.current(at)).join(joinee);
+        Ok(())
+    }
+}
+
+/// More than any one program needs at once.
+const SLOTS: usize = 1_500;
