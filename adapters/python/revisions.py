@@ -1,0 +1,84 @@
+"""A small library of concurrent revisions, without threads.
+
+The result of a program does not depend on its schedule, so this library takes the simplest one: a
+child runs to its end inside the fork. It writes in place, and then its writes are undone and kept
+for the join.
+"""
+
+CONFLICTS = ("written", "touched", "changed", "always")
+
+
+class AlreadyJoined(Exception):
+    """A revision was joined a second time."""
+
+
+class Version:
+    """A value as one write left it. Two views share a version if they have seen the same writes."""
+
+    def __init__(self, value):
+        self.value = value
+
+
+class Variable:
+    def __init__(self, merge):
+        self.merge = merge
+        self.version = None  # as the running revision sees it
+
+
+class Revision:
+    """A running revision, and once it has ended, its handle."""
+
+    def __init__(self, conflict="written"):
+        self.conflict = conflict
+        self.overwritten = {}  # the snapshot's version of each variable written, or None
+        self.writes = None  # from the end to the join: (variable, snapshot's version, own version)
+        self.error = None
+
+    def new(self, value, merge=None):
+        """Makes a variable. On a conflict it gets merge(snapshot, joiner, joinee), or the joinee's."""
+        variable = Variable(merge)
+        self.set(variable, value)
+        return variable
+
+    def get(self, variable):
+        return variable.version.value
+
+    def set(self, variable, value):
+        self._install(variable, Version(value))
+
+    def fork(self, body):
+        """Runs body(child) in isolation, and returns the child. Its exception waits for the join."""
+        child = Revision(self.conflict)
+        try:
+            body(child)
+        except Exception as error:
+            child.error = error
+        child.writes = [(variable, old, variable.version) for variable, old in child.overwritten.items()]
+        for variable, old in child.overwritten.items():
+            variable.version = old
+        child.overwritten = None
+        return child
+
+    def join(self, joinee):
+        writes, joinee.writes = joinee.writes, None
+        if writes is None:
+            raise AlreadyJoined()
+        if joinee.error:
+            raise joinee.error
+        for variable, snapshot, theirs in writes:
+            ours = variable.version
+            if variable.merge and snapshot and self._in_conflict(snapshot, ours):
+                self.set(variable, variable.merge(snapshot.value, ours.value, theirs.value))
+            elif self.conflict == "touched":
+                self.set(variable, theirs.value)  # a new version, so that the join counts as a write
+            else:
+                self._install(variable, theirs)
+
+    def _in_conflict(self, snapshot, ours):
+        if self.conflict == "changed":
+            return ours.value != snapshot.value
+        return self.conflict == "always" or ours is not snapshot
+
+    def _install(self, variable, version):
+        self.overwritten.setdefault(variable, variable.version)
+        variable.version = version
