@@ -193,3 +193,13 @@ fn substitution_finds_the_defect_of_nat_subst() {
     assert_eq!(verdict("substitution", &paper, r"(\a. \b. a b) unit"), "held");
     assert_eq!(verdict("substitution-laws", &paper, program), "held");
 }
+
+#[test]
+fn a_faulty_substitution_is_not_excused() {
+    let idle = Semantics::new().with_substitution(|_, _, e| e.clone());
+    assert_eq!(
+        verdict("substitution", &idle, r"(\x. x) 1"),
+        "Substituting `1` for `x` in `x` gives `x`. It should give `1`, up to the names of bound \
+         variables."
+    );
+}

@@ -1,10 +1,11 @@
 //! Each lemma fails under rules that break it, and says why.
 
 use revcheck_semantics::{
-    Cell, Effect, ForkFresh, Head, Isolation, Lid, Local, Rid, Rule, Semantics, Store, Term, rules,
+    Cell, Effect, ForkFresh, Head, Isolation, Lid, Local, Rid, Rule, Semantics, Step, Store, Term,
+    rules,
 };
 
-use super::{fires, verdict};
+use super::{case, fires, oracle, verdict};
 
 fn evaluating_under(form: fn(Head) -> bool) -> Semantics {
     Semantics::new().with_contexts(move |parent, _| form(parent.head()).then_some(true))
@@ -38,6 +39,8 @@ fn decomposition() {
     fires("unique-decomposition", &either, both, "in 2 ways: both `ref true` and `ref false`");
     fires("rule-determinism", &either, both, "both by new on `ref true` and by new on `ref false`");
     fires("local-determinism", &either, both, "at one redex and @r1's new (taking @l1) at another");
+    // Two redexes are no obstacle to repeating an execution.
+    assert_eq!(verdict("mimic-trans", &either, both), "held");
     let under_fork = evaluating_under(|head| head == Head::Fork);
     fires("plug-decomposition", &under_fork, "rfork (ref 1)", "but Figure 2 does not find it");
     let under_lambda = evaluating_under(|head| matches!(head, Head::Lam(_)));
@@ -180,4 +183,33 @@ fn mimic_trans_takes_other_identifiers_where_the_renamed_ones_are_refused() {
     let program = "ref (ref 1); rjoin (rfork (ref 2; 3))";
     fires("mimicking", &counting_up, program, "is no longer possible");
     assert_eq!(verdict("mimic-trans", &counting_up, program), "held");
+}
+
+#[test]
+fn a_reused_identifier_is_not_taken_for_an_unused_one() {
+    // The two steps differ by a swap, but the swap would also change a revision that did not step.
+    let own_revision = Semantics::new()
+        .with_new_condition(|state, by, l| {
+            state.get(by).is_some_and(|of| !of.locations().contains(l))
+        })
+        .with_fork_condition(|state, by, r| {
+            state.get(r).is_none() && state.get(by).is_some_and(|of| !of.revisions().contains(r))
+        });
+    fires("local-determinism", &own_revision, "rfork (ref 1); ref 2", "'s new (taking @l1)");
+    let program = "let r = rfork 1 in rfork r; rjoin r; rfork 2";
+    fires("local-determinism", &own_revision, program, "@r1's fork (taking @r2)");
+}
+
+#[test]
+fn a_violation_carries_the_states_and_steps_that_show_it() {
+    let semantics = polling();
+    let violation =
+        oracle("strong-local-confluence").find_violation(&semantics, &case(&semantics, POLL));
+    let violation = violation.unwrap();
+    let rules = |branch: &Vec<Step>| branch.iter().map(|step| step.rule()).collect::<Vec<_>>();
+    let branches: Vec<_> = violation.branches().iter().map(rules).collect();
+    assert_eq!(branches, [[Rule::Get, Rule::Apply], [Rule::Apply, Rule::Get]]);
+    let [(label, first), (_, second)] = violation.states() else { panic!("{violation:?}") };
+    assert_eq!(label, "after @r1's get, then @r2's apply");
+    assert_eq!([first, second], [0, 1].map(|at| violation.branches()[at][1].next()));
 }

@@ -141,3 +141,11 @@ fn only_comparisons_with_the_standard_calculus_are_differential() {
     let names: Vec<&str> = differential.map(|oracle| oracle.name()).collect();
     assert_eq!(names, ["diagram-merge", "substitution", "reference"]);
 }
+
+#[test]
+fn each_oracle_of_the_metatheory_names_its_lemma() {
+    let unnamed = crate::all().into_iter().filter(|oracle| oracle.lemma().is_none());
+    let diagrams = crate::diagram::oracles().into_iter().map(|oracle| oracle.name());
+    assert!(unnamed.map(|oracle| oracle.name()).eq(diagrams.chain(["substitution", "reference"])));
+    assert_eq!(oracle("strip-lemma").lemma(), Some("strip_lemma"));
+}
