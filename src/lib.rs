@@ -22,6 +22,9 @@
 //! A pass is evidence, not proof. With `default-features = false` the crate leaves out the command
 //! line and its dependencies.
 
+// Some helpers serve only the command line. The default build still reports what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod campaign;
 #[cfg(feature = "cli")]
 pub mod cli;

@@ -2,6 +2,26 @@
 
 pub mod targets;
 
+use revcheck::generators::Choices;
+
+/// The most bytes that one mutation adds: enough for a program and two schedules.
+const TAIL: usize = 600;
+
+/// libFuzzer's own mutations, and now and then new decisions from some point on.
+///
+/// Left alone, libFuzzer keeps inputs short for as long as they reach new code, which here is many
+/// minutes, and a short input leaves no bytes for the schedules.
+pub fn mutate(data: &mut [u8], size: usize, max_size: usize, seed: u32) -> usize {
+    let mut choices = Choices::seeded(seed.into(), 0);
+    if !choices.chance(1, 3) {
+        return libfuzzer_sys::fuzzer_mutate(data, size, max_size);
+    }
+    let kept = choices.between(0, size.min(max_size));
+    let end = max_size.min(kept + choices.between(1, TAIL));
+    data[kept..end].fill_with(|| choices.below(256) as u8);
+    end
+}
+
 /// The whole of a target whose bytes choose a case for `$check`.
 ///
 /// After a crash `cargo fuzz` shows the input's `Debug` form, so that form is the failure file.
@@ -31,5 +51,8 @@ macro_rules! case_target {
         }
 
         libfuzzer_sys::fuzz_target!(|input: Input<'_>| CHECK.fuzz(input.0));
+        libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+            $crate::mutate(data, size, max_size, seed)
+        });
     };
 }

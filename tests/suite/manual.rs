@@ -87,7 +87,8 @@ fn the_command_line_page_names_every_flag() {
     let (page, scratch) = (include_str!("../../docs/command-line.md"), Scratch::new());
     let help = |command: &str| scratch.run(&format!("{command} --help")).stdout;
     let overview = help("");
-    let commands = overview.split("Commands:\n").nth(1).unwrap().lines();
+    let lines = overview.split("Commands:\n").nth(1).unwrap().lines();
+    let commands = lines.filter(|line| !line.starts_with("   "));
     for command in
         commands.map_while(|line| line.split_whitespace().next()).filter(|c| *c != "help")
     {
