@@ -65,9 +65,10 @@ pub(crate) fn relabel(execution: &Execution, choices: &mut Choices) -> Option<Sc
     allocates.then(|| relabel_by(execution, |_| Label::Unused(choices.below(4))))
 }
 
-/// The schedule of `execution` with unused identifiers that count down for a while.
+/// The schedule of `execution` with unused identifiers that count down.
 pub(crate) fn descending(execution: &Execution) -> Schedule {
-    relabel_by(execution, |taken| Label::Unused(3_usize.saturating_sub(taken)))
+    let total = execution.steps().filter(|step| step.fresh() != Fresh::NONE).count();
+    relabel_by(execution, |taken| Label::Unused(total.saturating_sub(taken + 1)))
 }
 
 /// The schedule of `execution` with unused identifiers that count up, as the stepper's do.

@@ -131,7 +131,8 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S
         (self.search)(program).filter(|case| case.start() == start).and_then(|it| self.check(it))
     }
 
-    /// Two executions that differ as much as plain ones can, in order and in identifiers.
+    /// A plain execution, one in the opposite order, and one with the opposite identifiers. Both
+    /// changes in one execution could cancel out.
     fn plain_executions(
         &self,
         start: &State,
@@ -141,9 +142,8 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S
     ) -> Vec<Execution> {
         let run = |newest| Plain { newest, reuses }.run(self.semantics, start.clone(), &[], limits);
         let first = run(false);
-        let second = if had_choice { run(true) } else { first.clone() };
-        let descending = descending(&second);
-        vec![first, Execution::replay(self.semantics, start.clone(), &descending, limits)]
+        let relabelled = Execution::replay(self.semantics, start.clone(), &descending(&first), limits);
+        [first].into_iter().chain(had_choice.then(|| run(true))).chain([relabelled]).collect()
     }
 
     fn drop_executions(&mut self) {
@@ -209,6 +209,19 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Judge<Start> for 
         let Some(case) = self.failure_of(start, limits) else { return Verdict::Passes };
         self.failing.insert(start.clone(), case);
         Verdict::Fails
+    }
+
+    /// What a revision had left to do at some point, or just its redex, if that is a program.
+    fn suggestions(&self) -> Vec<Start> {
+        let Some(program) = self.best.start().program() else { return Vec::new() };
+        let free = program.free_variables();
+        let steps = self.best.executions().iter().flat_map(Execution::steps);
+        let rests = steps.flat_map(|step| {
+            let rest = step.next().get(step.revision()).map(|local| local.expr());
+            rest.into_iter().chain([step.redex()])
+        });
+        let programs = rests.filter(|it| !it.has_identifiers() && it.free_variables().is_subset(&free));
+        programs.cloned().map(Start::Program).collect()
     }
 
     fn adopt(&mut self, start: &Start) {

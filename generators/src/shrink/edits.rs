@@ -1,6 +1,6 @@
 //! Edits that make a term simpler: fewer nodes, or as many with plainer leaves.
 
-use revcheck_semantics::{Expr, Isolation, Name, Op, Term};
+use revcheck_semantics::{Expr, Isolation, Lid, Name, Op, Term};
 
 use super::locations::{forward_write, unbox};
 use super::search::Complexity;
@@ -25,7 +25,8 @@ const SMALL: usize = 24;
 pub(super) fn complexity(term: &Term) -> Complexity {
     let oddity = |node: &Term| match node.view() {
         Expr::Bool(value) => 2 - u128::from(value),
-        Expr::Var(_) | Expr::Loc(_) | Expr::Rev(_) => 3,
+        Expr::Var(_) | Expr::Rev(_) => 3,
+        Expr::Loc(l) => 3 + u128::from(l.0),
         Expr::Int(value) => 4 + 2 * u128::from(value.unsigned_abs()) + u128::from(value < 0),
         Expr::Ref(isolation, _) => u128::from(isolation != Isolation::Versioned),
         _ => 0,
@@ -136,6 +137,7 @@ fn simplify_atom(site: &Site<'_>, out: &mut Vec<Term>) {
             let strides = std::iter::successors(Some(value / 2), |stride| Some(stride / 2));
             out.extend(strides.take_while(|&stride| stride != 0).map(|n| Term::int(value - n)));
         }
+        Expr::Loc(l) => out.extend((1..l.0.min(4)).map(|lower| Term::loc(Lid(lower)))),
         Expr::Ref(_, initial) => out.push(versioned(initial.clone())),
         _ => {}
     }

@@ -61,6 +61,11 @@ pub(super) enum Verdict {
 pub(super) trait Judge<T> {
     fn judge(&mut self, candidate: &T) -> Verdict;
 
+    /// Candidates that the judge came across on its way, which no edit need lead to.
+    fn suggestions(&self) -> Vec<T> {
+        Vec::new()
+    }
+
     /// The search has moved to `candidate`, which was judged to fail.
     fn adopt(&mut self, _candidate: &T) {}
 }
@@ -153,6 +158,11 @@ impl<'j, T: Shrinkable, J: Judge<T>> Search<'j, T, J> {
     /// Walks among failures near the best, nearest first, until one is a step from a smaller one.
     fn cross_plateau(&mut self) -> Result<bool, Spent> {
         let size = self.best.size();
+        let suggestions = self.judge.suggestions().into_iter().filter(|new| new.size() < size);
+        if let Some(smaller) = self.first_failing(suggestions)? {
+            self.adopt(smaller);
+            return Ok(true);
+        }
         if size > PLATEAU_SIZE {
             return Ok(false);
         }

@@ -146,6 +146,18 @@ fn a_renaming_that_matters_shrinks_to_a_swap() {
 }
 
 #[test]
+fn a_failure_that_needs_identifiers_out_of_order_survives_the_loss_of_earlier_ones() {
+    let points_up = |case: &Case| {
+        let locals = case.executions().iter().flat_map(|execution| execution.end().iter());
+        let mut cells = locals.flat_map(|(_, local)| local.store().iter());
+        case.is_reachable() && cells.any(|(l, cell)| cell.value().as_loc() > Some(l))
+    };
+    for case in shrunk(&only(Generator::ForkJoin), 8, points_up) {
+        assert_eq!(case.start().program(), Some(&term("ref (ref unit)")));
+    }
+}
+
+#[test]
 fn a_state_shrinks_as_a_state() {
     let merges = |case: &Case| {
         let first = steps(case).next().filter(|(_, step)| step.rule() == Rule::Join);
