@@ -63,4 +63,6 @@ mod manual {
     struct Diagrams;
     #[doc = include_str!("../docs/extending.md")]
     struct Extending;
+    #[doc = include_str!("../docs/generators.md")]
+    struct Generators;
 }

@@ -22,7 +22,8 @@ const SEARCH_SIZE: usize = 40;
 ///
 /// A smaller program seldom fits the old schedules, so each is also run by a few plain ones. If it
 /// passes them all, and had a choice, `search` may look for a failing case of that program among
-/// all of its schedules. It should give up quickly; `|_| None` does without.
+/// all of its schedules. It should give up quickly; `|_| None` does without. `fails` must expect any
+/// number of executions.
 ///
 /// The work is bounded by a count of steps and not by time, so the result is the same everywhere.
 pub fn shrink_case(
@@ -142,7 +143,8 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S
     ) -> Vec<Execution> {
         let run = |newest| Plain { newest, reuses }.run(self.semantics, start.clone(), &[], limits);
         let first = run(false);
-        let relabelled = Execution::replay(self.semantics, start.clone(), &descending(&first), limits);
+        let relabelled =
+            Execution::replay(self.semantics, start.clone(), &descending(&first), limits);
         [first].into_iter().chain(had_choice.then(|| run(true))).chain([relabelled]).collect()
     }
 
@@ -220,7 +222,8 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Judge<Start> for 
             let rest = step.next().get(step.revision()).map(|local| local.expr());
             rest.into_iter().chain([step.redex()])
         });
-        let programs = rests.filter(|it| !it.has_identifiers() && it.free_variables().is_subset(&free));
+        let programs =
+            rests.filter(|it| !it.has_identifiers() && it.free_variables().is_subset(&free));
         programs.cloned().map(Start::Program).collect()
     }
 

@@ -73,11 +73,10 @@ fn an_added_isolation_type_gets_conflicts_to_merge() {
 #[test]
 fn an_indeterminate_primitive_shrinks_to_a_few_nodes() {
     let (semantics, config) = (with_poll(), Config::new());
-    let diverges = |case: &Case| match case.executions() {
-        [a, b] if case.is_reachable() && a.is_maximal() && b.is_maximal() => {
-            !equivalent(a.end(), b.end())
-        }
-        _ => false,
+    let diverges = |case: &Case| {
+        let mut ends = case.executions().iter().filter(|it| it.is_maximal()).map(|it| it.end());
+        let first = ends.next().filter(|_| case.is_reachable());
+        first.is_some_and(|first| ends.any(|other| !equivalent(first, other)))
     };
     let found: Vec<Case> = cases(&semantics, &config).take(1000).filter(diverges).take(8).collect();
     assert_eq!(found.len(), 8);
