@@ -146,6 +146,10 @@ impl<L: Library> Run<L> {
     ) -> Result<Next, Halt> {
         Ok(Next::Return(match (form.view(), first) {
             (Expr::App(_, second) | Expr::Op(_, _, second) | Expr::Set(_, second), None) => {
+                // The context is `l := E`: after any other value, the right side never runs.
+                if matches!(form.view(), Expr::Set(..)) {
+                    location::<L>(&value)?;
+                }
                 let next = Next::Evaluate(second.clone(), env);
                 stack.push(Frame { form, env: Env::default(), first: Some(value) });
                 return Ok(next);

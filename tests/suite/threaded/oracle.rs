@@ -48,6 +48,8 @@ fn it_holds_however_a_program_ends() {
     for program in [
         r"(\x. \y. x) y 1",
         "ref[max] true",
+        r"unit := (\x. x x) (\x. x x)",
+        "let r = rfork unit in rjoin r; true := rjoin r",
         "let x = ref[min] 1 in x := unit",
         "rfork (1 + true); 7",
         "let r = rfork (!1) in rjoin r; rjoin r",
