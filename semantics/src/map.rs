@@ -95,18 +95,14 @@ impl<K: Copy + Ord, V: Clone> Map<K, V> {
             Self::Tree(None) => return *self = Self::Leaf(Arc::new([(key, value)])),
         };
         let at = entries.iter().position(|(k, _)| *k >= key).unwrap_or(entries.len());
-        let added = usize::from(entries.get(at).is_none_or(|(k, _)| *k != key));
-        if added == 0 && Arc::strong_count(entries) == 1 {
+        if entries.get(at).is_some_and(|(k, _)| *k == key) {
             Arc::make_mut(entries)[at].1 = value;
             return;
         }
-        // A range has a known length, so this allocates once.
-        let mut new = Some((key, value));
-        let entry = |to: usize| {
-            let old = || entries[if to < at { to } else { to - added }].clone();
-            new.take_if(|_| to == at).unwrap_or_else(old)
-        };
-        *entries = (0..entries.len() + added).map(entry).collect();
+        // A chain of known length is collected in one allocation.
+        let (before, after) = entries.split_at(at);
+        let new = std::iter::once((key, value));
+        *entries = before.iter().cloned().chain(new).chain(after.iter().cloned()).collect();
     }
 
     #[inline]

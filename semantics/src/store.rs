@@ -57,6 +57,13 @@ impl Cell {
     }
 
     #[inline]
+    fn shape(&self) -> u32 {
+        let mixed = self.value.summary().shape.wrapping_add(self.writes as u32);
+        // Scrambled, so that moving a unit from one integer to another changes the sum.
+        (mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b).rotate_left(13)
+    }
+
+    #[inline]
     fn ceiling_at(&self, l: Lid) -> Ceiling {
         self.value.summary().ceiling.max(Ceiling { location: l.0, revision: 0 })
     }
@@ -69,6 +76,8 @@ pub struct Store {
     ceiling: Ceiling,
     /// Whether it has ever held a cell with another isolation type or a count of writes.
     beyond_core: bool,
+    /// The sum of the cells' shapes.
+    shape: u32,
 }
 
 impl Store {
@@ -87,12 +96,32 @@ impl Store {
     pub fn insert(&mut self, l: Lid, cell: Cell) {
         self.ceiling = self.ceiling.max(cell.ceiling_at(l));
         self.beyond_core |= cell.isolation != Isolation::Versioned || cell.writes != 0;
+        self.forget_shape(l);
+        self.shape = self.shape.wrapping_add(cell.shape());
         self.cells.insert(l, cell);
     }
 
     /// Maps `l` to nothing.
     pub fn remove(&mut self, l: Lid) {
+        self.forget_shape(l);
         self.cells.remove(l);
+    }
+
+    #[inline]
+    fn forget_shape(&mut self, l: Lid) {
+        self.shape = self.shape.wrapping_sub(self.get(l).map_or(0, Cell::shape));
+    }
+
+    /// A hash that no renaming changes.
+    #[inline]
+    pub(crate) fn shape(&self) -> u64 {
+        u64::from(self.shape) << 32 | self.len() as u64
+    }
+
+    /// Whether to walk it at every step would take too long.
+    #[inline]
+    pub(crate) fn is_large(&self) -> bool {
+        self.len() > 512
     }
 
     /// `self :: other`: both stores together, `other` winning where they overlap.
@@ -176,7 +205,7 @@ impl Store {
     }
 
     /// The store of each cell's image under `rename`, which must keep locations distinct and change
-    /// nothing of a cell but its value.
+    /// nothing of a cell but the identifiers in its value.
     #[inline]
     pub(crate) fn renamed(&self, rename: impl Fn(Lid, &Cell) -> (Lid, Cell)) -> Self {
         let mut ceiling = Ceiling::default();
@@ -185,7 +214,7 @@ impl Store {
             ceiling = ceiling.max(cell.ceiling_at(l));
             (l, cell)
         });
-        Self { cells, ceiling, beyond_core: self.beyond_core }
+        Self { cells, ceiling, ..*self }
     }
 
     #[inline]
@@ -213,7 +242,7 @@ impl Eq for Store {}
 
 impl Hash for Store {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.cells.hash(hasher);
+        if self.is_large() { self.shape().hash(hasher) } else { self.cells.hash(hasher) }
     }
 }
 

@@ -101,9 +101,9 @@ impl<'s> Matcher<'s> {
             if self.revisions.image(r).is_some() {
                 continue;
             }
-            let outline = shape::outline(local);
+            let shape = shape::of_local(local);
             let fits =
-                |r, local| !self.revisions.taken.contains(r) && shape::outline(local) == outline;
+                |r, local| !self.revisions.taken.contains(r) && shape::of_local(local) == shape;
             let image = if right.get(r).is_some_and(|namesake| fits(r, namesake)) {
                 r
             } else {

@@ -39,7 +39,7 @@ use crate::{Renaming, State};
 /// `a ≈ b`
 pub fn equivalent(a: &State, b: &State) -> bool {
     a == b
-        || (shape::same_outline(a, b)
+        || (shape::of_state(a) == shape::of_state(b)
             && (Matcher::new(a, b).succeeds() || by_canonical_form(a, b).is_some()))
 }
 
@@ -48,7 +48,7 @@ pub fn witness(a: &State, b: &State) -> Option<Renaming> {
     if a == b {
         return Some(Renaming::identity());
     }
-    if !shape::same_outline(a, b) {
+    if shape::of_state(a) != shape::of_state(b) {
         return None;
     }
     let mut matcher = Matcher::new(a, b);
@@ -56,9 +56,6 @@ pub fn witness(a: &State, b: &State) -> Option<Renaming> {
 }
 
 fn by_canonical_form(a: &State, b: &State) -> Option<Renaming> {
-    if shape::of_state(a) != shape::of_state(b) {
-        return None;
-    }
     let renaming = canonical_renaming(a).then(&canonical_renaming(b).inverse());
     (renaming.state(a) == *b).then_some(renaming)
 }

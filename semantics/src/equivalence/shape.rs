@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::{Cell, Head, Isolation, Lid, Local, Rid, State, Store, Term};
+use crate::{Cell, Head, Isolation, Lid, Local, Rid, State, Term};
 
 /// Combines two hashes, in order. The results are scrambled enough to be summed as a multiset.
 #[inline(always)]
@@ -31,26 +31,14 @@ pub(crate) fn of_cell(cell: &Cell) -> u64 {
     mix(of_term(cell.value()), history)
 }
 
+#[inline]
 pub(crate) fn of_local(local: &Local) -> u64 {
-    let cells = |store: &Store| store.iter().fold(0, |sum, (_, c)| of_cell(c).wrapping_add(sum));
-    mix(mix(of_term(local.expr()), cells(local.snapshot())), cells(local.store()))
+    mix(mix(of_term(local.expr()), local.snapshot().shape()), local.store().shape())
 }
 
+#[inline]
 pub(super) fn of_state(state: &State) -> u64 {
     state.iter().fold(0, |sum, (_, local)| of_local(local).wrapping_add(sum))
-}
-
-/// The part of a local state's shape that takes no walk.
-#[inline]
-pub(super) fn outline(local: &Local) -> u64 {
-    let lengths = (local.snapshot().len() as u64) << 32 | local.store().len() as u64;
-    mix(of_term(local.expr()), lengths)
-}
-
-#[inline]
-pub(super) fn same_outline(a: &State, b: &State) -> bool {
-    let sum = |state: &State| state.iter().fold(0, |sum, (_, l)| outline(l).wrapping_add(sum));
-    a.len() == b.len() && sum(a) == sum(b)
 }
 
 /// A total order on shapes. Unlike a hash, it never takes two for one.

@@ -61,6 +61,8 @@ pub enum Limit {
     TermSize(usize),
     /// Revisions in one state.
     Revisions(usize),
+    /// Locations that one revision can reach.
+    Locations(usize),
     /// Forms around the redex.
     ContextDepth(usize),
     /// States of one program.
@@ -79,6 +81,7 @@ impl fmt::Display for Limit {
             Self::Steps(n) => write!(f, "the limit of {n} steps"),
             Self::TermSize(n) => write!(f, "the limit of {n} nodes in an expression"),
             Self::Revisions(n) => write!(f, "the limit of {n} revisions at once"),
+            Self::Locations(n) => write!(f, "the limit of {n} locations in a revision's reach"),
             Self::ContextDepth(n) => write!(f, "the limit of {n} forms around a redex"),
             Self::States(n) => write!(f, "the limit of {n} states"),
             Self::TotalSize(n) => write!(f, "the limit of {n} nodes in all states together"),

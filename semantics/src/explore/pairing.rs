@@ -1,7 +1,7 @@
 //! Deciding ≈ between two lists of pieces.
 
 use super::fingerprint::Fingerprinter;
-use super::pieces::{Piece, Pieces};
+use super::pieces::{NO_CLASS, Piece, Pieces};
 use crate::equivalence::equivalent;
 
 const NONE: u32 = u32::MAX;
@@ -74,7 +74,10 @@ impl Pairing {
     /// Extends the bijection so that it renames `piece` to `other`, or leaves it as it was.
     #[inline]
     fn pair(&mut self, piece: &Piece, other: &Piece) -> bool {
-        if piece.class != other.class || self.slots[other.slot() as usize].unpaired == NONE {
+        if piece.class != other.class
+            || piece.class == NO_CLASS
+            || self.slots[other.slot() as usize].unpaired == NONE
+        {
             return false;
         }
         let mark = self.trail.len();

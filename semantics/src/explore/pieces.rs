@@ -16,6 +16,8 @@ use crate::{Local, Rid, State};
 /// How many classes of one shape a new piece is compared with. To miss its class costs only time.
 const CLASSES_TRIED: usize = 4;
 
+pub(super) const NO_CLASS: u32 = u32::MAX;
+
 pub(super) struct Piece {
     pub(super) revision: Rid,
     pub(super) local: Local,
@@ -23,9 +25,10 @@ pub(super) struct Piece {
     pub(super) unused: Offer,
     /// A hash that no renaming changes.
     pub(super) shape: u64,
-    /// Pieces of one class are renamings of each other, by pairing their `mentions` in order.
+    /// Pieces of one class are renamings of each other, by pairing their `mentions` in order. One
+    /// with a large store, which it does not mention all of, has [`NO_CLASS`].
     pub(super) class: u32,
-    /// Every identifier that it holds, once. Its own comes first.
+    /// The identifiers of its [`Description`]. Its own comes first.
     pub(super) mentions: Box<[Mention]>,
 }
 
@@ -78,13 +81,14 @@ impl Pieces {
         if number == next {
             let alone = State::from_iter([(r, local.clone())]);
             let Description { shape, roles } = describe(r, local);
-            let (class, roles) = match self.classmate(&alone, shape) {
-                Some(found) => found,
-                None => {
-                    let classes = self.classes.entry(shape).or_default();
-                    classes.extend((classes.len() < CLASSES_TRIED).then_some(number));
-                    (number, roles)
-                }
+            let (class, roles) = if local.snapshot().is_large() || local.store().is_large() {
+                (NO_CLASS, roles)
+            } else if let Some(found) = self.classmate(&alone, shape) {
+                found
+            } else {
+                let classes = self.classes.entry(shape).or_default();
+                classes.extend((classes.len() < CLASSES_TRIED).then_some(number));
+                (number, roles)
             };
             let mention = |&(id, role)| Mention { slot: self.slot(id), role };
             let mentions: Box<[Mention]> = roles.iter().map(mention).collect();
@@ -136,6 +140,11 @@ impl Pieces {
     #[inline]
     pub(super) fn position(&self, state: &[u32], r: Rid) -> Result<usize, usize> {
         state.binary_search_by_key(&r, |&number| self[number].revision)
+    }
+
+    /// The memory of the pieces' own terms, stores and mentions.
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.heap_bytes
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use crate::equivalence::numbering::Numbering;
 use crate::equivalence::shape::{self, mix};
-use crate::{Head, Lid, Local, Rid, Term};
+use crate::{Cell, Head, Lid, Local, Rid, Term};
 
 /// How deep in a term the order of identifiers is looked at. A long program would otherwise be
 /// walked to its end at every step.
@@ -16,7 +16,8 @@ pub(super) enum Identifier {
 
 pub(super) struct Description {
     pub(super) shape: u64,
-    /// Every identifier that occurs, once, with its role. The revision's own comes first.
+    /// Every identifier that occurs, once, with its role. The revision's own comes first. What only
+    /// the garbage of a large store holds is left out.
     pub(super) roles: Vec<(Identifier, u32)>,
 }
 
@@ -24,7 +25,13 @@ pub(super) fn describe(r: Rid, local: &Local) -> Description {
     let mut roles = Roles::reachable(r, local);
     let mut shape = roles.add(shape::of_term(local.expr()), local.expr());
     for (kind, store) in [(1, local.snapshot()), (2, local.store())] {
-        for (l, cell) in store.iter() {
+        let reached = &roles.numbering.locations.ids()[..roles.reached[1]];
+        let cells: Vec<(Lid, &Cell)> = match store.is_large() {
+            true => reached.iter().filter_map(|&l| Some((l, store.get(l)?))).collect(),
+            false => store.iter().collect(),
+        };
+        shape = shape.wrapping_add(mix(kind, store.shape()));
+        for (l, cell) in cells {
             let at = Identifier::Location(l);
             let fact =
                 roles.add(mix(mix(kind, shape::of_cell(cell)), roles.name(at)), cell.value());

@@ -4,9 +4,14 @@
 //! hours before a state grew too large. One execution that gets there shows that it cannot finish.
 
 use super::Explorer;
-use crate::{Limit, Limits, Machine, Outcome, Term};
+use super::roles::{Identifier, describe};
+use crate::{Limit, Limits, Local, Machine, Outcome, Rid, Term};
 
 const FUEL: u64 = 250_000;
+
+/// A piece takes time and memory in the locations that it can reach, and as many pieces lead up to
+/// it. So a search would need gigabytes to get past this.
+const MOST_LOCATIONS: usize = 12_000;
 
 /// The lengths of a revision's turn: short for forks by many revisions, long for forks by one.
 const TURNS: [u64; 2] = [1, 4_096];
@@ -28,7 +33,14 @@ pub(super) fn limit_ahead(explorer: &Explorer<'_>, program: &Term) -> Option<Lim
         }
         match machine.outcome() {
             Outcome::OutOfFuel(limit @ (Limit::Revisions(_) | Limit::TermSize(_))) => Some(limit),
-            _ => None,
+            _ => (machine.state().iter().any(reaches_too_many))
+                .then_some(Limit::Locations(MOST_LOCATIONS)),
         }
     })
+}
+
+fn reaches_too_many((r, local): (Rid, &Local)) -> bool {
+    let is_location = |(id, _): &&(Identifier, u32)| matches!(id, Identifier::Location(_));
+    local.snapshot().len() + local.store().len() > MOST_LOCATIONS
+        && describe(r, local).roles.iter().filter(is_location).count() > MOST_LOCATIONS
 }

@@ -21,6 +21,7 @@ use crate::{Limit, Move, Rid, State, Term};
 /// Work is measured in the words that the successors of a state may take.
 const CHUNK_WORK: usize = 1 << 14;
 const BATCH_WORK: usize = 1 << 20;
+/// A byte of a new piece counts as a quarter.
 const WORK_BEFORE_SCOUTING: usize = 1 << 23;
 
 const STATES_BETWEEN_REPORTS: usize = 1 << 13;
@@ -75,11 +76,11 @@ pub(super) fn run(explorer: &Explorer<'_>, program: &Term, threaded: bool) -> Ex
 
 impl Search<'_> {
     fn exhaust(&mut self, program: &Term) -> Result<(), Limit> {
-        let (mut work, mut reported) = (0, 0);
+        let (mut work, mut reported, mut scouted) = (0, 0, false);
         while !self.queue.is_empty() {
-            let before = work;
             work += self.take_batch()?;
-            if (before..work).contains(&WORK_BEFORE_SCOUTING) {
+            if !scouted && work + self.pieces.heap_bytes() / 4 > WORK_BEFORE_SCOUTING {
+                scouted = true;
                 scout::limit_ahead(self.explorer, program).map_or(Ok(()), Err)?;
             }
             self.expand()?;

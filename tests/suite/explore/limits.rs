@@ -32,6 +32,20 @@ fn growth_without_end_meets_its_limit() {
 }
 
 #[test]
+fn a_list_that_grows_for_ever_is_seen_ahead() {
+    let program = r"let go = \f. \list. f f (ref list) in go go unit".parse().unwrap();
+    let found = Explorer::new(&Semantics::new()).explore(&program);
+    assert_eq!(found.limit(), Some(Limit::Locations(12_000)));
+}
+
+#[test]
+fn twenty_thousand_locations_are_ordinary() {
+    let lets: String = (0..20_000).map(|n| format!("let x{n} = ref {n} in ")).collect();
+    let found = Explorer::new(&Semantics::new()).explore(&(lets + "!x0").parse().unwrap());
+    assert_eq!((found.states(), found.finals(), found.limit()), (40_002, 1, None));
+}
+
+#[test]
 fn a_loop_that_comes_back_is_explored_to_its_end() {
     let found = explore(r"let go = \f. (rjoin (rfork unit); f f) in go go");
     assert_eq!((found.states(), found.finals(), found.limit()), (5, 0, None));

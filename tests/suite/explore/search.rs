@@ -132,6 +132,27 @@ fn symmetric_programs_have_the_states_that_all_bijections_give() {
     }
 }
 
+/// The explorer looks at only part of a large store. That must neither join nor split classes.
+#[test]
+fn garbage_in_a_large_store_changes_no_count() {
+    let weak = Semantics::new().with_settings(|s| s.fork_fresh = ForkFresh::Stores);
+    let states_and_finals = |text: &str| {
+        let found = Explorer::new(&weak).explore(&text.parse().unwrap());
+        (found.states(), found.finals())
+    };
+    for program in [
+        "let x = ref unit in rfork (x := ref x); rfork (x := ref x); ref x",
+        "let x = ref unit in let y = ref unit in rfork (x := y); rfork (y := x); rfork (x := x)",
+        "let x = ref (rfork unit) in rfork (x := ref (rfork unit)); rfork (ref unit)",
+        COUNTEREXAMPLE,
+    ] {
+        let (states, finals) = states_and_finals(program);
+        // Each statement is two more steps of the main revision, before anything else happens.
+        let littered = "ref 7; ".repeat(520) + program;
+        assert_eq!(states_and_finals(&littered), (states + 2 * 520, finals), "{program}");
+    }
+}
+
 #[test]
 fn the_benchmarks_have_the_states_that_redex_and_maude_count() {
     let semantics = Semantics::new();
