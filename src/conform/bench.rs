@@ -15,6 +15,7 @@ use crate::Error;
 const SLICE: Duration = Duration::from_millis(10);
 /// A greeting may take this many timeouts, since a runtime has to start first.
 const GREETING_TIMEOUTS: u32 = 5;
+const SHORTEST_GREETING: Duration = Duration::from_secs(3);
 /// How long a process gets to exit at the end of its input.
 const EXIT_WAIT: Duration = Duration::from_millis(500);
 
@@ -145,7 +146,8 @@ impl<'a> Bench<'a> {
         let start = Instant::now();
         let mut process = self.subject.start().map_err(Stop::Lost)?;
         self.processes += 1;
-        let patience = self.timeout.saturating_mul(GREETING_TIMEOUTS);
+        let patience = self.timeout.saturating_mul(GREETING_TIMEOUTS).max(SHORTEST_GREETING)
+            + 3 * self.startup;
         let problem = match self.clock.wait(patience, |wait| process.greeting(wait))? {
             Some(Ok(greeting)) => {
                 self.startup = start.elapsed();

@@ -10,7 +10,7 @@ use super::area::Area;
 use super::finding::{Finding, Needs, Signature};
 use super::model::Program;
 use super::profile::Traits;
-use super::trial::Symptom;
+use super::trial::{Sighting, Symptom};
 use super::{ORACLE, file};
 use crate::files;
 use crate::variant::Variant;
@@ -64,6 +64,21 @@ impl Ledger {
                 };
                 Some((index, fault.signatures.iter().find(applies)?))
             })
+    }
+
+    /// The first known fault that could explain `seen`, and what that fault needs.
+    pub(super) fn suspect(&self, seen: &Sighting) -> Option<(usize, Needs)> {
+        let (symptom, earlier) = (seen.symptom(), &seen.trial.earlier);
+        // A process that dies just after an answer seems to die of the next program.
+        let previous = earlier.last().filter(|_| symptom == Symptom::Crash);
+        self.ahead_of(&seen.trial.program, earlier.is_empty())
+            .chain(
+                previous
+                    .into_iter()
+                    .flat_map(|previous| self.ahead_of(previous, earlier.len() == 1)),
+            )
+            .find(|(_, known)| known.symptom == symptom)
+            .map(|(index, known)| (index, known.needs))
     }
 
     /// Whether `program` may meet a fault that shows every time. A rare one is not worth avoiding.

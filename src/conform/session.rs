@@ -15,8 +15,6 @@ use super::trial::{Sighting, Symptom};
 
 /// How many answers are kept to be compared with the other kinds of conflict.
 const KEPT_MERGES: usize = 600;
-/// In each area, at least this many failures that a known fault could explain are shrunk to make sure.
-const SECOND_LOOKS: u64 = 4;
 
 /// Which process a program runs in.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,6 +25,19 @@ pub(super) enum Venue {
     Young,
     /// A new one, which then has to exit.
     Own,
+}
+
+enum Tested {
+    Passed(Duration),
+    Failed,
+    /// It failed of a fault that it would not meet in a fresh process.
+    Spoiled,
+}
+
+impl Tested {
+    fn time(self) -> Option<Duration> {
+        if let Tested::Passed(time) = self { Some(time) } else { None }
+    }
 }
 
 pub(super) struct Session<'a> {
@@ -65,6 +76,16 @@ impl Session<'_> {
         program: &Program,
         venue: Venue,
     ) -> Result<Option<Duration>, Stop> {
+        match self.test_once(area, program, venue)? {
+            // A ladder ends at its first failure, so one that a process's past caused must not count.
+            Tested::Spoiled if program.is_large() => {
+                Ok(self.test_once(area, program, Venue::Young)?.time())
+            }
+            tested => Ok(tested.time()),
+        }
+    }
+
+    fn test_once(&mut self, area: Area, program: &Program, venue: Venue) -> Result<Tested, Stop> {
         if let Some(observer) = &self.observer {
             observer(area.name(), self.programs, self.ledger.len());
         }
@@ -73,7 +94,8 @@ impl Session<'_> {
             Some(live) => live,
             None => self.bench.start()?,
         };
-        let hang_expected = self.ledger.expects_hang(program, live.history.is_empty());
+        let first = live.history.is_empty();
+        let hang_expected = self.ledger.expects_hang(program, first);
         let patience = if hang_expected { Patience::Short } else { Patience::Full };
         let start = Instant::now();
         let mut got = self.bench.run(&mut live, program, patience)?;
@@ -84,14 +106,17 @@ impl Session<'_> {
         self.keep_merge(program, got.as_ref());
 
         if let Some(got) = got {
-            self.follow_up(area, live, got, patience)?;
-            return Ok(None);
+            let fault = self.follow_up(area, live, got, patience)?;
+            let spoiled = fault.is_some_and(|fault| {
+                !self.ledger.ahead_of(program, true).any(|(index, _)| index == fault)
+            });
+            return Ok(if spoiled && !first { Tested::Spoiled } else { Tested::Failed });
         }
         self.row(area).passed += 1;
         if venue != Venue::Own {
             self.shared = Some(live);
         }
-        Ok(Some(time))
+        Ok(Tested::Passed(time))
     }
 
     /// Lets the shared process exit, which is its last chance to crash.
@@ -115,45 +140,35 @@ impl Session<'_> {
         }
     }
 
+    /// Puts a failure down to a known fault or to a new one, and gives its index.
     fn follow_up(
         &mut self,
         area: Area,
         mut live: Live,
         got: Got,
         patience: Patience,
-    ) -> Result<(), Stop> {
-        let Some(seen) = Sighting::of(&live, got) else { return Ok(()) };
-        let (symptom, program) = (seen.symptom(), seen.trial.program.clone());
-        // A process that dies just after an answer seems to die of the next program.
-        let previous = seen.trial.earlier.last().filter(|_| symptom == Symptom::Crash);
-        let suspects = self.ledger.ahead_of(&program, seen.trial.earlier.is_empty());
-        let suspects = suspects
-            .chain(previous.into_iter().flat_map(|previous| self.ledger.ahead_of(previous, false)));
-        let suspect = suspects
-            .filter(|(_, known)| known.symptom == symptom)
-            .map(|(index, known)| (index, known.needs))
-            .next();
+    ) -> Result<Option<usize>, Stop> {
+        let Some(seen) = Sighting::of(&live, got) else { return Ok(None) };
+        let (symptom, large) = (seen.symptom(), seen.trial.program.is_large());
+        let suspect = self.ledger.suspect(&seen);
         if let Some((index, needs)) = suspect
-            && !self.deserves_second_look(area, &program, needs)
+            && !self.deserves_second_look(area, &seen.trial.program, needs)
         {
             self.ledger.finding(index).failures += 1;
-            self.blame(area, index);
-            return Ok(());
+            return Ok(Some(self.blame(area, index)));
         }
 
         let (start, faults) = (Instant::now(), self.ledger.len());
-        let mut finding = Finding::new(seen, area);
-
         // A large program is slow to run again, and little is left to do after one.
-        let share = if program.is_large() {
-            2
-        } else if suspect.is_some() {
-            16
-        } else {
-            5
+        let (share, most) = match (suspect, large) {
+            (None, true) => (2, 15),
+            (None, false) => (5, 15),
+            (Some(_), true) => (6, 5),
+            (Some(_), false) => (16, 3),
         };
         let budget =
-            (self.left() / share).clamp(Duration::from_millis(1500), Duration::from_secs(15));
+            (self.left() / share).clamp(Duration::from_millis(1500), Duration::from_secs(most));
+        let mut finding = Finding::new(seen, area);
         let mut hunt =
             Hunt { bench: &mut self.bench, model: &self.model, symptom, until: start + budget };
         let stopped =
@@ -162,45 +177,44 @@ impl Session<'_> {
         // The time allowed for a large program was our own guess, so any right answer clears it.
         let may_be_slow = finding.symptom() == Symptom::Hang
             && (!finding.confirmed || finding.trial.program.is_large());
-        let grace = if stopped.is_ok() && !finding.confirmed && patience == Patience::Full {
-            self.bench.timeout
-        } else {
-            Duration::ZERO
-        };
-        if may_be_slow && self.bench.answers_late(&mut live, grace) {
+        let waits = stopped.is_ok() && !finding.confirmed && patience == Patience::Full;
+        let grace = if waits { self.bench.timeout } else { Duration::ZERO };
+        let fault = if may_be_slow && self.bench.answers_late(&mut live, grace) {
             self.late += 1;
             self.row(area).passed += 1;
+            None
         } else if let Some((index, _)) = suspect.filter(|_| !finding.confirmed) {
             self.ledger.finding(index).failures += 1;
-            self.blame(area, index);
+            Some(index)
         } else {
             finding.fits = self.model.fits(&finding.trial.program, &finding.got);
-            let index = self.ledger.record(finding);
-            self.blame(area, index);
-        }
+            Some(self.ledger.record(finding))
+        };
         if self.ledger.len() > faults {
             self.detours += start.elapsed();
         } else {
             self.row(area).wasted += start.elapsed();
         }
-        stopped
+        let fault = fault.map(|index| self.blame(area, index));
+        stopped.map(|()| fault)
     }
 
     /// Whether to shrink a failure that a known fault could explain, in case it is another.
     fn deserves_second_look(&mut self, area: Area, program: &Program, known: Needs) -> bool {
         let time_left = self.left() > Duration::from_secs(2);
         let row = self.row(area);
+        let affordable = row.wasted < Duration::from_secs(2);
         time_left
             && match known {
-                // What passed at a smaller size is not explained by a fault that needs no size.
-                Needs::Nothing if program.is_large() => !program.estimate.is_zero(),
-                Needs::Nothing => row.failed < SECOND_LOOKS || !row.has_failed_enough(),
+                // What passed at a smaller size may well have met a fault that needs the size.
+                Needs::Nothing if program.is_large() => !program.estimate.is_zero() && affordable,
+                Needs::Nothing => affordable && !row.has_failed_enough(),
                 Needs::History | Needs::Luck => row.failed < 2 && !program.is_large(),
-                Needs::Size(known) => known != area,
+                Needs::Size(known) => known != area && affordable,
             }
     }
 
-    fn blame(&mut self, area: Area, index: usize) {
+    fn blame(&mut self, area: Area, index: usize) -> usize {
         let restart = self.bench.startup;
         let row = self.row(area);
         row.failed += 1;
@@ -208,5 +222,6 @@ impl Session<'_> {
         if !row.met.contains(&index) {
             row.met.push(index);
         }
+        index
     }
 }

@@ -174,8 +174,8 @@ fn main_loops(power: u32) -> String {
 /// Joiner and joinee each write exactly `2^power` times, which a narrow counter takes for never.
 fn writes(isolation: &str, power: u32) -> String {
     format!(
-        r"let x = ref[{isolation}] 0 in let r = rfork (double double {power} (\u. x := !x + 2; 0) 0) in
-        let total = double double {power} (\u. x := !x + 3; !x) 0 in
+        r"let x = ref[{isolation}] 0 in let r = rfork (double double {power} (\u. x := 5; 0) 0) in
+        let total = double double {power} (\u. x := 3; 1) 0 in
         rjoin r; total + !x"
     )
 }
