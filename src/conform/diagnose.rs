@@ -4,7 +4,9 @@ use std::time::{Duration, Instant};
 
 use super::bench::{Patience, Stop};
 use super::finding::{Finding, Rate};
+use super::model::Program;
 use super::shrink::{Hunt, settle};
+use super::subject::Got;
 use super::trial::{Sighting, Symptom, Trial};
 
 /// How many runs a failure gets to show again before it counts as seen only once.
@@ -25,6 +27,11 @@ impl Hunt<'_, '_> {
         finding: &mut Finding,
         known: &dyn Fn(&Finding) -> bool,
     ) -> Result<(), Stop> {
+        if let Some(control) = self.control(&finding.trial.program)
+            && self.fails(&control)?
+        {
+            return Ok(());
+        }
         let Some(trial) = self.reproduce(finding)? else { return Ok(()) };
         let mut chain = vec![trial];
         self.shrink_history(&mut chain)?;
@@ -52,22 +59,23 @@ impl Hunt<'_, '_> {
                 done = ended
                     && chain.len() == guessed
                     && self.bench.startup > SLOW_START
-                    && self.fails_when_warm(&trial)?;
+                    && self.when_warm(&trial.program, false)? == Some(true);
             }
         }
         let ended = done || self.shrink_programs(&mut chain)?;
         self.shrink_history(&mut chain)?;
 
-        let length = chain.len();
-        if length == 1 && finding.confirmed && finding.trial.program.estimate > CHEAP {
+        if chain.len() == 1 && finding.confirmed && finding.trial.program.estimate > CHEAP {
             return Ok(());
         }
+        let length = chain.len();
+        self.rename(&mut chain);
         if let Some((trial, seen)) =
             settle(&mut chain, |trial| self.recheck(trial, Patience::Full))?
         {
             finding.update(&trial, seen);
             finding.confirmed = true;
-            finding.minimal = ended && chain.len() == length;
+            finding.minimal = ended && chain.len() >= length;
             if trial.program.estimate <= CHEAP {
                 self.measure(finding)?;
                 finding.only_first = self.needs_to_be_first(finding)?;
@@ -116,7 +124,7 @@ impl Hunt<'_, '_> {
             let outcome = self.repeat(trial, if cheap { times } else { 1 }, patience);
             self.until = until;
             let (seen, rate) = outcome?;
-            let always = rate.failed == rate.runs;
+            let always = rate.failed == rate.runs && (rate.runs > 1 || !cheap);
             if let Some(seen) = seen.filter(|_| always || index != 1) {
                 let trial = Trial { runs: rate.runs_to_fail(3).min(60), ..trial.clone() };
                 if self.symptom != Symptom::Hang || patience == Patience::Full {
@@ -145,7 +153,7 @@ impl Hunt<'_, '_> {
             let (seen, runs) = self.attempt(trial, patience)?;
             rate.runs += runs.max(1);
             rate.failed += u32::from(seen.is_some());
-            let more = seen.is_some() && self.affords(trial);
+            let more = seen.is_some() && (rate.runs < 2 || self.affords(trial));
             last = seen.or(last);
             if !more {
                 break;
@@ -190,14 +198,19 @@ impl Hunt<'_, '_> {
         Ok(())
     }
 
-    /// Whether the program fails, and before its answer, in a process that has run another.
-    fn fails_when_warm(&mut self, trial: &Trial) -> Result<bool, Stop> {
-        let trial = Trial { earlier: self.model.warm_up().into_iter().collect(), ..trial.clone() };
-        let until = self.until;
-        Ok(trial
-            .attempt(self.bench, Patience::Short, false, &|| Instant::now() < until)?
-            .failure
-            .is_some())
+    /// Whether `program` fails in a process that has run another, if one survives that.
+    fn when_warm(&mut self, program: &Program, to_exit: bool) -> Result<Option<bool>, Stop> {
+        let Some(warm_up) = self.model.warm_up() else { return Ok(None) };
+        let mut live = self.bench.start()?;
+        // Being first itself, it may well get a wrong answer.
+        if !matches!(
+            self.bench.run(&mut live, &warm_up, Patience::Short)?,
+            None | Some(Got::Answer(_))
+        ) {
+            return Ok(None);
+        }
+        let failed = self.bench.run(&mut live, program, Patience::Short)?.is_some();
+        Ok(Some(failed || (to_exit && self.bench.close(&mut live)?.is_some())))
     }
 
     /// Whether the program passes once the process has run another.
@@ -205,11 +218,10 @@ impl Hunt<'_, '_> {
         if !finding.trial.earlier.is_empty() || finding.is_flaky() {
             return Ok(false);
         }
-        let trial =
-            Trial { earlier: self.model.warm_up().into_iter().collect(), ..finding.trial.clone() };
-        let to_exit = self.symptom == Symptom::Crash;
-        for _ in 0..3 {
-            if trial.attempt(self.bench, Patience::Short, to_exit, &|| true)?.failure.is_some() {
+        for _ in 0..2 {
+            if self.when_warm(&finding.trial.program, self.symptom == Symptom::Crash)?
+                != Some(false)
+            {
                 return Ok(false);
             }
         }

@@ -204,6 +204,9 @@ impl fmt::Display for Finding {
             self.earlier().try_for_each(|term| field("earlier", &syntax::print(term, WIDTH)))?;
         }
         field("program", &syntax::print(self.program(), WIDTH))?;
+        if self.features() != Features::NONE {
+            field("uses", &self.features().to_string())?;
+        }
         field("right", &self.right().to_string())?;
         field("got", &self.got())?;
         field("when", &self.conditions().join("\n"))?;

@@ -81,6 +81,16 @@ impl Ledger {
             .map(|(index, known)| (index, known.needs))
     }
 
+    /// The signatures of the faults with this symptom that show on every run, in any process.
+    pub(super) fn steady(&self, symptom: &Symptom) -> Vec<Signature> {
+        let faults = self.faults.iter().filter(|fault| !fault.finding.only_first);
+        let signatures = faults.flat_map(|fault| &fault.signatures);
+        signatures
+            .filter(|known| known.needs == Needs::Nothing && known.symptom == *symptom)
+            .cloned()
+            .collect()
+    }
+
     /// Whether `program` may meet a fault that shows every time. A rare one is not worth avoiding.
     pub(super) fn is_doomed(&self, program: &Program) -> bool {
         self.ahead_of(program, false).any(|(_, signature)| signature.needs == Needs::Nothing)
@@ -182,6 +192,9 @@ impl Fault {
             Needs::History => vec![Area::LongLived],
             Needs::Nothing => {
                 let mut areas: Vec<_> = least.features.iter().map(Area::Feature).collect();
+                if areas.len() > 1 {
+                    areas = vec![Area::Mixed];
+                }
                 if self.finding.only_first {
                     areas.push(Area::FirstOperation);
                 } else if areas.is_empty() {

@@ -55,6 +55,7 @@ mod bench;
 mod diagnose;
 mod file;
 mod finding;
+mod flatten;
 #[cfg(feature = "cli")]
 mod html;
 pub(crate) mod interpreter;

@@ -20,8 +20,10 @@ impl Traits {
     const SET_IN_MAIN: Traits = Traits(1 << 5);
     const SET_IN_CHILD: Traits = Traits(1 << 6);
     const SECOND_FORK: Traits = Traits(1 << 7);
-    /// Two revisions write one location.
+    /// Two revisions write one versioned location.
     const SHARED_WRITE: Traits = Traits(1 << 8);
+    /// Two revisions write one location that has a merge function.
+    const MERGED_WRITE: Traits = Traits(1 << 9);
 
     #[must_use]
     pub(super) fn with(self, other: Traits) -> Traits {
@@ -51,6 +53,7 @@ pub(super) struct Profile {
     /// Who joined each revision first.
     joiners: FxHashMap<Rid, Rid>,
     writers: FxHashMap<Lid, Rid>,
+    merged: FxHashSet<Lid>,
     rejoins: Vec<Rejoin>,
 }
 
@@ -79,7 +82,10 @@ impl Profile {
         let in_child = revision != Rid::MAIN;
         self.overflows |= !action.redex().children().iter().all(Self::is_exact);
         match action.redex().view() {
-            Expr::Ref(_, value) => {
+            Expr::Ref(isolation, value) => {
+                self.merged.extend(
+                    action.fresh().location().filter(|_| isolation != Isolation::Versioned),
+                );
                 self.does(Traits::NEW);
                 self.uses(Feature::ChildLocations, in_child);
                 self.uses(Feature::StoredValues, value.as_int().is_none());
@@ -95,7 +101,9 @@ impl Profile {
                 let writer =
                     location.as_loc().and_then(|location| self.writers.insert(location, revision));
                 if writer.is_some_and(|writer| writer != revision) {
-                    self.does(Traits::SHARED_WRITE);
+                    let merged =
+                        location.as_loc().is_some_and(|location| self.merged.contains(&location));
+                    self.does(if merged { Traits::MERGED_WRITE } else { Traits::SHARED_WRITE });
                 }
             }
             Expr::Join(handle) => {

@@ -169,8 +169,14 @@ impl Session<'_> {
         let budget =
             (self.left() / share).clamp(Duration::from_millis(1500), Duration::from_secs(most));
         let mut finding = Finding::new(seen, area);
-        let mut hunt =
-            Hunt { bench: &mut self.bench, model: &self.model, symptom, until: start + budget };
+        let known = self.ledger.steady(&symptom);
+        let mut hunt = Hunt {
+            bench: &mut self.bench,
+            model: &self.model,
+            symptom,
+            until: start + budget,
+            known,
+        };
         let stopped =
             hunt.diagnose(&mut finding, &|finding| self.ledger.recognise(finding).is_some());
 

@@ -84,6 +84,12 @@ impl Features {
         Features(self.0 | 1 << feature as u32)
     }
 
+    /// This set but for `feature`.
+    #[must_use]
+    pub fn without(self, feature: Feature) -> Features {
+        Features(self.0 & !Features::NONE.with(feature).0)
+    }
+
     /// Whether `feature` is in the set.
     pub fn contains(self, feature: Feature) -> bool {
         self.with(feature) == self

@@ -74,6 +74,12 @@ pub fn openings(features: Features, statements: usize, choices: &mut Choices) ->
     firsts.into_iter().map(open).collect()
 }
 
+/// `program` with short names for its variables, for a report.
+pub fn with_short_names(program: &Term) -> Term {
+    let [best, ..] = crate::shrink::names::tidied(program);
+    best
+}
+
 /// The programs here are written as source text, which reads better than nested constructors.
 fn compile(source: &str) -> Term {
     source.parse().unwrap_or_else(|error| panic!("a generator wrote `{source}`: {error}"))

@@ -265,6 +265,17 @@ impl<'a> Script<'a> {
         {
             child.pending.push(forker.pending.remove(self.choices.below(forker.pending.len())));
         }
+        let may_leave =
+            self.has(Feature::PassedHandles) && self.has(Feature::StoredValues) && !self.opening;
+        // A grandchild that outlives its forker is where the kinds of conflict differ most.
+        if may_leave
+            && self.has(Feature::NestedForks)
+            && child.generation == 1
+            && self.choices.chance(1, 3)
+        {
+            self.write(&mut child);
+            self.forced.push(Move::Fork);
+        }
         let most = if self.has(Feature::NestedForks) { 6 } else { 4 };
         self.fill(&mut child, most);
         if self.choices.chance(1, 2) {
@@ -272,8 +283,6 @@ impl<'a> Script<'a> {
         }
 
         let mut leaves = Vec::new();
-        let may_leave =
-            self.has(Feature::PassedHandles) && self.has(Feature::StoredValues) && !self.opening;
         while may_leave && !child.pending.is_empty() && self.choices.chance(2, 3) {
             let (left, report) = (child.pending.remove(0), self.name('h'));
             child.run(&format!("{report} := {}", left.handle));

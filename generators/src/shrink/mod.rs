@@ -7,7 +7,7 @@
 mod case;
 mod edits;
 mod locations;
-mod names;
+pub(crate) mod names;
 pub(crate) mod schedules;
 mod search;
 mod sideways;

@@ -9,7 +9,7 @@ pub(super) const ATTEMPTS: usize = 3;
 
 /// Renamings of `term`, the most readable first. A failure that depends on shadowing or capture
 /// survives only the last, which keeps equal names equal.
-pub(super) fn tidied(term: &Term) -> [Term; ATTEMPTS] {
+pub(crate) fn tidied(term: &Term) -> [Term; ATTEMPTS] {
     let spelled = respell(term);
     [rebind(&spelled), rebind(term), spelled]
 }

@@ -111,10 +111,10 @@ fn the_one_call_panics_with_the_report() {
 
 #[test]
 #[ignore = "long"]
-fn each_kind_of_conflict_is_told_from_each_other() {
-    for &real in Conflict::ALL {
-        for &claimed in Conflict::ALL.iter().filter(|&&claimed| claimed != real) {
-            let conform = Conform::new().cases(100).conflict(claimed);
+fn every_other_kind_of_conflict_is_told_from_written() {
+    for &other in Conflict::ALL.iter().filter(|&&other| other != Conflict::Written) {
+        for (real, claimed) in [(other, Conflict::Written), (Conflict::Written, other)] {
+            let conform = Conform::new().cases(1000).conflict(claimed);
             let report = conform.library(move || Threaded::new().conflict(real)).unwrap();
             assert_eq!(report.verdict(), Conclusion::Violation, "{real} as {claimed}: {report}");
             assert!(

@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use revcheck_generators::conformance::{Feature, Features};
 use revcheck_semantics::{
-    Conflict, Isolation, Limits, Machine, Outcome, Rid, Rule, Semantics, Site, Term, rules,
+    Action, Conflict, Isolation, Limits, Machine, Outcome, Rid, Rule, Semantics, Site, Term, rules,
 };
 
 use super::bench::Clock;
+use super::flatten::Operations;
 use super::profile::{Profile, Traits};
 use super::protocol::Answer;
 use super::subject::Got;
@@ -91,6 +92,20 @@ impl Model {
         let estimate =
             if program.is_large() { larger.estimate.mul_f64(share) } else { Duration::ZERO };
         Some(Program { estimate, ..program })
+    }
+
+    /// The bare operations of `program`, as a program that keeps to `features`.
+    pub(super) fn flattened(&self, program: &Program, features: Features) -> Option<Program> {
+        if program.is_large() {
+            return None;
+        }
+        let mut operations = Operations::default();
+        self.watch(&self.lenient, &program.term, SMALL.0, OLDEST, |action| {
+            operations.note(action)
+        })?;
+        let features =
+            features.iter().filter(|&feature| program.features.contains(feature)).collect();
+        self.admit(operations.program(features)?, SMALL.0, features)
     }
 
     /// A program from a file, or why the library cannot be held to it.
@@ -185,7 +200,6 @@ impl Model {
         Some((program, exact))
     }
 
-    /// `None` if a revision is left stuck, or the run was stopped.
     fn execute(
         &self,
         semantics: &Semantics,
@@ -193,18 +207,32 @@ impl Model {
         fuel: u64,
         pick: Pick,
     ) -> Option<(Outcome, Profile, u64)> {
+        let mut profile = Profile::of_text(term);
+        let (outcome, steps) =
+            self.watch(semantics, term, fuel, pick, |action| profile.note(action))?;
+        Some((outcome, profile, steps))
+    }
+
+    /// `None` if a revision is left stuck, or the run was stopped.
+    fn watch(
+        &self,
+        semantics: &Semantics,
+        term: &Term,
+        fuel: u64,
+        pick: Pick,
+        mut note: impl FnMut(&Action),
+    ) -> Option<(Outcome, u64)> {
         // A loop by doubling is a huge term, but a small graph.
         let limits = Limits::LONG.with_steps(fuel).with_term_size(usize::MAX);
         let mut machine = Machine::new(semantics, term.clone(), limits);
-        let mut profile = Profile::of_text(term);
         while let Some(action) = machine.step(pick) {
-            profile.note(&action);
+            note(&action);
             if machine.steps().is_multiple_of(4096) {
                 self.clock.check().ok()?;
             }
         }
         let ended = machine.state().iter().all(|(_, local)| local.expr().is_value());
-        ended.then(|| (machine.outcome(), profile, machine.steps()))
+        ended.then(|| (machine.outcome(), machine.steps()))
     }
 }
 
@@ -221,83 +249,4 @@ fn is_deeper(term: &Term, depth: usize) -> bool {
 }
 
 #[cfg(test)]
-mod tests {
-    use revcheck_generators::conformance::ladders;
-
-    use super::*;
-
-    fn model(features: &[Feature]) -> Model {
-        Model::new(Semantics::new(), features.iter().copied().collect(), Clock::default())
-    }
-
-    fn features(source: &str) -> Option<String> {
-        model(Feature::ALL)
-            .small(source.parse().unwrap())
-            .map(|program| program.features.to_string())
-    }
-
-    #[test]
-    fn features_are_those_of_the_execution() {
-        for (source, expected) in [
-            ("let x = ref 1 in rjoin (rfork (x := 2)); !x", "none"),
-            ("let f = \\u. rfork (ref unit) in 0", "none"),
-            ("if true then 0 else !(ref[max] 1)", "max"),
-            ("rjoin (rfork (rjoin (rfork unit))); 0", "nested-forks"),
-            ("let r = rfork unit in rjoin (rfork (rjoin r)); 0", "passed-handles"),
-            ("let f = \\u. ref 1 in rjoin (rfork (f 0)); 0", "child-locations"),
-            ("let x = ref 1 in x := true; 0", "stored-values"),
-            ("rfork unit; 0", "unjoined"),
-            ("let r = rfork unit in rjoin r; rjoin r; 0", "double-join"),
-            (
-                "let r = rfork 1 in let s = rfork 2 in rjoin r; rjoin r; rjoin s; 0",
-                "unjoined, double-join",
-            ),
-            (
-                "let r = rfork 1 in let s = rfork (rjoin r) in rjoin r; rjoin s; 0",
-                "passed-handles, unjoined, double-join",
-            ),
-        ] {
-            assert_eq!(features(source).as_deref(), Some(expected), "{source}");
-        }
-    }
-
-    #[test]
-    fn what_no_library_can_be_held_to_is_never_sent() {
-        for source in [
-            "x",
-            "true",
-            "(\\x. x x) (\\x. x x)",
-            "rfork (1 + true); 0",
-            "rfork ((\\x. x x) (\\x. x x)); 0",
-            "4294967296 * 4294967295 - 1",
-            // Main may end before either joiner is refused.
-            "let r = rfork unit in rfork (rjoin r); rjoin r; 0",
-            "let r = rfork unit in rjoin r; rfork (rjoin r); 0",
-            &("0; ".repeat(60) + "0"),
-        ] {
-            assert_eq!(features(source), None, "{source}");
-        }
-        assert!(model(&[Feature::Max]).small("rfork unit; 0".parse().unwrap()).is_none());
-    }
-
-    #[test]
-    fn the_lower_rungs_of_every_ladder_keep_to_the_features() {
-        let alone = Feature::ALL.iter().map(std::slice::from_ref);
-        for features in alone.chain([&[][..], Feature::ALL]) {
-            let model = model(features);
-            for ladder in ladders(model.features) {
-                let (_, term) = &ladder.rungs()[0];
-                assert!(model.large(term.clone(), Duration::ZERO).is_some(), "{term}");
-            }
-        }
-    }
-
-    #[test]
-    #[ignore = "long"]
-    fn every_rung_can_be_sent_and_some_pass_two_to_the_sixteen_forks() {
-        let model = model(Feature::ALL);
-        let rungs = ladders(model.features).into_iter().flat_map(|ladder| ladder.rungs().to_vec());
-        let forks = rungs.map(|(_, term)| model.large(term, Duration::ZERO).unwrap().forks);
-        assert_eq!(forks.filter(|&forks| forks > 1 << 16).count(), 2);
-    }
-}
+mod tests;
