@@ -247,7 +247,8 @@ impl Signature {
         if self.symptom != other.symptom || self.needs != other.needs {
             return false;
         }
-        let nested = self.traits.is_subset(other.traits) || other.traits.is_subset(self.traits);
+        let nested = (self.traits.is_subset(other.traits) || other.traits.is_subset(self.traits))
+            && self.traits.conflicts() == other.traits.conflicts();
         // Shrinking drops the joins that a failure does not need, where `unjoined` allows it.
         let but_for_joins = |signature: &Signature| {
             (signature.features.with(Feature::Unjoined), signature.traits.with(Traits::JOIN))

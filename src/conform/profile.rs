@@ -30,6 +30,11 @@ impl Traits {
         Traits(self.0 | other.0)
     }
 
+    /// Those that say which locations were written by two revisions.
+    pub(super) fn conflicts(self) -> Traits {
+        Traits(self.0 & Traits::SHARED_WRITE.with(Traits::MERGED_WRITE).0)
+    }
+
     pub(super) fn is_subset(self, other: Traits) -> bool {
         self.with(other) == other
     }
@@ -103,6 +108,8 @@ impl Profile {
                 if writer.is_some_and(|writer| writer != revision) {
                     let merged =
                         location.as_loc().is_some_and(|location| self.merged.contains(&location));
+                    // Which two revisions they are seldom matters to a fault.
+                    self.does(Traits::SET_IN_MAIN);
                     self.does(if merged { Traits::MERGED_WRITE } else { Traits::SHARED_WRITE });
                 }
             }

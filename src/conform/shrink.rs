@@ -212,7 +212,9 @@ impl Hunt<'_, '_> {
                 };
                 let suspected = self.known_features(&candidate).is_some();
                 let control = (suspected && controlled).then(|| self.control(&candidate));
-                if (suspected && is_new) || matches!(control, Some(None)) {
+                // Taking a location's merge function away would trade a fault in it for the known one.
+                let slides = is_new && !candidate.traits.conflicts().is_subset(current.traits);
+                if (suspected && slides) || matches!(control, Some(None)) {
                     continue;
                 }
                 let mut trial = best.clone();

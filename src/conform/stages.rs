@@ -187,19 +187,7 @@ impl<'a, 'b> Stages<'a, 'b> {
                 Area::Locations => Tier::Locations,
                 Area::ForkJoin => Tier::Revisions(Features::NONE),
                 Area::Feature(feature) => Tier::Revisions(Features::NONE.with(feature)),
-                // A second join hides every value, so it has to be rare.
-                _ => Tier::Revisions(
-                    declared
-                        .iter()
-                        .filter(|&feature| {
-                            if feature == Feature::DoubleJoin {
-                                choices.chance(1, 8)
-                            } else {
-                                choices.chance(2, 3)
-                            }
-                        })
-                        .collect(),
-                ),
+                _ => Tier::Revisions(mixture(declared, &mut choices)),
             };
             let statements =
                 if careful { choices.between(1, statements + 3) } else { statements + draw / 4 };
@@ -234,4 +222,16 @@ impl<'a, 'b> Stages<'a, 'b> {
         }
         Ok(())
     }
+}
+
+/// Some of the `declared` features, and often nearly all.
+fn mixture(declared: Features, choices: &mut Choices) -> Features {
+    let usual = 4 + 2 * choices.below(2);
+    let odds = |feature| match feature {
+        // These hide values: a second join all of them, and an unjoined revision its own.
+        Feature::DoubleJoin => 1,
+        Feature::Unjoined => 3,
+        _ => usual,
+    };
+    declared.iter().filter(|&feature| choices.chance(odds(feature), 6)).collect()
 }

@@ -71,12 +71,21 @@ impl<'a> Script<'a> {
                 _ => &[],
             });
         }
+        // Some programs do nothing but fork, join and use one location, so that merges pile up.
+        let dense = matches!(tier, Tier::Revisions(_)) && choices.chance(1, 3);
+        usual.retain(|&(_, kind)| {
+            !dense
+                || matches!(
+                    kind,
+                    Move::Get | Move::Set | Move::Fork | Move::ForkJoin | Move::Join | Move::Rejoin
+                )
+        });
         let weights = usual.iter().map(|&(usual, kind)| (choices.swarm(4 * usual) + 1, kind));
         let weights = weights.collect();
         // Most programs start with something to share.
         let shared =
             if tier == Tier::Functions { 0 } else { choices.one_of([1, 1, 1, 2, 2, 3, 0]) };
-        let forced = vec![Move::New; shared];
+        let forced = vec![Move::New; if dense { 1 } else { shared }];
         Script {
             choices,
             features,
@@ -152,7 +161,7 @@ impl<'a> Script<'a> {
             }
             let mut options = self.weights.clone();
             options.retain(|&(_, kind)| self.possible(kind, block));
-            self.choices.weighted(&options)
+            if options.is_empty() { Move::Compute } else { self.choices.weighted(&options) }
         });
         match kind {
             Move::Compute => {
