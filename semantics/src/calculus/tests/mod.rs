@@ -2,6 +2,7 @@
 
 mod conditions;
 mod merging;
+mod points;
 mod rules;
 
 use crate::{Limits, Machine, Semantics, State, syntax};
