@@ -19,7 +19,7 @@ fn a_form_is_a_redex_only_with_the_right_operands() {
 #[test]
 fn changed_contexts_reach_into_values_and_redexes() {
     let everywhere = Semantics::new().with_contexts(|_, _| Some(true));
-    assert_eq!(redexes(&everywhere, r"\x. ref x"), [["ref x"], ["ref x"]]);
+    assert_eq!(redexes(&everywhere, r"!(\x. ref x)"), [["ref x"], ["ref x"]]);
     assert_eq!(
         redexes(&everywhere, "rfork !@l1"),
         [vec!["rfork !@l1", "!@l1"], vec!["rfork !@l1"]]
@@ -38,6 +38,29 @@ fn a_changed_rule_or_redex_leaves_the_others_alone() {
     assert_eq!(result(&lenient, r"(\x. if x then 1 else 2) 0"), "1");
     assert_eq!(result(&lenient, "if true then 1 else 2"), "stuck");
     assert_eq!(result(&lenient, "if false then 1 else 2"), "2");
+}
+
+#[test]
+fn a_rule_can_build_on_the_standard_one() {
+    let giving = Semantics::new()
+        .with_rule(Rule::Set, |at| Some(rules::set(at)?.with_result(at.operand(1).clone())));
+    assert_eq!(result(&giving, "let l = ref 1 in (l := 2) + !l"), "4");
+}
+
+#[test]
+fn a_rule_that_takes_both_kinds_of_identifier_gets_every_pair() {
+    let both = Semantics::new()
+        .with_new_condition(|_, _, _| true)
+        .with_fork_condition(|_, _, _| true)
+        .with_rule(Rule::Fork, |at| {
+            Some(rules::fork(at)?.with_result(Term::loc(at.fresh_location())))
+        });
+    let steps = both.steps(&state("@r1 ↦ ⟨ε, ε, rfork @l1⟩"));
+    let taken =
+        steps.iter().filter_map(|step| step.fresh().location().zip(step.fresh().revision()));
+    let mut taken: Vec<_> = taken.map(|(l, r)| (l.0, r.0)).collect();
+    taken.sort_unstable();
+    assert_eq!(taken, [(1, 1), (1, 2), (2, 1), (2, 2)]);
 }
 
 #[test]
