@@ -47,8 +47,11 @@ impl Procedures {
             let (state, once) = (classed(state.clone()), classed(renaming.state(state)));
             let twice = classed(renaming.state(&once.0));
             let near_miss = near_miss(&once.0, nth).map_or(Verdict::NotApplicable, |near| {
-                let truth = by_all_bijections(&state.0, &near);
-                self.agree(&state, &classed(near), truth, "a near miss of it")
+                let (truth, near) = (by_all_bijections(&state.0, &near), classed(near));
+                // The near miss shares most of its memory with `once`, and ≈ takes short cuts there.
+                Verdict::all(
+                    [&state, &once].map(|a| self.agree(a, &near, truth, "a near miss of it")),
+                )
             });
             [
                 self.agree(&state, &state, Some(true), "itself"),

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::{assert_verdict, rng, shuffled};
 use crate::equivalence::canonical;
+use crate::equivalence::numbering::Numbering;
 use crate::{Cell, Isolation, Lid, Local, Rid, State, Store, Term};
 
 fn store(cells: impl IntoIterator<Item = (u32, Term)>) -> Store {
@@ -165,4 +166,22 @@ fn variables_are_not_renamed_and_the_kinds_of_identifier_stay_apart() {
     let terms = [identity("x"), identity("y"), loc(1), Term::rev(Rid(1)), Term::rev(Rid(2))];
     assert_distinct(&terms.map(State::initial));
     assert_distinct(&[State::new(), State::initial(Term::UNIT)]);
+}
+
+#[test]
+fn a_term_that_both_states_share_in_memory_pins_its_identifiers() {
+    for id in [loc, |r| Term::rev(Rid(r))] {
+        let shared = Term::get(id(5));
+        let state = |other: Term| State::initial(Term::app(shared.clone(), other));
+        assert_verdict(&state(id(5)), &state(id(6)), false);
+        assert_verdict(&state(id(6)), &state(id(5)), false);
+        assert_verdict(&state(id(6)), &state(id(7)), true);
+    }
+}
+
+#[test]
+fn numbering_stops_at_the_depth_that_it_is_given() {
+    let mut numbering = Numbering::new();
+    numbering.add_within(&Term::app(Term::get(loc(1)), loc(2)), 1);
+    assert_eq!(numbering.locations.ids(), [Lid(2)]);
 }
