@@ -30,7 +30,7 @@ pub(crate) fn case_from(semantics: &Semantics, start: Start, choices: &mut Choic
     let limits = limits_for(start.size());
     let first = execution(semantics, &start, limits, choices);
     let mut second = None;
-    if let Some(branching) = first.visits().iter().position(|visit| has_choice(visit)) {
+    if let Some(branching) = first.visits().iter().position(has_choice) {
         let other = execution(semantics, &start, limits, choices);
         let same = other.steps().map(|step| Move::of(step)).eq(first.schedule());
         second = Some(if same { deviate(semantics, &first, branching, limits) } else { other });
