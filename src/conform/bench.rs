@@ -1,6 +1,7 @@
 //! Runs programs on the subject, against the clock.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,6 +17,9 @@ const SLICE: Duration = Duration::from_millis(10);
 /// A greeting may take this many timeouts, since a runtime has to start first.
 const GREETING_TIMEOUTS: u32 = 5;
 const SHORTEST_GREETING: Duration = Duration::from_secs(3);
+/// After a fault, this many processes are kept starting if one takes longer than [`WORTH_SPARES`].
+const SPARES: usize = 3;
+const WORTH_SPARES: Duration = Duration::from_millis(200);
 /// How long a process gets to exit at the end of its input.
 const EXIT_WAIT: Duration = Duration::from_millis(500);
 
@@ -111,8 +115,11 @@ pub(super) struct Bench<'a> {
     pub(super) timeout: Duration,
     /// About the longest that a small program has taken of late.
     latency: Duration,
-    /// How long the last process took to greet.
+    /// How long the last process took to greet that was not started ahead.
     pub(super) startup: Duration,
+    /// Whether restarts are so many that it pays to start processes ahead of need.
+    pub(super) starts_ahead: bool,
+    spares: VecDeque<Box<dyn Process>>,
     noise: Rc<RefCell<Tail>>,
     /// What was amiss with the way a process ended, short of a crash.
     pub(super) untidy: Option<String>,
@@ -129,6 +136,8 @@ impl<'a> Bench<'a> {
             timeout,
             latency: Duration::ZERO,
             startup: Duration::ZERO,
+            starts_ahead: false,
+            spares: VecDeque::new(),
             noise: Rc::default(),
             untidy: None,
             exit_wait: EXIT_WAIT,
@@ -144,13 +153,22 @@ impl<'a> Bench<'a> {
 
     pub(super) fn greet(&mut self) -> Result<(Live, Greeting), Stop> {
         let start = Instant::now();
-        let mut process = self.subject.start().map_err(Stop::Lost)?;
+        let spare = self.spares.pop_front();
+        let cold = spare.is_none();
+        let mut process = spare.map_or_else(|| self.subject.start(), Ok).map_err(Stop::Lost)?;
+        if self.starts_ahead && self.startup > WORTH_SPARES {
+            // One that cannot be started now will be reported when it is needed.
+            let more = (self.spares.len()..SPARES).map_while(|_| self.subject.start().ok());
+            self.spares.extend(more);
+        }
         self.processes += 1;
         let patience = self.timeout.saturating_mul(GREETING_TIMEOUTS).max(SHORTEST_GREETING)
             + 3 * self.startup;
         let problem = match self.clock.wait(patience, |wait| process.greeting(wait))? {
             Some(Ok(greeting)) => {
-                self.startup = start.elapsed();
+                if cold {
+                    self.startup = start.elapsed();
+                }
                 let noise = Rc::clone(&self.noise);
                 return Ok((Live { process, history: Vec::new(), nodes: 0, noise }, greeting));
             }

@@ -37,12 +37,10 @@ impl Hunt<'_, '_> {
         self.shrink_history(&mut chain)?;
         let mut done = false;
         if chain.last().is_some_and(|trial| trial.earlier.is_empty()) {
-            let length = chain.len();
             let ended = self.shrink_roughly(&mut chain)?;
             let guessed = chain.len();
-            if guessed > length
-                && let Some((trial, seen)) =
-                    settle(&mut chain, |trial| self.recheck(trial, Patience::Short))?
+            if let Some((trial, seen)) =
+                settle(&mut chain, |trial| self.recheck(trial, Patience::Short))?
             {
                 let mut rough = finding.clone();
                 rough.update(&trial, seen);

@@ -1,15 +1,15 @@
-//! One fault of a library, and what tells it from another.
+//! One fault of a library.
 
 use std::fmt;
 use std::path::Path;
 
-use revcheck_generators::conformance::{Feature, Features};
+use revcheck_generators::conformance::Features;
 use revcheck_semantics::{Conflict, Term, syntax};
 
 use super::area::Area;
-use super::model::Program;
-use super::profile::Traits;
+
 use super::protocol::Answer;
+use super::signature::{Needs, Signature};
 use super::subject::{Got, Log};
 use super::trial::{Sighting, Symptom, Trial};
 use crate::failure::WIDTH;
@@ -213,48 +213,5 @@ impl fmt::Display for Finding {
         field("stdout", &self.log.noise.lines().join("\n"))?;
         field("stderr", &self.log.stderr.lines().join("\n"))?;
         self.file().map_or(Ok(()), |file| field("file", &file.display().to_string()))
-    }
-}
-
-/// What a failure takes besides its program.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Needs {
-    Nothing,
-    History,
-    Luck,
-    Size(Area),
-}
-
-/// What a shrunk failure comes down to. We cannot see causes, so this stands in for one.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Signature {
-    pub(super) symptom: Symptom,
-    pub(super) needs: Needs,
-    pub(super) features: Features,
-    pub(super) traits: Traits,
-}
-
-impl Signature {
-    /// Whether `program` does all that this failure takes.
-    pub(super) fn covers(&self, program: &Program) -> bool {
-        self.features.is_subset(program.features)
-            && self.traits.is_subset(program.traits)
-            && (program.is_large() || !matches!(self.needs, Needs::Size(_)))
-    }
-
-    /// Whether two shrunk failures are likely to have one cause.
-    pub(super) fn resembles(&self, other: &Signature) -> bool {
-        if self.symptom != other.symptom || self.needs != other.needs {
-            return false;
-        }
-        let nested = (self.traits.is_subset(other.traits) || other.traits.is_subset(self.traits))
-            && self.traits.conflicts() == other.traits.conflicts();
-        // Shrinking drops the joins that a failure does not need, where `unjoined` allows it.
-        let but_for_joins = |signature: &Signature| {
-            (signature.features.with(Feature::Unjoined), signature.traits.with(Traits::JOIN))
-        };
-        self.needs != Needs::Nothing
-            || (self.features == other.features && nested)
-            || but_for_joins(self) == but_for_joins(other)
     }
 }

@@ -17,6 +17,8 @@ const YOUNG_LOOP: u32 = 4096;
 /// A ladder, and the sizes and times of the rungs that have passed.
 struct Climb {
     ladder: Ladder,
+    /// The index of the next rung.
+    next: usize,
     times: Vec<(u32, Duration)>,
 }
 
@@ -41,7 +43,7 @@ impl Stages<'_, '_> {
                 (self.left_of(&slice) / (count - index) as u32).clamp(LONGEST / 2, LONGEST);
             let share = self.lasting(length);
             let ladder = conformance::busy(self.session.model.features, &mut self.choices());
-            let mut climb = Climb { ladder, times: Vec::new() };
+            let mut climb = Climb::new(ladder);
             while self.has_room(&slice)
                 && climb.estimate().is_some_and(|(time, _)| time < 2 * LONGEST)
             {
@@ -69,7 +71,7 @@ impl Stages<'_, '_> {
         let slice = self.slice(10);
         for _ in 0..count {
             let ladder = conformance::random_loop(self.session.model.features, &mut self.choices());
-            let mut climb = Climb { ladder, times: Vec::new() };
+            let mut climb = Climb::new(ladder);
             while self.has_room(&slice)
                 && climb.estimate().is_some_and(|(time, _)| time < self.left_of(&slice) / 2)
             {
@@ -83,12 +85,12 @@ impl Stages<'_, '_> {
 
     /// Large programs: the lowest rung of every ladder, then the next of each that passed.
     pub(super) fn ladders(&mut self, ladders: Vec<Ladder>, mut most: u64) -> Result<(), Stop> {
-        let mut climbs: VecDeque<_> =
-            ladders.into_iter().map(|ladder| Climb { ladder, times: Vec::new() }).collect();
+        let mut climbs: VecDeque<_> = ladders.into_iter().map(Climb::new).collect();
         let mut outcome = Ok(());
         while let Some(mut climb) = climbs.pop_front() {
+            climb.skip_ahead(self.session.left());
             let Some((estimate, _)) = climb.estimate() else { continue };
-            let size = climb.ladder.rungs()[climb.times.len()].0;
+            let size = climb.ladder.rungs()[climb.next].0;
             let mut reason = if most == 0 { "too few cases" } else { OUT_OF_TIME };
             if outcome.is_ok() && most > 0 && estimate < self.session.left() {
                 most -= 1;
@@ -113,7 +115,7 @@ impl Stages<'_, '_> {
 
     /// Runs the next rung.
     fn step_up(&mut self, climb: &mut Climb) -> Result<Rung, Stop> {
-        let (size, term) = climb.ladder.rungs()[climb.times.len()].clone();
+        let (size, term) = climb.ladder.rungs()[climb.next].clone();
         let estimate = climb.estimate().map_or(Duration::ZERO, |(_, cautious)| cautious);
         let Some(mut program) = self.session.model.large(term, estimate) else {
             self.session.bench.clock.check()?;
@@ -131,12 +133,29 @@ impl Stages<'_, '_> {
         };
         self.session.row(climb.area()).reach(climb.ladder.unit(), size);
         climb.times.push((size, time));
+        climb.next += 1;
         program.estimate = time;
         Ok(Rung::Passed(program))
     }
 }
 
 impl Climb {
+    fn new(ladder: Ladder) -> Climb {
+        Climb { ladder, next: 0, times: Vec::new() }
+    }
+
+    /// Passes over a long loop if there is time for the longer one, which crosses the same powers.
+    fn skip_ahead(&mut self, left: Duration) {
+        if self.ladder.stress() == Stress::Loop
+            && self.times.last().is_some_and(|&(size, _)| size >= YOUNG_LOOP)
+        {
+            self.next += 1;
+            if self.estimate().is_none_or(|(time, _)| time >= left) {
+                self.next -= 1;
+            }
+        }
+    }
+
     fn area(&self) -> Area {
         Area::Stress(self.ladder.stress())
     }
@@ -144,7 +163,7 @@ impl Climb {
     /// The time that the next rung will take if time is linear in size, and if it keeps growing
     /// as it has, up to the square. `None` at the top.
     fn estimate(&self) -> Option<(Duration, Duration)> {
-        let next = f64::from(self.ladder.rungs().get(self.times.len())?.0);
+        let next = f64::from(self.ladder.rungs().get(self.next)?.0);
         let Some((&(size, time), lower)) = self.times.split_last() else {
             return Some(Default::default());
         };

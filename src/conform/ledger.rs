@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use revcheck_generators::conformance::Stress;
 use revcheck_semantics::Conflict;
 use rustc_hash::FxHashSet;
 
 use super::area::Area;
-use super::finding::{Finding, Needs, Signature};
+use super::finding::Finding;
 use super::model::Program;
-use super::profile::Traits;
+use super::signature::{Needs, Signature};
+
 use super::trial::{Sighting, Symptom};
 use super::{ORACLE, file};
 use crate::files;
@@ -106,14 +106,15 @@ impl Ledger {
         // What is not fully shrunk, or fails only now and then, has too much in it to be told apart.
         let vague =
             finding.is_flaky() || (!finding.minimal && !matches!(new.needs, Needs::Size(_)));
-        let alike = |old: &Signature| {
-            old.resembles(&new)
-                || (vague
-                    && old.symptom == new.symptom
-                    && old.needs == new.needs
-                    && old.covers(&finding.trial.program))
+        let covers = |old: &Signature| {
+            old.symptom == new.symptom
+                && old.needs == new.needs
+                && old.covers(&finding.trial.program)
         };
-        self.faults.iter().position(|fault| fault.signatures.iter().any(alike))
+        let first = |alike: &dyn Fn(&Signature) -> bool| {
+            self.faults.iter().position(|fault| fault.signatures.iter().any(alike))
+        };
+        first(&|old| old.resembles(&new)).or_else(|| first(&covers).filter(|_| vague))
     }
 
     /// Records `finding`, as a new fault or as a better example of an old one, and gives its index.
@@ -129,6 +130,7 @@ impl Ledger {
                 finding.is_doubt(),
                 !finding.confirmed,
                 finding.trial.earlier.len(),
+                finding.features().iter().count(),
                 finding.program().size(),
             )
         };
@@ -179,36 +181,22 @@ impl Ledger {
 }
 
 impl Fault {
+    /// Where its cases with the fewest features lie.
     fn areas(&self) -> Vec<Area> {
-        let Some(least) =
-            self.signatures.iter().min_by_key(|signature| signature.features.iter().count())
-        else {
-            return Vec::new();
-        };
-        match least.needs {
-            _ if !self.finding.confirmed => vec![self.finding.area],
-            Needs::Size(area) => vec![area],
-            Needs::Luck => vec![Area::Stress(Stress::Overlap)],
-            Needs::History => vec![Area::LongLived],
-            Needs::Nothing => {
-                let mut areas: Vec<_> = least.features.iter().map(Area::Feature).collect();
-                if areas.len() > 1 {
-                    areas = vec![Area::Mixed];
-                }
-                if self.finding.only_first {
-                    areas.push(Area::FirstOperation);
-                } else if areas.is_empty() {
-                    let does = |operation: Traits| operation.is_subset(least.traits);
-                    areas.push(if does(Traits::FORK) {
-                        Area::ForkJoin
-                    } else if does(Traits::NEW) {
-                        Area::Locations
-                    } else {
-                        Area::Functions
-                    });
-                }
-                areas
-            }
+        if !self.finding.confirmed {
+            return vec![self.finding.area];
+        }
+        let count = |signature: &Signature| signature.features.iter().count();
+        let fewest = self.signatures.iter().map(count).min();
+        let plainest = self.signatures.iter().filter(|signature| Some(count(signature)) == fewest);
+        let areas = plainest.map(Signature::area);
+        if self.finding.only_first {
+            areas
+                .filter(|area| matches!(area, Area::Feature(_)))
+                .chain([Area::FirstOperation])
+                .collect()
+        } else {
+            areas.collect()
         }
     }
 }

@@ -71,6 +71,7 @@ pub(crate) mod replay;
 mod report;
 mod session;
 mod shrink;
+mod signature;
 mod stages;
 mod subject;
 mod summing;

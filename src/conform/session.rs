@@ -4,12 +4,13 @@ use std::time::{Duration, Instant};
 
 use super::area::{Area, Row};
 use super::bench::{Bench, Live, Patience, Stop};
-use super::finding::{Finding, Needs};
+use super::finding::Finding;
 use super::ledger::Ledger;
 use super::model::{Model, Program};
 use super::options::Observer;
 use super::protocol::Answer;
 use super::shrink::Hunt;
+use super::signature::Needs;
 use super::subject::Got;
 use super::trial::{Sighting, Symptom};
 
@@ -158,6 +159,7 @@ impl Session<'_> {
             return Ok(Some(self.blame(area, index)));
         }
 
+        self.bench.starts_ahead |= symptom != Symptom::Hang || self.ledger.len() > 0;
         let (start, faults) = (Instant::now(), self.ledger.len());
         // A large program is slow to run again, and little is left to do after one.
         let (share, most) = match (suspect, large) {
@@ -207,7 +209,8 @@ impl Session<'_> {
 
     /// Whether to shrink a failure that a known fault could explain, in case it is another.
     fn deserves_second_look(&mut self, area: Area, program: &Program, known: Needs) -> bool {
-        let time_left = self.left() > Duration::from_secs(2);
+        let wasted: Duration = self.rows.iter().map(|row| row.wasted).sum();
+        let time_left = self.left() > Duration::from_secs(2) && wasted < Duration::from_secs(20);
         let row = self.row(area);
         let affordable = row.wasted < Duration::from_secs(2);
         time_left

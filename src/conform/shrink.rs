@@ -8,8 +8,8 @@ use revcheck_semantics::Term;
 use rustc_hash::FxHashSet;
 
 use super::bench::{Bench, Live, Patience, Stop};
-use super::finding::Signature;
 use super::model::{Model, Program};
+use super::signature::Signature;
 use super::subject::Got;
 use super::trial::{Sighting, Symptom, Trial};
 

@@ -81,7 +81,7 @@ fn with_helpers(source: String) -> String {
 /// The ladders that `features` allow. The longest use as few features as they can, so that a
 /// fault in a feature does not hide what only they would find.
 pub fn ladders(features: Features) -> Vec<Ladder> {
-    const LONG: &[u32] = &[6, 8, 10, 12, 14, 16];
+    const LONG: &[u32] = &[6, 9, 12, 14, 16];
     let has = |feature| features.contains(feature);
     let mut all = Vec::new();
     if has(Feature::NestedForks) {
@@ -91,7 +91,7 @@ pub fn ladders(features: Features) -> Vec<Ladder> {
         }));
         all.push(Ladder::new(Stress::Fan, "revisions", &[2, 5, 8], tree));
     }
-    all.push(Ladder::new(Stress::Loop, "forks", LONG, main_loops));
+
     if has(Feature::PassedHandles) {
         all.push(Ladder::new(Stress::Chain, "revisions", &[2, 5, 8], relay));
     }
@@ -109,6 +109,7 @@ pub fn ladders(features: Features) -> Vec<Ladder> {
     all.push(Ladder::new(Stress::Locations, "locations", &[3, 6, 9, 12], |power| {
         locations("versioned", power)
     }));
+    all.push(Ladder::new(Stress::Loop, "forks", LONG, main_loops));
     // Only a merge shows whether writes were noticed as a conflict.
     let types = features.isolation_types();
     let merged = types.get(1).unwrap_or(&types[0]);

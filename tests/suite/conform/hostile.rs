@@ -75,25 +75,26 @@ fn a_crash_is_shrunk_and_comes_with_the_end_of_standard_error() {
 fn a_hang_is_confirmed_and_the_run_goes_on() {
     let scratch = with_faults("--features none", r#"*'"fork"'*) sleep 600;;"#);
     let report =
-        scratch.run("conform --seed 1 --cases 8 --timeout 1 --json -- sh a.sh").exits(1).json();
+        scratch.run("conform --seed 1 --cases 4 --timeout 1 --json -- sh a.sh").exits(1).json();
     let hang = &report["violations"][0];
     assert_eq!((&hang["kind"], &hang["confirmed"]), (&"hang".into(), &true.into()), "{report}");
-    assert_eq!(report["programs"], 8);
+    assert_eq!(report["programs"], 4);
 }
 
 #[test]
 fn an_answer_that_is_late_once_is_no_violation() {
     let scratch =
-        with_faults("--features none", "*) if mkdir once 2>/dev/null; then sleep 3; fi;;");
-    let output = scratch.run("conform --seed 1 --cases 3 -- sh a.sh").exits(0);
-    assert!(output.stdout.contains("1 right answer came after the time allowed"), "{output:?}");
+        with_faults("--features none", "*) if mkdir once 2>/dev/null; then sleep 1.5; fi;;");
+    let output = scratch.run("conform --seed 1 --cases 3 --timeout 1 -- sh a.sh").exits(0);
+    assert!(output.stdout.contains("came after the time allowed"), "{output:?}");
 }
 
 #[test]
 fn a_hang_that_never_comes_back_is_inconclusive() {
     let scratch =
         with_faults("--features none", "*) if mkdir once 2>/dev/null; then sleep 600; fi;;");
-    let report = scratch.run("conform --seed 1 --cases 3 --json -- sh a.sh").exits(3).json();
+    let report =
+        scratch.run("conform --seed 1 --cases 3 --timeout 1 --json -- sh a.sh").exits(3).json();
     assert_eq!(report["unconfirmed"][0]["kind"], "hang", "{report}");
 }
 

@@ -89,6 +89,21 @@ fn a_failure_that_comes_and_goes_has_a_rate() {
 }
 
 #[test]
+fn a_common_fault_hides_no_other_with_the_same_symptom() {
+    // Every constant shrinks toward the 0 that sets off the first fault.
+    let tamper = |_, value: Value| match value.to_string().as_str() {
+        "0" | "true" => panic!("no reading"),
+        _ => value,
+    };
+    let inner = || Threaded::new().features(&[Feature::StoredValues]);
+    let library = move || Tampered { inner: inner(), reads: AtomicU64::new(0), tamper };
+    let report = Conform::new().cases(120).library(library).unwrap();
+    let features: Vec<_> =
+        report.findings().map(|finding| finding.features().to_string()).collect();
+    assert!(["none", "stored-values"].iter().all(|&it| features.contains(&it.into())), "{report}");
+}
+
+#[test]
 fn values_that_fit_another_kind_of_conflict_are_pointed_out() {
     let library = || Threaded::new().conflict(Conflict::Always).features(&[Feature::Max]);
     let report = Conform::new().cases(50).conflict(Conflict::Written).library(library).unwrap();
