@@ -15,7 +15,7 @@ use crate::conform::interpreter::{Ending, interpret};
 use crate::conform::protocol::Greeting;
 use crate::conform::{Body, Isolation, Library, Refused, Value};
 
-/// Starting threads for every case would take about as long as all the other oracles together.
+/// Threads are slow to start, and slower still when every core is busy with other cases.
 const ONE_IN: u32 = 8;
 /// The longest execution that is repeated. It bounds the threads, since a fork is a step.
 const MOST_STEPS: usize = 5_000;

@@ -1,6 +1,6 @@
 //! The `runtime` oracle fires, holds, abstains and samples.
 
-use revcheck::generators::{Choices, Config, generate_case};
+use revcheck::generators::{Choices, Config, Generator, generate_case};
 use revcheck::semantics::{Limits, Recipe, Renaming, Start};
 use revcheck::{
     Check, Conclusion, Isolation, IsolationType, Primitive, Rule, Semantics, Settings, Term, Type,
@@ -48,6 +48,9 @@ fn it_holds_however_a_program_ends() {
     for program in [
         r"(\x. \y. x) y 1",
         "ref[max] true",
+        "let r = rfork unit in unit := (rjoin r; rjoin r)",
+        "let r = rfork unit in unit (rjoin r; rjoin r)",
+        "let r = rfork unit in unit + (rjoin r; rjoin r)",
         r"unit := (\x. x x) (\x. x x)",
         "let r = rfork unit in rjoin r; true := rjoin r",
         "let x = ref[min] 1 in x := unit",
@@ -119,6 +122,9 @@ fn it_raises_no_false_alarm_under_settings_and_extensions() {
 #[ignore = "long"]
 fn it_raises_no_false_alarm_on_many_cases() {
     no_false_alarm(2_000);
+    // Ill-typed programs are cheap, and get stuck in the most ways.
+    let untyped = Config::default().with_generators([Generator::Untyped, Generator::Spliced]);
+    Check::default().only(["runtime"]).generators(untyped).seed(1).cases(10_000).assert_holds();
 }
 
 #[test]
