@@ -7,7 +7,7 @@ use revcheck_generators::conformance::{self, Ladder, Stress};
 
 use super::area::Area;
 use super::bench::Stop;
-use super::model::Program;
+use super::model::{Ahead, Program};
 use super::session::Venue;
 use super::stages::{OUT_OF_TIME, Stages};
 
@@ -83,6 +83,15 @@ impl Stages<'_, '_> {
         Ok(())
     }
 
+    /// Starts the semantics on the longest loops, if `most` rungs are enough to reach them.
+    pub(super) fn study_ahead(&mut self, ladders: &[Ladder], most: u64) {
+        if ladders.iter().map(|ladder| ladder.rungs().len() as u64).sum::<u64>() <= most {
+            let tops = ladders.iter().filter_map(|ladder| ladder.rungs().last());
+            let longest = tops.filter(|(size, _)| *size > YOUNG_LOOP).map(|(_, term)| term.clone());
+            self.ahead = Ahead::start(&self.session.model, longest);
+        }
+    }
+
     /// Large programs: the lowest rung of every ladder, then the next of each that passed.
     pub(super) fn ladders(&mut self, ladders: Vec<Ladder>, mut most: u64) -> Result<(), Stop> {
         let mut climbs: VecDeque<_> = ladders.into_iter().map(Climb::new).collect();
@@ -117,7 +126,7 @@ impl Stages<'_, '_> {
     fn step_up(&mut self, climb: &mut Climb) -> Result<Rung, Stop> {
         let (size, term) = climb.ladder.rungs()[climb.next].clone();
         let estimate = climb.estimate().map_or(Duration::ZERO, |(_, cautious)| cautious);
-        let Some(mut program) = self.session.model.large(term, estimate) else {
+        let Some(mut program) = self.ahead.large(&self.session.model, term, estimate) else {
             self.session.bench.clock.check()?;
             return Ok(Rung::Unfit);
         };

@@ -10,7 +10,7 @@ use revcheck_generators::conformance::{self, Feature, Features, Tier};
 
 use super::area::Area;
 use super::bench::Stop;
-use super::model::Program;
+use super::model::{Ahead, Program};
 use super::session::{Session, Venue};
 
 /// The programs of a run that is limited neither by cases nor by time.
@@ -30,6 +30,7 @@ pub(super) struct Stages<'a, 'b> {
     streams: u64,
     /// Small programs that have passed.
     passed: Vec<Program>,
+    pub(super) ahead: Ahead,
 }
 
 /// A stage's share of the time.
@@ -41,7 +42,7 @@ pub(super) struct Slice {
 
 impl<'a, 'b> Stages<'a, 'b> {
     pub(super) fn new(session: &'a mut Session<'b>, seed: u64, cases: Option<u64>) -> Self {
-        Stages { session, seed, cases, streams: 0, passed: Vec::new() }
+        Stages { session, seed, cases, streams: 0, passed: Vec::new(), ahead: Ahead::default() }
     }
 
     pub(super) fn run(&mut self) -> Result<(), Stop> {
@@ -54,11 +55,12 @@ impl<'a, 'b> Stages<'a, 'b> {
 
         self.openings(planned / 8)?;
         let random = planned.saturating_sub(self.session.programs + rungs + 6 * races);
-        self.tiers(random - random / 10, &self.slice(3))?;
+        self.tiers(random - random / 10, &self.slice(4))?;
+        self.study_ahead(&ladders, rungs);
         self.revisit(self.passed.len())?;
         self.races(races)?;
-        self.random_loops(races)?;
         self.ladders(ladders, rungs)?;
+        self.random_loops(races)?;
         self.revisit(300)?;
 
         // What is left goes to new programs in the process that the long loops have aged.

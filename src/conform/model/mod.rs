@@ -1,5 +1,7 @@
 //! The semantics as the judge of a library: which programs it may be sent, and their answers.
 
+mod ahead;
+
 use std::collections::VecDeque;
 use std::time::Duration;
 
@@ -8,6 +10,7 @@ use revcheck_semantics::{
     Action, Conflict, Isolation, Limits, Machine, Outcome, Rid, Rule, Semantics, Site, Term, rules,
 };
 
+pub(super) use self::ahead::Ahead;
 use super::bench::Clock;
 use super::flatten::Operations;
 use super::profile::{Profile, Traits};

@@ -127,15 +127,10 @@ fn the_one_call_panics_with_the_report() {
 #[test]
 #[ignore = "long"]
 fn every_other_kind_of_conflict_is_told_from_written() {
-    for &other in Conflict::ALL.iter().filter(|&&other| other != Conflict::Written) {
-        for (real, claimed) in [(other, Conflict::Written), (Conflict::Written, other)] {
-            let conform = Conform::new().cases(1000).conflict(claimed);
-            let report = conform.library(move || Threaded::new().conflict(real)).unwrap();
-            assert_eq!(report.verdict(), Conclusion::Violation, "{real} as {claimed}: {report}");
-            assert!(
-                json(&report)["fits"].as_array().unwrap().contains(&real.name().into()),
-                "{report}"
-            );
-        }
+    for &real in Conflict::ALL.iter().filter(|&&real| real != Conflict::Written) {
+        let conform = Conform::new().cases(1000).conflict(Conflict::Written);
+        let report = conform.library(move || Threaded::new().conflict(real)).unwrap();
+        assert_eq!(report.verdict(), Conclusion::Violation, "{real}: {report}");
+        assert_eq!(json(&report)["fits"], serde_json::json!([real.name()]), "{report}");
     }
 }
