@@ -118,7 +118,7 @@ impl Writer<'_> {
         for &operation in operations.by_revision.get(&revision).into_iter().flatten() {
             match operation {
                 Operation::New(location, isolation, value) => {
-                    let kept = Feature::named(isolation.name().as_ref()).is_some_and(has);
+                    let kept = Feature::named(isolation.name()).is_some_and(has);
                     let isolation = if kept { isolation } else { Isolation::Versioned };
                     let text = format!("let {} = ref[{isolation}] ({value}) in ", name(location));
                     if block.in_child && !has(Feature::ChildLocations) {

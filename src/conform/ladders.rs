@@ -116,7 +116,8 @@ impl Stages<'_, '_> {
             if matches!(outcome, Err(Stop::Interrupted | Stop::Lost(_))) {
                 reason = "stopped";
             }
-            let undone = format!("{reason} for a program of {size} {}", climb.ladder.unit());
+            let undone =
+                format!("{reason} for a further program of {size} {}", climb.ladder.unit());
             self.session.row(climb.area()).undone.get_or_insert(undone);
         }
         outcome

@@ -1,5 +1,7 @@
 //! What a program asks of a library, read off its execution.
 
+use std::collections::hash_map::Entry;
+
 use revcheck_generators::conformance::{Feature, Features};
 use revcheck_semantics::{Action, Event, Expr, Isolation, Lid, Rid, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -131,8 +133,8 @@ impl Profile {
     fn note_join(&mut self, joiner: Rid, joinee: Rid) {
         self.does(Traits::JOIN);
         self.uses(Feature::PassedHandles, self.forkers.get(&joinee) != Some(&joiner));
-        if !self.joiners.contains_key(&joinee) {
-            self.joiners.insert(joinee, joiner);
+        if let Entry::Vacant(first) = self.joiners.entry(joinee) {
+            first.insert(joiner);
             return;
         }
         // A library stops at the refusal, and so leaves unjoined whatever is still alive.

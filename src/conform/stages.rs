@@ -158,8 +158,8 @@ impl<'a, 'b> Stages<'a, 'b> {
                 break;
             }
             self.session.bench.clock.check()?;
-            // Sizes rise and start over, so that the first failures are small.
-            let statements = 1 + (index % 48) as usize / 2;
+            // Sizes rise and start over: the first failures are small, yet ten programs span all sizes.
+            let statements = 1 + (index % 48 * 5 % 48) as usize / 2;
             let row = self.session.row(area);
             let enough = row.has_failed_enough();
             let careful = enough || (row.failed > 0 && index % 2 == 1);
@@ -192,7 +192,7 @@ impl<'a, 'b> Stages<'a, 'b> {
                 _ => Tier::Revisions(mixture(declared, &mut choices)),
             };
             let statements =
-                if careful { choices.between(1, statements + 3) } else { statements + draw / 4 };
+                if careful { choices.between(1, statements + 3) } else { statements + draw / 2 };
             let Some(program) =
                 self.session.model.small(conformance::program(tier, statements, &mut choices))
             else {
