@@ -10,7 +10,7 @@ use super::Explorer;
 use super::pieces::{Pieces, map_bytes};
 use crate::calculus::site::{Offer, Reads};
 use crate::calculus::stepper::Candidate;
-use crate::{Effect, Limit, Local, Rid, State, Store};
+use crate::{Cell, Effect, Event, Limit, Local, Rid, State};
 
 /// A step, as a change to a list of pieces.
 pub(super) enum Change {
@@ -191,8 +191,10 @@ fn change(
     let others: SmallVec<[Rid; 2]> = effect.updates.iter().map(|update| update.0).collect();
     // Applied to ε, an effect leaves just what it writes.
     let mut written = State::new();
-    effect.apply(&mut written, (own, candidate.local), |result| candidate.context.plug(result));
-    if written.iter().any(|(_, local)| largest_term(local) > explorer.max_term_size) {
+    let plug = |result| candidate.context.plug(result);
+    let events = effect.apply(&mut written, (own, candidate.local), plug);
+    let largest = |(_, local)| largest_new_term(candidate.local, local, &events);
+    if written.iter().map(largest).any(|size| size > explorer.max_term_size) {
         return Err(Limit::TermSize(explorer.max_term_size));
     }
     let mut update = |r| (r, written.get(r).map(|local| pieces.intern(r, local)));
@@ -202,8 +204,13 @@ fn change(
     })
 }
 
-/// A merge function can make a value that was never part of an expression.
-fn largest_term(local: &Local) -> usize {
-    let values = |store: &Store| store.iter().fold(0, |most, (_, c)| c.value().size().max(most));
-    local.expr().size().max(values(local.store()))
+/// A merge function or an added rule can store a value that was never part of an expression.
+fn largest_new_term(before: &Local, after: &Local, events: &[Event]) -> usize {
+    let (store, size) = (after.store(), |cell: &Cell| cell.value().size());
+    let stored = match *events {
+        _ if store.is_shared_with(before.store()) => None,
+        [Event::Allocated(l) | Event::Wrote(l)] if store.is_large() => store.get(l).map(size),
+        _ => store.iter().map(|(_, cell)| size(cell)).max(),
+    };
+    after.expr().size().max(stored.unwrap_or(0))
 }
