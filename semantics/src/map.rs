@@ -5,7 +5,9 @@
 //! a map of 10,000 entries still updates in logarithmic time.
 
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::ops::Range;
+
+use triomphe::Arc;
 
 const WIDTH: usize = 16;
 
@@ -26,14 +28,29 @@ pub(crate) struct Branch<K, V> {
 
 type Child<K, V> = (K, Map<K, V>);
 
-/// What an `Arc` of so many bytes takes from an allocator, with its counts and some rounding.
+/// What an `Arc` of so many bytes takes from an allocator, with its count and some rounding.
 pub(crate) const fn shared_size(bytes: usize) -> usize {
-    (bytes + 2 * size_of::<usize>()).next_multiple_of(32)
+    (bytes + size_of::<usize>()).next_multiple_of(32)
+}
+
+/// A copy of `entries` with `new` in place of those in `range`.
+#[inline(always)]
+fn spliced<T: Clone>(entries: &[T], range: Range<usize>, mut new: Option<T>) -> Arc<[T]> {
+    let added = usize::from(new.is_some());
+    let entry = |to: usize| match new.take_if(|_| to == range.start) {
+        Some(new) => new,
+        None => entries[if to < range.start { to } else { to + range.len() - added }].clone(),
+    };
+    (0..entries.len() + added - range.len()).map(entry).collect()
 }
 
 impl<K: Copy + Ord, V: Clone> Branch<K, V> {
     fn child_for(&self, key: K) -> usize {
         self.children[1..].partition_point(|(lowest, _)| *lowest <= key)
+    }
+
+    fn lengths(&self) -> impl Iterator<Item = usize> {
+        self.children.iter().map(|(_, child)| child.len())
     }
 
     fn get(&self, key: K) -> Option<&V> {
@@ -92,17 +109,15 @@ impl<K: Copy + Ord, V: Clone> Map<K, V> {
         let entries = match self {
             Self::Leaf(entries) => entries,
             Self::Tree(Some(branch)) => return Arc::make_mut(branch).insert(key, value),
-            Self::Tree(None) => return *self = Self::Leaf(Arc::new([(key, value)])),
+            Self::Tree(None) => return *self = Self::Leaf([(key, value)].into_iter().collect()),
         };
         let at = entries.iter().position(|(k, _)| *k >= key).unwrap_or(entries.len());
-        if entries.get(at).is_some_and(|(k, _)| *k == key) {
-            Arc::make_mut(entries)[at].1 = value;
+        let replaced = entries.get(at).is_some_and(|(k, _)| *k == key);
+        if replaced && let Some(entries) = Arc::get_mut(entries) {
+            entries[at].1 = value;
             return;
         }
-        // A chain of known length is collected in one allocation.
-        let (before, after) = entries.split_at(at);
-        let new = std::iter::once((key, value));
-        *entries = before.iter().cloned().chain(new).chain(after.iter().cloned()).collect();
+        *entries = spliced(entries, at..at + usize::from(replaced), Some((key, value)));
     }
 
     #[inline]
@@ -119,7 +134,8 @@ impl<K: Copy + Ord, V: Clone> Map<K, V> {
         let (lower, upper) = match &*self {
             Self::Leaf(entries) => {
                 let (lower, upper) = entries.split_at(WIDTH / 2);
-                (Self::Leaf(lower.into()), (upper[0].0, Self::Leaf(upper.into())))
+                let leaf = |half: &[(K, V)]| Self::Leaf(half.iter().cloned().collect());
+                (leaf(lower), (upper[0].0, leaf(upper)))
             }
             Self::Tree(branch) => {
                 let children = &branch.as_ref().expect("the empty map is not wide").children;
@@ -136,8 +152,8 @@ impl<K: Copy + Ord, V: Clone> Map<K, V> {
         match self {
             _ if self.get(key).is_none() => {}
             Self::Leaf(entries) if entries.len() > 1 => {
-                let kept = |to: usize| entries[to + usize::from(entries[to].0 >= key)].clone();
-                *entries = (0..entries.len() - 1).map(kept).collect();
+                let at = entries.partition_point(|(k, _)| *k < key);
+                *entries = spliced(entries, at..at + 1, None);
             }
             Self::Tree(Some(branch)) if branch.len > 1 => {
                 let (at, branch) = (branch.child_for(key), Arc::make_mut(branch));
@@ -158,9 +174,8 @@ impl<K: Copy + Ord, V: Clone> Map<K, V> {
             Self::Tree(None) => Self::new(),
             Self::Leaf(entries) => {
                 let mut images: Arc<[_]> = entries.iter().map(|(k, v)| rename(*k, v)).collect();
-                if !images.is_sorted_by_key(|(key, _)| *key) {
-                    Arc::make_mut(&mut images).sort_unstable_by_key(|(key, _)| *key);
-                }
+                let unshared = Arc::get_mut(&mut images).expect("a new leaf is not shared");
+                unshared.sort_unstable_by_key(|(key, _)| *key);
                 Self::Leaf(images)
             }
             Self::Tree(Some(_)) => self.iter().fold(Self::new(), |mut images, (key, value)| {
@@ -256,6 +271,10 @@ impl<K: Copy + Ord, V: Clone + PartialEq> PartialEq for Map<K, V> {
         match (self, other) {
             _ if self.is_shared_with(other) => true,
             (Self::Leaf(a), Self::Leaf(b)) => **a == **b,
+            // Trees that grew alike are compared child by child, which skips all that they share.
+            (Self::Tree(Some(a)), Self::Tree(Some(b))) if a.lengths().eq(b.lengths()) => {
+                a.children.iter().zip(&b.children).all(|(a, b)| a.1 == b.1)
+            }
             _ => self.len() == other.len() && self.iter().eq(other.iter()),
         }
     }
@@ -297,6 +316,10 @@ mod tests {
         }
         for (map, model) in versions {
             assert!(map.iter().eq(model.iter().map(|(key, value)| (*key, value))));
+            let mut changed = map.clone();
+            model.keys().next().inspect(|&&key| changed.insert(key, u32::MAX));
+            assert!(map == map.renamed(|key, value| (key, *value)));
+            assert_eq!(map == changed, model.is_empty());
             let mirrored = map.renamed(|key, value| (1500 - key, *value));
             assert!(mirrored.iter().eq(model.iter().rev().map(|(key, value)| (1500 - key, value))));
             assert!((0..1500).all(|key| map.get(key) == model.get(&key)));

@@ -6,7 +6,8 @@ mod occurrences;
 mod summary;
 
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+
+use triomphe::Arc;
 
 pub use expr::{Expr, Head, Isolation, Op};
 pub(crate) use summary::Summary;

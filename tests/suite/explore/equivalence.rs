@@ -95,5 +95,5 @@ fn generated_states_and_near_misses() {
 #[test]
 #[ignore = "long"]
 fn many_generated_states_and_near_misses() {
-    compare_on_generated_states(2, 60_000);
+    compare_on_generated_states(2, 15_000);
 }

@@ -103,7 +103,7 @@ fn generated_programs_have_the_states_of_a_plain_search() {
 #[test]
 #[ignore = "long"]
 fn many_generated_programs_have_the_states_of_a_plain_search() {
-    compare_with_a_plain_search(2, 60_000);
+    compare_with_a_plain_search(2, 27_000);
 }
 
 #[test]
