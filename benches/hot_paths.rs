@@ -127,7 +127,7 @@ mod generation {
 }
 
 /// Cases: each of their states, and then the whole.
-#[divan::bench(args = revcheck::oracles::all())]
+#[divan::bench(args = [revcheck::oracles::all(), vec![revcheck::threaded::oracle()]].concat())]
 fn oracle(bencher: Bencher, oracle: &Oracle) {
     each(bencher, &CORPUS, |case| assert!(oracle.find_violation(&SEMANTICS, case).is_none()));
 }

@@ -12,7 +12,7 @@ const MOST_IDENTIFIERS: usize = 7;
 fn any_bijection<I: Id>(
     (from, to): (&[I], &IdSet<I>),
     pairs: &mut Vec<(I, I)>,
-    test: &mut dyn FnMut(&[(I, I)]) -> bool,
+    test: &mut impl FnMut(&[(I, I)]) -> bool,
 ) -> bool {
     let Some((&first, rest)) = from.split_first() else { return to.is_empty() && test(pairs) };
     to.iter().any(|image| {
