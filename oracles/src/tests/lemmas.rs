@@ -40,7 +40,7 @@ fn decomposition() {
     fires("rule-determinism", &either, both, "both by new on `ref true` and by new on `ref false`");
     fires("local-determinism", &either, both, "at one redex and @r1's new (taking @l1) at another");
     // Two redexes are no obstacle to repeating an execution.
-    assert_eq!(verdict("mimic-trans", &either, both), "held");
+    assert_eq!(verdict("mimic-trans", &either, "let l = ref 0 in (l := 1) (l := 2)"), "held");
     let under_fork = evaluating_under(|head| head == Head::Fork);
     fires("plug-decomposition", &under_fork, "rfork (ref 1)", "but Figure 2 does not find it");
     let under_lambda = evaluating_under(|head| matches!(head, Head::Lam(_)));
