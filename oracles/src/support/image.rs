@@ -1,30 +1,45 @@
 //! Images under a renaming, at a cost that leaves out what states share in memory.
 
+use std::cell::RefCell;
+
 use revcheck_semantics::{Fresh, Head, Local, Renaming, State, Store, Term, equivalence};
-use smallvec::SmallVec;
 
 use super::choices::swap_of_unused;
 
-/// `R α β s`. A store that neighbouring revisions share, as siblings do, is renamed once.
-pub(crate) fn rename_state<'s>(renaming: &Renaming, state: &'s State) -> State {
-    let mut done: SmallVec<[(&Store, Store); 8]> = SmallVec::new();
-    let mut store = |store: &'s Store| {
-        if store.is_empty() {
-            return Store::new();
+thread_local! {
+    /// The last call of [`rename_state`]: its renaming, its state and its result.
+    static LAST: RefCell<(Renaming, State, State)> = RefCell::default();
+}
+
+/// `R α β s`.
+///
+/// Consecutive states differ in a revision or two, so whatever `state` shares in memory with the
+/// one before it is not renamed again. That changes nothing but the time.
+pub(crate) fn rename_state(renaming: &Renaming, state: &State) -> State {
+    LAST.with_borrow_mut(|(by, from, to)| {
+        if by != renaming {
+            (*by, *from, *to) = (renaming.clone(), State::new(), State::new());
         }
-        if let Some((_, image)) = done.iter().rev().take(8).find(|(of, _)| of.is_shared_with(store))
-        {
-            return image.clone();
-        }
-        let image = renaming.store(store);
-        done.push((store, image.clone()));
-        image
+        let locals = state.iter().map(|(r, local)| {
+            let image = renaming.revision(r);
+            (image, rename_local(renaming, from.get(r).zip(to.get(image)), local))
+        });
+        let renamed: State = locals.collect();
+        (*from, *to) = (state.clone(), renamed.clone());
+        renamed
+    })
+}
+
+/// `known` is another local state with its image.
+fn rename_local(renaming: &Renaming, known: Option<(&Local, &Local)>, local: &Local) -> Local {
+    let store = |part: fn(&Local) -> &Store| match known {
+        Some((old, image)) if part(old).is_shared_with(part(local)) => part(image).clone(),
+        _ => renaming.store(part(local)),
     };
-    let locals = state.iter().map(|(r, local)| {
-        let (snapshot, own) = (store(local.snapshot()), store(local.store()));
-        (renaming.revision(r), Local::new(snapshot, own, renaming.term(local.expr())))
-    });
-    locals.collect()
+    match known {
+        Some((old, image)) if old.is_shared_with(local) => image.clone(),
+        _ => Local::new(store(Local::snapshot), store(Local::store), renaming.term(local.expr())),
+    }
 }
 
 /// Whether `renaming` takes `from` to `to`.
@@ -94,6 +109,24 @@ fn maps_term(renaming: &Renaming, from: &Term, to: &Term) -> bool {
             head == to.head()
                 && parts.len() == images.len()
                 && from.descend(|| parts.iter().zip(images).all(|(a, b)| maps_term(renaming, a, b)))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use revcheck_semantics::Semantics;
+
+    use super::*;
+    use crate::tests::case;
+
+    #[test]
+    fn what_was_renamed_before_makes_no_difference() {
+        let case = case(&Semantics::new(), "let l = ref 1 in rfork (l := l); rfork !l; l := ref 2");
+        let (forth, back) = (case.renaming(), &case.renaming().inverse());
+        for (nth, (.., visit)) in case.visits().enumerate() {
+            let renaming = if nth % 5 < 3 { forth } else { back };
+            assert_eq!(rename_state(renaming, visit.state()), renaming.state(visit.state()));
         }
     }
 }
