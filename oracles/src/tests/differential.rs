@@ -102,11 +102,7 @@ fn figure_1_names_what_is_wrong_with_a_step() {
             "rjoin (rfork (1; 2))",
             "does not allow @r1's join-error on `rjoin @r2`.",
         ),
-        (
-            with(Rule::JoinError, |at| rules::join(at)),
-            "rjoin (rfork 1)",
-            "the step there is by join",
-        ),
+        (with(Rule::JoinError, rules::join), "rjoin (rfork 1)", "the step there is by join"),
         (
             with(Rule::Fork, |at| Some(rules::fork(at)?.discard(at.fresh_revision()))),
             "rfork 1",
