@@ -5,6 +5,9 @@ use revcheck_semantics::{Semantics, Settings};
 use crate::Error;
 use crate::mutants::{self, Mutant};
 
+/// Changes the settings and the mutant that a file records.
+pub(crate) type Override<'a> = &'a dyn Fn(&mut Settings, &mut Option<String>);
+
 /// A user's calculus, or the paper's, under some settings and perhaps with a planted bug.
 #[derive(Clone, Debug)]
 pub(crate) struct Variant {

@@ -3,8 +3,8 @@
 use revcheck_oracles::{Oracle, Violation};
 use revcheck_semantics::{Case, Limits, Outcome, Recipe, Renaming, Semantics, Visit};
 
-use super::guard::guard;
 use crate::Failure;
+use crate::guard::guard;
 use crate::report::Tally;
 use crate::variant::Variant;
 

@@ -4,11 +4,11 @@ use revcheck_generators::shrink::{shrink_case, shrink_term};
 use revcheck_semantics::{Case, Recipe, Term};
 
 use super::Check;
-use super::guard::guard;
 use super::judge::Judge;
 use super::sweep::{self, Sweep};
 use crate::Failure;
 use crate::failure::PANIC;
+use crate::guard::guard;
 
 /// A smaller program is tried on all of its schedules if it has at most this many nodes…
 const SEARCHED_SIZE: usize = 60;

@@ -1,7 +1,6 @@
 //! Campaigns: many cases before the oracles.
 
 mod fuzz;
-mod guard;
 mod judge;
 mod minimize;
 mod pool;
@@ -14,9 +13,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-pub(crate) use guard::{caught, guard};
 #[cfg(feature = "cli")]
-pub(crate) use replay::{Override, Stored};
+pub(crate) use replay::Stored;
 use revcheck_generators::Config;
 use revcheck_oracles::Oracle;
 use revcheck_semantics::{Semantics, Term};

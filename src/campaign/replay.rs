@@ -4,18 +4,15 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use revcheck_oracles::Oracle;
-use revcheck_semantics::{Case, Execution, Recipe, Settings};
+use revcheck_semantics::{Case, Execution, Recipe};
 
 use super::judge::{Judge, Judged};
 use super::{Check, sweep};
 use crate::failure::{Document, PANIC, read_recipe};
 use crate::input::Input;
 use crate::report::{Part, Tally};
-use crate::variant::Variant;
+use crate::variant::{Override, Variant};
 use crate::{Error, Report};
-
-/// Changes the settings and the mutant that a file records.
-pub(crate) type Override<'a> = &'a dyn Fn(&mut Settings, &mut Option<String>);
 
 /// A failure file, read.
 pub(crate) struct Stored {
@@ -106,7 +103,7 @@ impl Check {
         let oracle = document.require("oracle")?;
         let oracles = match oracle.value.as_str() {
             PANIC => self.selected_oracles()?,
-            crate::conform::ORACLE => {
+            crate::failure::CONFORM => {
                 let advice = "this is a failure of a library; name its adapter, as in `revcheck replay FILE -- CMD`";
                 return Err(Error::at(&input.name, advice));
             }

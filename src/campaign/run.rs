@@ -7,11 +7,11 @@ use revcheck_generators::{Choices, exhaustive, generate_case, generate_start};
 use revcheck_oracles::Oracle;
 use revcheck_semantics::{Limit, Machine, Outcome, Recipe, Renaming, Semantics, Term};
 
-use super::guard::guard;
 use super::judge::{Judge, Judged};
 use super::pool::Pool;
 use super::sweep::{self, NODES_A_STATE, Sweep};
 use super::{Check, Source, fresh_seed, minimize};
+use crate::guard::guard;
 use crate::report::{Part, Plan, Tally};
 use crate::{Error, Failure, Report};
 

@@ -16,9 +16,9 @@ use revcheck_semantics::{
 };
 use rustc_hash::FxHashSet;
 
-use super::guard::guard;
 use super::judge::{Judge, Judged};
 use crate::Failure;
+use crate::guard::guard;
 use crate::report::Tally;
 
 /// States judged between two looks at the limits. It is fixed, so that threads change no count.

@@ -10,12 +10,12 @@ use super::run::ScheduleArgs;
 use super::settings::SettingsArgs;
 use super::values::{self, one_of};
 use super::{Console, Status, program};
-use crate::campaign::guard;
 use crate::failure::Document;
+use crate::guard::guard;
 use crate::input::Input;
+use crate::numbers::counted;
 use crate::picture::{self, Format, Panel};
-use crate::report::text::counted;
-use crate::{Check, Conclusion, Error, conform, files};
+use crate::{Check, Conclusion, Error, files};
 
 /// Less than `run` has, because a diagram keeps a vertex for every step.
 const DEFAULT_FUEL: u64 = 100_000;
@@ -74,7 +74,7 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     let input = Input::read(&args.file)?;
     let Subject { diagrams, outcome, seed } = match Document::read(&input)? {
         // A library's failure has no schedule. It is drawn as the semantics runs it.
-        Some(file) if file.require("oracle")?.value == conform::ORACLE => {
+        Some(file) if file.require("oracle")?.value == crate::failure::CONFORM => {
             let mutant = file.get("mutant")?.map(|header| header.value.as_str());
             let mut base = base;
             base.variant = base.variant.with(file.settings()?, mutant)?;

@@ -10,9 +10,9 @@ use serde_json::{Value, json};
 use super::memory::Watch;
 use super::settings::SettingsArgs;
 use super::{Console, Status, program, values};
-use crate::campaign::guard;
 use crate::failure::{WIDTH, write_move};
-use crate::report::text::{counted, grouped};
+use crate::guard::guard;
+use crate::numbers::{counted, grouped};
 use crate::{Check, Conclusion, Error, files};
 
 /// The most states drawn, and the most when they were found to grow without bound.

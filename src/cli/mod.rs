@@ -16,6 +16,7 @@ mod program;
 mod replay;
 mod run;
 mod settings;
+mod stuck;
 mod trace;
 mod values;
 
@@ -73,7 +74,7 @@ enum Command {
 pub fn main(base: impl Into<Check>) -> ExitCode {
     let Cli { json, command } = Cli::parse();
     let (base, console) = (base.into(), &Console::new(json));
-    let result = crate::campaign::guard(|| match command {
+    let result = crate::guard::guard(|| match command {
         Command::Check(args) => check::run(args, base, console),
         Command::Run(args) => run::run(args, base, console),
         Command::Explore(args) => explore::run(args, base, console),

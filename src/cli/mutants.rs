@@ -14,7 +14,7 @@ use super::{Console, Status};
 use crate::campaign::fresh_seed;
 use crate::mutants::hunt::{Hunt, median};
 use crate::mutants::{self, Mutant};
-use crate::report::text::{counted, grouped};
+use crate::numbers::{counted, grouped};
 use crate::{Check, Conclusion, Error, Failure, html};
 
 const EXAMPLES: &str = "\

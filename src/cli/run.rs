@@ -10,11 +10,12 @@ use serde_json::json;
 
 use super::memory::Watch;
 use super::settings::SettingsArgs;
+use super::stuck::{self, Stuck};
 use super::values::{self, one_of};
 use super::{Console, Status, program, trace};
-use crate::campaign::{fresh_seed, guard};
-use crate::report::stuck::{self, Stuck};
-use crate::report::text::counted;
+use crate::campaign::fresh_seed;
+use crate::guard::guard;
+use crate::numbers::counted;
 use crate::{Check, Conclusion, Error};
 
 /// How many stuck revisions are explained.

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::Console;
 use crate::failure::WIDTH;
-use crate::report::steps::step_line;
+use crate::failure::step_line;
 
 /// States are shown for this many steps, and while they have at most this many revisions.
 /// Otherwise a trace would take time in the square of its length.

@@ -8,7 +8,7 @@ use super::subject::printable;
 use super::{Finding, Report};
 use crate::Conclusion;
 use crate::html::{Cell, Page, Tone};
-use crate::report::text::{counted, grouped};
+use crate::numbers::{counted, grouped};
 
 /// A longer history is left to the failure file.
 const SHOWN_EARLIER: usize = 20;

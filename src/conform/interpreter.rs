@@ -11,7 +11,7 @@ use revcheck_semantics::{self as semantics, Expr, Name, Op, Term};
 use super::library::{Isolation, Library, Refused};
 use super::protocol::Answer;
 use super::value::{Env, Kind, Value};
-use crate::campaign::caught;
+use crate::guard::caught;
 
 /// How a program ended.
 #[derive(Clone, Debug, PartialEq, Eq)]

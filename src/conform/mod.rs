@@ -84,5 +84,4 @@ pub use self::options::{Conform, assert_conforms};
 pub use self::report::Report;
 pub use self::value::Value;
 
-/// What stands for the oracle in the failure file and the JSON of a finding.
-pub(crate) const ORACLE: &str = "conform";
+use crate::failure::CONFORM as ORACLE;

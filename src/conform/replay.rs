@@ -16,10 +16,10 @@ use super::protocol::Greeting;
 use super::subject::{Adapter, printable};
 use super::trial::Trial;
 use super::{Conform, ORACLE};
-use crate::campaign::Override;
 use crate::failure::{Document, Header};
 use crate::input::Input;
-use crate::report::text::counted;
+use crate::numbers::counted;
+use crate::variant::Override;
 use crate::variant::Variant;
 use crate::{Conclusion, Error};
 

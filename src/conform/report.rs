@@ -10,7 +10,7 @@ use super::finding::Finding;
 use super::protocol::{Feature, Greeting};
 use super::subject::{Tail, printable};
 use crate::Conclusion;
-use crate::report::text::{counted, grouped};
+use crate::numbers::{counted, grouped};
 use crate::variant::Variant;
 
 /// The result of testing a library. It prints as the faults, then a table of what passes.

@@ -8,7 +8,7 @@ use super::Report;
 use super::bench::Stop;
 use super::protocol::Greeting;
 use super::session::Session;
-use crate::report::text::counted;
+use crate::numbers::counted;
 use crate::variant::Variant;
 
 impl Session<'_> {

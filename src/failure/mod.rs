@@ -2,6 +2,7 @@
 
 mod document;
 mod format;
+mod steps;
 mod text;
 
 use std::path::Path;
@@ -14,6 +15,7 @@ use revcheck_oracles::Violation;
 use revcheck_semantics::{
     Case, Fresh, Move, Recipe, Semantics, Settings, Start, Step, Trace, syntax,
 };
+pub(crate) use steps::step_line;
 
 use crate::files::{self, Saved};
 use crate::variant::Variant;
@@ -26,6 +28,9 @@ pub(crate) const DEFAULT_FOLDER: &str = "revcheck-failures";
 
 /// What stands for the oracle when a user's rule or oracle panics.
 pub(crate) const PANIC: &str = "panic";
+
+/// What stands for the oracle when a library departs from the semantics.
+pub(crate) const CONFORM: &str = "conform";
 
 /// A case on which an oracle fails. It displays as a report for people.
 #[derive(Clone, Debug)]

@@ -5,9 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use revcheck_semantics::diagram::Diagram;
 use revcheck_semantics::{Move, Start, Step, Trace, syntax};
 
-use super::{Failure, WIDTH};
+use super::{Failure, WIDTH, step_line};
 use crate::picture;
-use crate::report::steps::step_line;
 
 /// Of a longer run of steps only the two ends are shown. The failure file has them all.
 const MOST_STEPS: usize = 40;

@@ -9,8 +9,8 @@ use revcheck_semantics::Rule;
 use super::page::escape;
 use super::{Cell, Page, Tone};
 use crate::input::Input;
+use crate::numbers::{counted, grouped};
 use crate::report::Entry;
-use crate::report::text::{counted, grouped};
 use crate::{Check, Conclusion, Failure, Report};
 
 /// How many failures can be stepped through. Later ones are shown as their files.

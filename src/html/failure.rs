@@ -7,7 +7,7 @@ use revcheck_semantics::{Start, State, syntax};
 use super::Page;
 use super::page::{WIDTH, escape};
 use crate::Failure;
-use crate::report::text::counted;
+use crate::numbers::counted;
 
 /// The most characters of a state that is shown on its own.
 const LONGEST_STATE: usize = 100_000;

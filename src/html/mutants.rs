@@ -2,7 +2,7 @@
 
 use super::{Cell, Page, Tone};
 use crate::mutants::hunt::Hunt;
-use crate::report::text::grouped;
+use crate::numbers::grouped;
 use crate::{Conclusion, Failure};
 
 /// With more mutants than this, a counterexample is shown without its executions.

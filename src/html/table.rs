@@ -3,7 +3,7 @@
 use std::fmt::{Display, Write};
 
 use super::page::{Page, Tone, escape};
-use crate::report::text::grouped;
+use crate::numbers::grouped;
 
 /// One cell of a table.
 pub(crate) struct Cell {

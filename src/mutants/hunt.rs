@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use revcheck_semantics::Limits;
 
 use super::Mutant;
-use crate::campaign::guard;
+use crate::guard::guard;
 use crate::{Check, Error, Failure};
 
 /// One campaign against one mutant, as far as its first failure.

@@ -10,7 +10,7 @@ use super::layout::Point;
 use super::palette::{self, GROUND};
 use super::scene::{Group, Ink, Scene, Segment, Shape};
 use super::{Panel, TooLarge};
-use crate::report::text::counted;
+use crate::numbers::counted;
 
 const FONTS: &str = "ui-monospace, Menlo, 'DejaVu Sans Mono', Consolas, monospace";
 

@@ -2,11 +2,8 @@
 
 mod json;
 mod merge;
-pub(crate) mod steps;
-#[cfg(feature = "cli")]
-pub(crate) mod stuck;
 mod tally;
-pub(crate) mod text;
+mod text;
 
 use std::collections::BTreeMap;
 

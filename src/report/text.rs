@@ -5,14 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use revcheck_semantics::Rule;
 
 use super::{Conclusion, Report, core_pairs};
-
-/// `1234567` as `1,234,567`.
-pub(crate) fn grouped(n: u64) -> String {
-    match n {
-        0..1000 => n.to_string(),
-        _ => format!("{},{:03}", grouped(n / 1000), n % 1000),
-    }
-}
+use crate::numbers::{counted, grouped};
 
 /// `n` in at most five characters.
 fn compact(n: u64) -> String {
@@ -23,11 +16,6 @@ fn compact(n: u64) -> String {
         10_000_000..10_000_000_000 => format!("{}M", n / 1_000_000),
         _ => format!("{}G", n / 1_000_000_000),
     }
-}
-
-/// `1 step`, `2 steps`.
-pub(crate) fn counted(n: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(n), if n == 1 { "" } else { "s" })
 }
 
 impl Display for Report {

@@ -3,6 +3,7 @@
 #[path = "../../fuzz/src/targets.rs"]
 mod targets;
 
+use revcheck::generators::Choices;
 use revcheck::{Check, ForkFresh, Semantics};
 
 use crate::command::{Scratch, repository};
@@ -32,10 +33,14 @@ fn a_crash_shows_and_saves_a_failure_file() {
     let scratch = Scratch::new();
     let weak = Semantics::new().with_settings(|s| s.fork_fresh = ForkFresh::Stores);
     let check = Check::new(weak).out(scratch.path("out"));
-    let crash = |bytes: &Vec<u8>| {
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check.fuzz(bytes))).err()
+    let crash = |bytes: Vec<u8>| {
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check.fuzz(&bytes))).err()
     };
-    let panic = seeds("schedule").iter().find_map(crash).expect("no seed meets SC_fork");
+    let random = |index| {
+        let mut choices = Choices::seeded(1, index);
+        (0..500).map(|_| choices.below(256) as u8).collect()
+    };
+    let panic = (0..2_000).map(random).find_map(crash).expect("no input meets SC_fork");
     let message = panic.downcast_ref::<String>().unwrap();
     let file = message.lines().find_map(|line| line.strip_prefix("failure file: ")).unwrap();
     assert!(message.contains("rfork"), "{message}");

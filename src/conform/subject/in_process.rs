@@ -9,10 +9,10 @@ use revcheck_semantics::Term;
 
 use super::{Ending, Got, Log, Process, Subject};
 use crate::Error;
-use crate::campaign::caught;
 use crate::conform::Library;
 use crate::conform::interpreter::evaluate;
 use crate::conform::protocol::{Answer, Greeting};
+use crate::guard::caught;
 
 /// Enough for a library that runs a long chain of children on one stack.
 const STACK: usize = 64 << 20;

@@ -2,7 +2,7 @@
 
 use revcheck_semantics::{Action, Move, syntax};
 
-use crate::failure::write_move;
+use super::write_move;
 
 /// `  3  @r1 fork @r2       rfork unit`
 pub(crate) fn step_line(number: u64, action: &Action) -> String {

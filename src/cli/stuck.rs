@@ -4,14 +4,14 @@ use revcheck_semantics::{Expr, Local, Rid, Semantics, State, Term, syntax};
 
 /// A revision that holds no value and has no step.
 #[derive(serde::Serialize)]
-pub(crate) struct Stuck {
-    pub(crate) revision: String,
-    pub(crate) term: String,
-    pub(crate) reason: String,
+pub(super) struct Stuck {
+    pub(super) revision: String,
+    pub(super) term: String,
+    pub(super) reason: String,
 }
 
 /// Explains each such revision of a state that has no step.
-pub(crate) fn explain<'a>(
+pub(super) fn explain<'a>(
     semantics: &'a Semantics,
     state: &'a State,
 ) -> impl Iterator<Item = Stuck> + 'a {
