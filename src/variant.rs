@@ -1,6 +1,6 @@
 //! A semantics together with what a failure file needs to make it again.
 
-use revcheck_semantics::{Semantics, Settings};
+use revcheck_semantics::{Rule, Semantics, Settings};
 
 use crate::Error;
 use crate::mutants::{self, Mutant};
@@ -37,6 +37,14 @@ impl Variant {
     /// The settings before the mutant, which may change them.
     pub(crate) fn settings(&self) -> Settings {
         self.base.settings()
+    }
+
+    /// What marks a user's own calculus in a failure file: `changed`, and the names that it adds.
+    pub(crate) fn marks(&self) -> Vec<String> {
+        let rules = self.base.rules().filter(|rule| matches!(rule, Rule::Custom(_)));
+        let types = self.base.isolation_types().iter().map(|t| format!("ref[{}]", t.isolation()));
+        let changed = (!self.base.is_standard()).then(|| "changed".to_string());
+        changed.into_iter().chain(rules.map(|rule| rule.to_string())).chain(types).collect()
     }
 
     pub(crate) fn mutant(&self) -> Option<&'static str> {

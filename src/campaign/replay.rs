@@ -100,6 +100,7 @@ impl Check {
         let plain =
             "this is no failure file: it has no `#! format:` line. `revcheck check` takes programs";
         let document = Document::read(input)?.ok_or_else(|| Error::at(&input.name, plain))?;
+        document.expect_calculus(&self.variant)?;
         let oracle = document.require("oracle")?;
         let oracles = match oracle.value.as_str() {
             PANIC => self.selected_oracles()?,

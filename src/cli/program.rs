@@ -24,6 +24,7 @@ pub(super) fn read(
 /// The program in `input`. A failure file is an ordinary program here, under the flags given.
 pub(super) fn parse(input: &Input, variant: &Variant, console: &Console) -> Result<Term, Error> {
     if let Some(document) = Document::read(input)? {
+        document.expect_calculus(variant)?;
         if let Some(state) = document.get("state")? {
             return Err(
                 state.error("this failure begins at a state, not a program; `replay` runs it")

@@ -40,6 +40,7 @@ fn brief(term: &Term) -> String {
 fn reason(semantics: &Semantics, state: &State, (me, local): (Rid, &Local), term: &Term) -> String {
     let is_not = |value: &Term, wanted: &str| match value.view() {
         Expr::Var(x) => format!("`{x}` is an unbound variable, not {wanted}"),
+        Expr::Loc(l) => format!("`{l}` is not {wanted}; `!` reads what a location holds"),
         _ => format!("`{}` is not {wanted}", brief(value)),
     };
     let refuses =
@@ -51,6 +52,9 @@ fn reason(semantics: &Semantics, state: &State, (me, local): (Rid, &Local), term
         Expr::Op(_, m, _) if m.as_int().is_none() => is_not(m, "an integer"),
         Expr::Op(_, _, n) if n.as_int().is_none() => is_not(n, "an integer"),
         Expr::Ref(isolation, v) if !semantics.admits(isolation, v) => refuses(isolation, v),
+        Expr::Set(target, _) if target.as_rev().is_some() => {
+            is_not(target, "a location") + "; to fork an assignment, write `rfork (x := e)`"
+        }
         Expr::Get(target) | Expr::Set(target, _) => match target.as_loc().map(|l| local.read(l)) {
             None => is_not(target, "a location"),
             Some(None) => format!("{target} is not in its snapshot or its local store"),

@@ -22,6 +22,7 @@ use crate::{Conclusion, Error};
 
 /// With the time to follow up a last failure, this stays under a minute.
 const DEFAULT_TIME: Duration = Duration::from_secs(40);
+const SECOND_TRY: Duration = Duration::from_secs(200);
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Is told the row being tested, the programs sent and the faults found, before each program.
@@ -47,8 +48,9 @@ pub fn assert_conforms<L: Library>(make: impl Fn() -> L + Send + Sync + 'static)
 
 /// A test of a library against the semantics.
 ///
-/// It ends after 2,500 programs or 40 seconds. Setting one of those limits lifts the other. The
-/// [module](super) has an example.
+/// It ends after 2,500 programs or 40 seconds, and tries again with 200 seconds if that found no
+/// fault but left programs unsent. Setting one of the limits lifts the other. The [module](super)
+/// has an example.
 #[derive(Clone)]
 #[must_use]
 pub struct Conform {
@@ -145,6 +147,26 @@ impl Conform {
     }
 
     fn test(&self, subject: &dyn Subject) -> Result<Report, Error> {
+        if self.cases.is_some() || self.time.is_some() {
+            return self.test_within(subject, self.cases, self.time);
+        }
+        let within = |time| self.test_within(subject, Some(DEFAULT_CASES), Some(time));
+        let mut report = within(DEFAULT_TIME)?;
+        // A fault may lie in just the rows that a slow library or a busy machine did not reach.
+        if report.verdict() == Conclusion::Pass && report.untested() > 0 {
+            let first = report.time;
+            report = within(SECOND_TRY)?;
+            report.time += first;
+        }
+        Ok(Report { must_be_whole: true, ..report })
+    }
+
+    fn test_within(
+        &self,
+        subject: &dyn Subject,
+        cases: Option<u64>,
+        time: Option<Duration>,
+    ) -> Result<Report, Error> {
         let start = Instant::now();
         let mut bench = self.bench(subject);
         let (live, greeting) = match bench.greet() {
@@ -152,10 +174,6 @@ impl Conform {
             Err(Stop::Lost(error)) => return Err(error),
             // The first program will meet the same interrupt.
             Err(_) => (None, Greeting::new("an adapter that had not greeted")),
-        };
-        let (cases, time) = match (self.cases, self.time) {
-            (None, None) => (Some(DEFAULT_CASES), Some(DEFAULT_TIME)),
-            limits => limits,
         };
         let end = time.and_then(|time| start.checked_add(time));
         let overtime = bench.timeout.saturating_mul(2).saturating_add(Duration::from_secs(1));
@@ -181,5 +199,18 @@ impl Conform {
         };
         let stop = Stages::new(&mut session, self.seed, cases).run().err();
         Ok(session.report(greeting.conflict(settings.conflict), variant, self.seed, start, stop))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::threaded::Threaded;
+
+    #[test]
+    fn rows_left_undone_pass_only_under_a_limit_that_was_asked_for() {
+        let report = Conform::new().cases(20).library(Threaded::new).unwrap();
+        assert!(report.untested() > 0 && report.verdict() == Conclusion::Pass, "{report}");
+        assert_eq!(Report { must_be_whole: true, ..report }.verdict(), Conclusion::Inconclusive);
     }
 }

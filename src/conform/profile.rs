@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry;
 
 use revcheck_generators::conformance::{Feature, Features};
-use revcheck_semantics::{Action, Event, Expr, Isolation, Lid, Rid, Term};
+use revcheck_semantics::{Action, Event, Expr, Isolation, Lid, Op, Rid, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Integers stay where even a library of doubles is exact: it is not arithmetic that we test.
@@ -89,6 +89,11 @@ impl Profile {
         let in_child = revision != Rid::MAIN;
         self.overflows |= !action.redex().children().iter().all(Self::is_exact);
         match action.redex().view() {
+            // A product that wraps can land among the exact integers again.
+            Expr::Op(Op::Mul, m, n) => {
+                let factors = m.as_int().zip(n.as_int());
+                self.overflows |= factors.is_some_and(|(m, n)| m.checked_mul(n).is_none());
+            }
             Expr::Ref(isolation, value) => {
                 self.merged.extend(
                     action.fresh().location().filter(|_| isolation != Isolation::Versioned),

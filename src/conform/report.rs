@@ -19,7 +19,6 @@ use crate::variant::Variant;
 pub struct Report {
     /// With the kind of conflict that the library was held to.
     pub(super) greeting: Greeting,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(super) variant: Variant,
     pub(super) seed: u64,
     pub(super) programs: u64,
@@ -34,22 +33,31 @@ pub struct Report {
     pub(super) notes: Vec<String>,
     /// Whether the run was interrupted, or lost its subject.
     pub(super) broken_off: bool,
+    /// Whether the limits were the defaults, under which a pass needs every row in full.
+    pub(super) must_be_whole: bool,
 }
 
 impl Report {
-    /// Whether the library passed. A run that was interrupted, checked nothing, or saw a hang that
-    /// it could not confirm is inconclusive.
+    /// Whether the library passed. A run is inconclusive if it was interrupted, checked nothing,
+    /// saw a hang that it could not confirm, or did not get through within the default limits.
     pub fn verdict(&self) -> Conclusion {
         if self.findings().next().is_some() {
             Conclusion::Violation
         } else if self.broken_off
             || !self.findings.is_empty()
             || self.rows.iter().all(|row| row.passed == 0)
+            || (self.must_be_whole && self.untested() > 0)
         {
             Conclusion::Inconclusive
         } else {
             Conclusion::Pass
         }
+    }
+
+    /// How many rows a limit kept from being run in full.
+    pub(super) fn untested(&self) -> usize {
+        let cut = |row: &&Row| matches!(row.status(), Status::CutShort | Status::NotRun);
+        self.rows.iter().filter(cut).count()
     }
 
     /// One finding for each kind of failure.
@@ -70,20 +78,20 @@ impl Report {
         };
         let doubts = self.findings.iter().filter(|finding| finding.is_doubt());
         json!({
-                   "verdict": self.verdict(),
-                   "violations": self.findings().map(Finding::to_json).collect::<Vec<_>>(),
-                   "unconfirmed": doubts.map(Finding::to_json).collect::<Vec<_>>(),
-                   "name": self.greeting.name,
-                   "conflict": self.greeting.conflict.to_string(),
-                   "fits": self.fits.iter().map(ToString::to_string).collect::<Vec<_>>(),
-                   "features": self.rows.iter().map(row).collect::<Map<_, _>>(),
-                   "seed": self.seed,
-                   "programs": self.programs,
-                   "runs": self.runs,
-                   "processes": self.processes,
-                   "seconds": self.time.as_secs_f64(),
-                   "noise": {"lines": self.noise.total(), "last": self.noise.lines()},
-                   "notes": self.notes,
+            "verdict": self.verdict(),
+            "violations": self.findings().map(Finding::to_json).collect::<Vec<_>>(),
+            "unconfirmed": doubts.map(Finding::to_json).collect::<Vec<_>>(),
+            "name": self.greeting.name,
+            "conflict": self.greeting.conflict.to_string(),
+            "fits": self.fits.iter().map(ToString::to_string).collect::<Vec<_>>(),
+            "features": self.rows.iter().map(row).collect::<Map<_, _>>(),
+            "seed": self.seed,
+            "programs": self.programs,
+            "runs": self.runs,
+            "processes": self.processes,
+            "seconds": self.time.as_secs_f64(),
+            "noise": {"lines": self.noise.total(), "last": self.noise.lines()},
+            "notes": self.notes,
         })
         .to_string()
     }
@@ -160,18 +168,15 @@ impl Report {
 
     /// The closing line, which begins with the verdict and a colon.
     pub(crate) fn summary(&self) -> String {
-        let untested = self
-            .rows
-            .iter()
-            .filter(|row| matches!(row.status(), Status::CutShort | Status::NotRun))
-            .count();
+        let untested = self.untested();
         let detail = match (self.verdict(), self.findings().count()) {
             (Conclusion::Violation, faults) => counted(faults as u64, "fault"),
             (_, _) if self.rows.iter().all(|row| row.passed == 0) => "nothing was checked".into(),
             (_, _) if self.broken_off => "stopped before its end".into(),
             (_, _) if !self.findings.is_empty() => "a program timed out, but only once".into(),
             (_, _) if untested > 0 => {
-                format!("no fault found, but {} not run in full", counted(untested as u64, "row"))
+                let rows = counted(untested as u64, "row");
+                format!("no fault found, but {rows} not run in full; raise --time or --cases")
             }
             _ => "no fault found".into(),
         };

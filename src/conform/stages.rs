@@ -19,7 +19,7 @@ pub(super) const DEFAULT_CASES: u64 = 2500;
 const RELAPSES: u64 = 12;
 /// How many programs are drawn in search of one that suits.
 const DRAWS: usize = 24;
-pub(super) const OUT_OF_TIME: &str = "out of time";
+pub(super) const OUT_OF_TIME: &str = "the run had no time left";
 
 pub(super) struct Stages<'a, 'b> {
     pub(super) session: &'a mut Session<'b>,

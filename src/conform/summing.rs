@@ -85,6 +85,7 @@ impl Session<'_> {
             fits,
             noise: self.bench.noise(),
             notes,
+            must_be_whole: false,
             broken_off: matches!(stop, Some(Stop::Interrupted | Stop::Lost(_))),
         }
     }

@@ -6,6 +6,7 @@ use revcheck_semantics::Settings;
 
 use crate::Error;
 use crate::input::Input;
+use crate::variant::Variant;
 
 /// The format version that is written, and the newest that can be read.
 const FORMAT: u32 = 1;
@@ -122,6 +123,18 @@ impl Document {
             }
         }
         Ok(settings)
+    }
+
+    /// Refuses a failure of a calculus that `variant` is not: under other rules it would just hold.
+    pub(crate) fn expect_calculus(&self, variant: &Variant) -> Result<(), Error> {
+        let (Some(header), marks) = (self.get("calculus")?, variant.marks()) else { return Ok(()) };
+        if header.value.split_whitespace().all(|word| marks.iter().any(|mark| mark == word)) {
+            return Ok(());
+        }
+        Err(header.error(
+            "this is a failure of another calculus; use the command line or the test that found \
+             it, or delete this line to go by these rules",
+        ))
     }
 
     /// Refuses a header that is not among `keys` or common to all files: a misspelt setting would

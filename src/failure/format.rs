@@ -46,7 +46,7 @@ pub(crate) fn read_recipe(
     semantics: &Semantics,
 ) -> Result<Recipe, Error> {
     document.expect_only(|key| {
-        ["mutant", "state", "renaming"].contains(&key) || schedule_number(key).is_some()
+        ["calculus", "mutant", "state", "renaming"].contains(&key) || schedule_number(key).is_some()
     })?;
     let start = match document.get("state")? {
         Some(header) => Start::State(

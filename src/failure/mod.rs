@@ -38,6 +38,7 @@ pub struct Failure {
     oracle: &'static str,
     settings: Settings,
     mutant: Option<&'static str>,
+    marks: Vec<String>,
     recipe: Recipe,
     violation: Violation,
     traces: Vec<Trace>,
@@ -59,6 +60,7 @@ impl Failure {
             oracle,
             settings: variant.settings(),
             mutant: variant.mutant(),
+            marks: variant.marks(),
             recipe,
             violation,
             traces,
@@ -160,6 +162,9 @@ impl Failure {
             }
         };
         let mut document = Document::new(self.oracle, body);
+        if !self.marks.is_empty() {
+            document.push("calculus", self.marks.join(" "));
+        }
         document.push_settings(self.settings);
         self.mutant.inspect(|mutant| document.push("mutant", mutant));
         format::write_recipe(&mut document, &self.recipe);

@@ -34,6 +34,11 @@ fn failure(check: Check) -> Failure {
     let failure = report.failures().first().unwrap_or_else(|| panic!("{report}"));
     let replayed = check.replay(failure.file()).unwrap();
     assert_eq!(replayed.failures()[0].to_file_text(), failure.to_file_text());
+    if failure.to_file_text().contains("#! calculus: changed") {
+        for command in ["replay -", "run -"] {
+            scratch.feed(command, failure.to_file_text()).refuses("a failure of another calculus");
+        }
+    }
     failure.clone()
 }
 
@@ -56,6 +61,7 @@ fn holds(check: Check, form: &'static str) {
 #[test]
 fn poll_is_indeterminate() {
     let failure = failure(Check::new(poll::calculus()).only(["determinacy"]));
+    assert!(failure.to_file_text().contains("#! calculus: changed poll\n"));
     assert!(failure.program().contains("poll") && failure.size() <= 4, "{failure}");
 }
 
@@ -76,7 +82,8 @@ fn an_abandon_that_does_not_wait_is_indeterminate() {
 fn a_join_that_gives_a_value_holds_and_differs_from_the_reference() {
     assert_eq!(value(&join_value::calculus(), "!(rjoin (rfork (ref 7)))"), "7");
     holds(Check::new(join_value::calculus()).metatheory_only(), "rjoin");
-    assert_eq!(failure(Check::new(join_value::calculus())).oracle(), "reference");
+    let failure = failure(Check::new(join_value::calculus()));
+    assert!(failure.to_file_text().contains("#! oracle: reference\n#! calculus: changed\n"));
 }
 
 #[test]

@@ -36,6 +36,27 @@ pub(super) struct Points {
 }
 
 impl Semantics {
+    /// Whether nothing but the settings has been changed.
+    pub fn is_standard(&self) -> bool {
+        let Points {
+            new_condition: None,
+            fork_condition: None,
+            access_condition: None,
+            substitution: None,
+            conflict: None,
+            merge: None,
+            reshapes_redexes: false,
+            changes_rules: false,
+            contexts: _,
+            patterns: _,
+            merge_functions,
+        } = &self.points
+        else {
+            return false;
+        };
+        merge_functions.is_empty()
+    }
+
     /// Changes the settings: `.with_settings(|s| s.fork_fresh = ForkFresh::Stores)`.
     #[must_use]
     pub fn with_settings(mut self, change: impl FnOnce(&mut Settings)) -> Self {

@@ -120,8 +120,13 @@ impl Model {
         if super::protocol::Request::new(0, term.clone()).to_line().is_none() {
             return Err("uses an extension that the protocol has no form for".into());
         }
-        let unfit = "gets stuck, does not end, or has a second join that main may never hear of";
-        let (mut program, _) = self.study(term, Limits::LONG.steps).ok_or(unfit)?;
+        let unfit = || match Machine::new(&self.semantics, term.clone(), Limits::LONG).run() {
+            Outcome::Stuck => "gets stuck; `revcheck run` says where",
+            Outcome::OutOfFuel(_) => "does not end",
+            Outcome::Collapsed => "has a second join that main may never hear of",
+            _ => "leaves a child stuck, or has an integer beyond 2^53",
+        };
+        let (mut program, _) = self.study(term.clone(), Limits::LONG.steps).ok_or_else(unfit)?;
         let missing: Features =
             program.features.iter().filter(|&used| !self.features.contains(used)).collect();
         if missing != Features::NONE {

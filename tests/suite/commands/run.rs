@@ -29,6 +29,8 @@ fn a_stuck_run_says_who_is_stuck_on_what_and_why() {
         "1 < unit",
         "!7",
         "7 := 1",
+        "let c = ref 0 in c := c + 1",
+        "let c = ref 0 in rfork c := 1",
         "ref[max] true",
         "ref[cumulative] 0 := unit",
         "rjoin 1",
