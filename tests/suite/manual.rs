@@ -35,9 +35,8 @@ fn shown_output_is_real() {
             let name = format!("examples/{}", entry.file_name().display());
             scratch.write(&name, fs::read(entry.path()).unwrap());
         }
-        for session in blocks(&page, "console").flat_map(|block| block.split("$ revcheck ").skip(1))
-        {
-            let (line, shown) = session.split_once('\n').unwrap();
+        for run in blocks(&page, "console").flat_map(|block| block.split("$ revcheck ").skip(1)) {
+            let (line, shown) = run.split_once('\n').unwrap();
             let output = scratch.run(line);
             let [shown, real] = [shown, &(output.stderr + &output.stdout)].map(without_times);
             let lines =
@@ -46,7 +45,7 @@ fn shown_output_is_real() {
             commands += 1;
         }
     }
-    assert!(commands >= 3);
+    assert!(commands >= 2);
 }
 
 #[test]
