@@ -3,7 +3,7 @@
 use revcheck_semantics::{Rule, Semantics, Settings};
 
 use crate::Error;
-use crate::mutants::{self, Mutant};
+use crate::mutants;
 
 /// Changes the settings and the mutant that a file records.
 pub(crate) type Override<'a> = &'a dyn Fn(&mut Settings, &mut Option<String>);
@@ -25,8 +25,7 @@ impl Variant {
     pub(crate) fn with(&self, settings: Settings, mutant: Option<&str>) -> Result<Self, Error> {
         let base = self.base.clone().with_settings(|old| *old = settings);
         let Some(name) = mutant else { return Ok(Self::new(base)) };
-        let unknown = || Error::unknown("mutant", name, mutants::all().iter().map(Mutant::name));
-        let mutant = mutants::named(name).ok_or_else(unknown)?;
+        let mutant = mutants::find(name)?;
         Ok(Self { semantics: mutant.apply(base.clone()), base, mutant: Some(mutant.name()) })
     }
 

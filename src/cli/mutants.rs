@@ -122,10 +122,8 @@ impl Args {
         let variant = self.settings.variant(&check)?;
         let mut chosen: Vec<&Mutant> = Vec::new();
         for name in self.names.iter().map(String::as_str).chain(variant.mutant()) {
-            let unknown =
-                || Error::unknown("mutant", name, mutants::all().iter().map(Mutant::name));
             if chosen.iter().all(|mutant| mutant.name() != name) {
-                chosen.push(mutants::named(name).ok_or_else(unknown)?);
+                chosen.push(mutants::find(name)?);
             }
         }
         if chosen.is_empty() {

@@ -23,7 +23,6 @@ pub(crate) enum Tone {
     Good,
     Bad,
     Unsure,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Plain,
 }
 
@@ -136,7 +135,6 @@ impl Page {
     }
 
     /// A program's text, and its round-robin execution to step through, shown at its end.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) fn program(&mut self, program: &Term, semantics: &Semantics) -> &mut Self {
         let limits = Limits::SHORT.with_steps(player::MOST_STEPS as u64).with_revisions(64);
         let run = Execution::replay(semantics, State::initial(program.clone()), &[], limits);

@@ -89,6 +89,11 @@ pub fn named(name: &str) -> Option<&'static Mutant> {
     all().iter().find(|mutant| mutant.name == name)
 }
 
+/// [`named`], or an error that suggests the nearest name.
+pub(crate) fn find(name: &str) -> Result<&'static Mutant, crate::Error> {
+    named(name).ok_or_else(|| crate::Error::unknown("mutant", name, all().iter().map(Mutant::name)))
+}
+
 /// The redex becomes `result` and the revision's snapshot becomes `snapshot`, which no true rule does.
 fn overwrite_snapshot(at: &Site<'_>, snapshot: Store, result: Term) -> Option<Effect> {
     let (context, _) = at.semantics().decompose(at.local().expr()).pop()?;
