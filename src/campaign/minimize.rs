@@ -68,5 +68,5 @@ impl Check {
 /// A failure on some schedule of `program`, if a short search finds one.
 pub(super) fn search(judge: Judge<'_>, program: &Term) -> Option<Box<Failure>> {
     let sweep = Sweep { judge, max_states: SEARCHED_STATES, seed: 0, pool: None, halt: &|_| false };
-    sweep.run(program, &mut judge.tally()).err()
+    sweep.failure(program)
 }

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use revcheck_generators::Choices;
 use revcheck_oracles::Violation;
 use revcheck_semantics::equivalence::{Canonical, canonical};
+use revcheck_semantics::explore::Explorer;
 use revcheck_semantics::{
     Case, Execution, Lid, Limit, Limits, Move, Outcome, Recipe, Renaming, Rid, Schedule, Start,
     State, Term, Visit,
@@ -89,6 +90,25 @@ struct Space {
 impl Sweep<'_> {
     /// Judges every state of `program`, or says which limit came first.
     pub(super) fn run(&self, program: &Term, tally: &mut Tally) -> Judged<Option<Limit>> {
+        Ok(self.judge_all(program, tally)?.or_else(|| self.names_matter(program)))
+    }
+
+    /// The first failure of `program` within the limits.
+    pub(super) fn failure(&self, program: &Term) -> Option<Box<Failure>> {
+        self.judge_all(program, &mut self.judge.tally()).err()
+    }
+
+    /// One state was judged for each class, which is not all of them if a changed rule looks at
+    /// names. `mimicking` need not be among the oracles, so the explorer is asked.
+    fn names_matter(&self, program: &Term) -> Option<Limit> {
+        let semantics = Some(self.judge.semantics()).filter(|rules| !rules.is_standard())?;
+        let explorer = Explorer::new(semantics).max_states(self.max_states);
+        // The same steps have just run without a panic, under other names.
+        let limit = guard(|| explorer.explore(program).limit()).unwrap_or(Some(Limit::Names));
+        limit.filter(|&limit| limit == Limit::Names)
+    }
+
+    fn judge_all(&self, program: &Term, tally: &mut Tally) -> Judged<Option<Limit>> {
         let (start, limits) = (Start::Program(program.clone()), limits(program.size()));
         if let Some(only) = self.only_execution(&start, limits) {
             return self

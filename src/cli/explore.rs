@@ -91,6 +91,8 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     }
     if limit == Some(Limit::Memory(asked)) {
         console.note("--max-memory raises the limit.");
+    } else if limit == Some(Limit::Names) {
+        console.note("`check --oracle mimicking` on the same file shows the step.");
     }
     let drawn = args.dot.map(|path| draw(&path, variant.semantics(), &program, &found, console));
     match drawn {
@@ -108,7 +110,10 @@ fn draw(
     found: &Exploration,
     console: &Console,
 ) -> Result<(), Error> {
-    let most = if let None | Some(Limit::States(_)) = found.limit() { DRAWN.0 } else { DRAWN.1 };
+    let most = match found.limit() {
+        None | Some(Limit::States(_) | Limit::Names) => DRAWN.0,
+        _ => DRAWN.1,
+    };
     let graph = StateGraph::of(semantics, program, most.min(found.states()));
     files::write(path, &graph.to_dot())?;
     if !graph.is_complete() {
@@ -169,7 +174,7 @@ fn summary(found: &Exploration, limit: Option<Limit>, seconds: f64) -> String {
     let (work, finals) = (format!("{states} and {steps} in {seconds:.2} s"), found.finals());
     let several = format!("{} final states that no renaming makes equal", grouped(finals as u64));
     match (finals, limit) {
-        (2.., None) => format!("violation: {several} ({work})"),
+        (2.., None | Some(Limit::Names)) => format!("violation: {several} ({work})"),
         (2.., Some(limit)) => format!("violation: {several} before {limit} ({work})"),
         (_, Some(limit)) => format!("inconclusive: the search reached {limit} ({work})"),
         (1, None) => format!("pass: the final state is unique ({work})"),

@@ -71,6 +71,8 @@ pub enum Limit {
     TotalSize(usize),
     /// Bytes of memory.
     Memory(u64),
+    /// A rule depends on how identifiers are named, so one state cannot stand for its class.
+    Names,
     /// The caller stopped it.
     Stopped,
 }
@@ -86,6 +88,7 @@ impl fmt::Display for Limit {
             Self::States(n) => write!(f, "the limit of {n} states"),
             Self::TotalSize(n) => write!(f, "the limit of {n} nodes in all states together"),
             Self::Memory(bytes) => write!(f, "the limit of {} MiB of memory", bytes >> 20),
+            Self::Names => f.write_str("a rule that depends on how identifiers are named"),
             Self::Stopped => f.write_str("a request to stop"),
         }
     }

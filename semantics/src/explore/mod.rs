@@ -1,8 +1,9 @@
 //! State spaces: every state that a program can reach, up to ≈.
 //!
-//! The search assumes nothing of the semantics but that its rules are pure and blind to the names
-//! of identifiers. It follows every step of every revision, with no partial-order reduction, and
-//! takes two states for one only when it has a renaming between them.
+//! The search follows every step of every revision, with no partial-order reduction, and takes two
+//! states for one only when it has a renaming between them. It assumes nothing of the semantics but
+//! that its rules are pure and blind to the names of identifiers. If it sees a changed rule that is
+//! not blind, it ends with [`Limit::Names`].
 //!
 //! ```
 //! use revcheck_semantics::explore::Explorer;
@@ -21,6 +22,7 @@ mod chunk;
 mod fingerprint;
 mod graph;
 mod moves;
+mod names;
 mod pairing;
 mod pieces;
 mod roles;
@@ -163,7 +165,7 @@ impl Exploration {
         self.limit.is_none()
     }
 
-    /// What ended the search early.
+    /// Why the search is not complete.
     pub fn limit(&self) -> Option<Limit> {
         self.limit
     }

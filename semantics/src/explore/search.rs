@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::chunk::Chunk;
 use super::fingerprint::Fingerprinter;
 use super::moves::{Moves, Source};
+use super::names::Names;
 use super::pieces::Pieces;
 use super::seen::{Place, Seen, Shard, locate};
 use super::{Exploration, Explorer, Final, scout};
@@ -40,6 +41,8 @@ struct Search<'a> {
     busy: usize,
     by_rank: Vec<Option<Place>>,
     first_finals: Vec<Place>,
+    /// The search goes on if they matter, since two final states would still refute determinacy.
+    names: Names,
     found: Exploration,
 }
 
@@ -67,9 +70,10 @@ pub(super) fn run(explorer: &Explorer<'_>, program: &Term, threaded: bool) -> Ex
         busy: 0,
         by_rank: Vec::new(),
         first_finals: Vec::new(),
+        names: Names::new(),
         found,
     };
-    let limit = search.exhaust(program).err();
+    let limit = search.exhaust(program).err().or(search.names.matter.then_some(Limit::Names));
     let first_finals = search.first_finals.iter().map(|&end| search.way_to(end, start)).collect();
     Exploration { first_finals, limit, ..search.found }
 }
@@ -164,6 +168,7 @@ impl Search<'_> {
                 self.check_limits()?;
                 let state = state.get_or_insert_with(|| self.pieces.state(source.pieces));
                 self.moves.learn(self.explorer, &mut self.pieces, piece, (source, state))?;
+                self.names.test(self.explorer.semantics, state, self.pieces[piece].revision);
             }
         }
         Ok(())

@@ -43,6 +43,25 @@ fn a_limit_is_inconclusive_and_named() {
 }
 
 #[test]
+fn a_merge_that_looks_at_names_is_no_pass() {
+    let program = "let l = ref unit in let r = rfork (l := ref true) in l := ref false; rjoin r";
+    let scratch = Scratch::new();
+    let output = scratch.feed("explore - --mutant merge-by-identifier", program).exits(3);
+    assert!(output.stdout.contains("depends on how identifiers are named"), "{}", output.stdout);
+    scratch.feed("check - --oracle mimicking --mutant merge-by-identifier", program).exits(1);
+    scratch.feed("explore - --mutant joiner-wins", program).exits(0);
+}
+
+/// Its two final states differ only under names that no schedule of a sweep takes.
+#[test]
+fn a_sweep_without_mimicking_is_no_pass_either() {
+    let line = "check - --oracle determinacy --mutant merge-by-identifier";
+    let program = "let x = ref unit in (x := rfork (x := rfork unit)) (rjoin !x)";
+    let output = Scratch::new().feed(line, program).exits(3);
+    assert!(output.stdout.contains("depends on how identifiers are named"), "{}", output.stdout);
+}
+
+#[test]
 fn two_final_states_before_a_limit_are_a_violation() {
     // The second join collapses, unless the stuck revision has taken x's identifier and main waits.
     let program =

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use revcheck::generators::{Choices, Config, generate_program};
 use revcheck::semantics::equivalence::{canonical, equivalent};
 use revcheck::semantics::explore::{Explorer, StateGraph};
-use revcheck::semantics::{Execution, Limit, Limits};
+use revcheck::semantics::{Execution, Limit, Limits, Rid, Rule, Site, rules};
 use revcheck::{Conflict, ForkFresh, NewFresh, Primitive, Semantics, State, Term, Type};
 
 use super::equivalence::by_definition;
@@ -104,6 +104,28 @@ fn generated_programs_have_the_states_of_a_plain_search() {
 #[ignore = "long"]
 fn many_generated_programs_have_the_states_of_a_plain_search() {
     compare_with_a_plain_search(2, 27_000);
+}
+
+/// Under other names than those that the search takes, each of these ends otherwise.
+#[test]
+fn rules_that_look_at_names_leave_the_search_incomplete() {
+    let asking = |question: fn(&Site<'_>) -> Option<bool>| {
+        let rule = move |at: &Site<'_>| Some(at.reduce_to(Term::bool(question(at)?)));
+        Semantics::new().with_primitive(Primitive::new("ask", [Type::Handle], Type::Bool, rule))
+    };
+    let waits_for_even = Semantics::new().with_rule(Rule::Join, |at| {
+        rules::join(at).filter(|_| at.operand(0).as_rev().is_some_and(|r| r.0 % 2 == 0))
+    });
+    let ask = Term::prim("ask", [Term::fork(Term::UNIT)]);
+    for (semantics, program) in [
+        (asking(|at| Some(at.operand(0).as_rev()? > at.revision())), ask.clone()),
+        (asking(|at| Some(at.operand(0).as_rev()?.0 % 2 == 0)), ask.clone()),
+        (asking(|at| Some(at.revision() == Rid::MAIN)), ask),
+        (waits_for_even, Term::join(Term::fork(Term::UNIT))),
+    ] {
+        let found = Explorer::new(&semantics).explore(&program);
+        assert_eq!((found.finals(), found.limit()), (1, Some(Limit::Names)), "{program}");
+    }
 }
 
 #[test]

@@ -1,0 +1,52 @@
+//! A test of what the search assumes: that rules ignore how identifiers are named.
+//!
+//! If they do not, one state cannot stand for its class, and the search may miss a final state.
+
+use crate::{Lid, Renaming, Rid, Semantics, Start, State, Step};
+
+/// Renaming copies the state, so a long program would pay for its length at every step. The test
+/// may copy this many nodes, and this many more for each step; past that it takes a sample.
+const NODES_AT_FIRST: isize = 1 << 22;
+const NODES_A_STEP: isize = 1 << 5;
+
+pub(super) struct Names {
+    credit: isize,
+    pub(super) matter: bool,
+}
+
+impl Names {
+    pub(super) fn new() -> Self {
+        Self { credit: NODES_AT_FIRST, matter: false }
+    }
+
+    /// Tests the steps of `r`, unless the rules are the standard ones.
+    pub(super) fn test(&mut self, semantics: &Semantics, state: &State, r: Rid) {
+        self.credit = self.credit.saturating_add(NODES_A_STEP);
+        if !self.matter && self.credit > 0 && !semantics.is_standard() {
+            self.credit = self.credit.saturating_sub_unsigned(Start::State(state.clone()).size());
+            self.matter = steps_otherwise_when_renamed(semantics, state, r);
+        }
+    }
+}
+
+fn steps_otherwise_when_renamed(semantics: &Semantics, state: &State, r: Rid) -> bool {
+    let Some(renaming) = reversal(state) else { return false };
+    let (renamed, image) = (renaming.state(state), renaming.revision(r));
+    let is_mimicked = |step: &Step| {
+        let copies = semantics.steps_with(&renamed, image, renaming.fresh(step.fresh()));
+        let next = renaming.state(step.next());
+        copies.iter().any(|copy| *copy.next() == next)
+    };
+    let steps = semantics.steps_of(state, r);
+    steps.len() != semantics.steps_of(&renamed, image).len() || !steps.iter().all(is_mimicked)
+}
+
+/// Moves every identifier of `state` and the unused ones, and reverses their order and parity.
+fn reversal(state: &State) -> Option<Renaming> {
+    let (r, l) = (state.unused_revision(), state.unused_location());
+    let odd = r.0.max(l.0).checked_mul(2)?.checked_add(1)?;
+    Renaming::new(
+        state.revisions().iter().chain([r]).map(|r| (r, Rid(odd - r.0))),
+        state.locations().iter().chain([l]).map(|l| (l, Lid(odd - l.0))),
+    )
+}
