@@ -53,6 +53,8 @@ pub struct Check {
     pub(crate) variant: Variant,
     /// Every oracle known, and whether it is asked when none is named.
     oracles: Vec<(Oracle, bool)>,
+    /// The names of those that were added.
+    own_oracles: Vec<String>,
     only: Vec<String>,
     skipped: Vec<String>,
     source: Source,
@@ -81,6 +83,7 @@ impl Check {
         Self {
             variant: Variant::new(semantics),
             oracles: standard.map(|oracle| (oracle, true)).chain(optional).collect(),
+            own_oracles: Vec::new(),
             only: Vec::new(),
             skipped: Vec::new(),
             source: Source::Generated,
@@ -107,9 +110,11 @@ impl Check {
         Ok(Self { variant: self.variant.with(self.variant.settings(), Some(name))?, ..self })
     }
 
-    /// Adds an oracle, in place of any of the same name.
+    /// Adds an oracle, in place of any of the same name. A campaign in which it never applies is
+    /// inconclusive.
     pub fn oracle(mut self, oracle: Oracle) -> Self {
         self.oracles.retain(|(known, _)| known.name() != oracle.name());
+        self.own_oracles.push(oracle.name().into());
         self.oracles.push((oracle, true));
         self
     }

@@ -110,6 +110,8 @@ impl Check {
             options,
             oracles: oracles.iter().map(|oracle| oracle.name().into()).collect(),
             named_oracles: !self.only.is_empty(),
+            own_oracles: self.own_oracles.clone(),
+            calculus: self.variant.marks(),
         }
     }
 

@@ -85,6 +85,7 @@ fn setup(report: &Report) -> Vec<(String, String)> {
     facts.extend((part.from > 0).then(|| ("from case".into(), part.from.to_string())));
     let says_something = |value: &String| !matches!(value.as_str(), "none" | "false");
     facts.extend(plan.options.clone().into_iter().filter(|(_, value)| says_something(value)));
+    facts.extend(report.added_steps().map(|(name, n)| (format!("steps by {name}"), grouped(n))));
     facts
 }
 

@@ -25,6 +25,8 @@ struct Json {
     outcomes: BTreeMap<String, u64>,
     sizes: BTreeMap<u64, u64>,
     revisions: BTreeMap<u64, u64>,
+    #[serde(default)]
+    added_steps: BTreeMap<String, u64>,
     inconclusive: u64,
     inconclusive_programs: Vec<Cut>,
     campaign: Plan,
@@ -75,6 +77,7 @@ impl Report {
             outcomes: self.outcomes().map(|(name, count)| (name.into(), count)).collect(),
             sizes: self.tally.sizes.clone(),
             revisions: self.tally.revisions.clone(),
+            added_steps: self.added_steps().map(|(name, steps)| (name.into(), steps)).collect(),
             inconclusive: self.tally.cut,
             inconclusive_programs: self.tally.first_cut.clone(),
             campaign: self.plan.clone(),
@@ -105,6 +108,7 @@ impl Report {
             step_pairs: json.step_pairs,
             sizes: json.sizes,
             revisions: json.revisions,
+            added_steps: json.added_steps,
             cut: json.inconclusive,
             first_cut: json.inconclusive_programs,
             ..Tally::default()

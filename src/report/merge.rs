@@ -59,12 +59,26 @@ impl Report {
 
 /// Everything that shards must agree on, in words.
 fn facts(plan: &Plan, shards: u64) -> Vec<String> {
-    let Plan { version, mode, seed, cases, options, oracles, named_oracles } = plan;
+    let Plan {
+        version,
+        mode,
+        seed,
+        cases,
+        options,
+        oracles,
+        named_oracles,
+        calculus,
+        own_oracles: _,
+    } = plan;
     let mut facts = vec![
         format!("revcheck {version}"),
         format!("{mode} cases"),
         format!("seed {seed}"),
         format!("{shards} shards"),
+        match calculus.is_empty() {
+            true => "the paper's calculus".into(),
+            false => format!("the calculus `{}`", calculus.join(" ")),
+        },
     ];
     facts.extend(options.iter().map(|(flag, value)| format!("--{flag} {value}")));
     facts.push(cases.map_or("no number of cases".into(), |cases| format!("{cases} cases")));

@@ -40,6 +40,12 @@ pub(crate) struct Plan {
     pub(crate) oracles: Vec<String>,
     /// Whether each oracle was asked for by name, and so must have checked something.
     pub(crate) named_oracles: bool,
+    /// The oracles that a user added, which a campaign is not to pass without.
+    #[serde(default)]
+    pub(crate) own_oracles: Vec<String>,
+    /// For a user's own calculus, `changed` and the rules and isolation types that it adds.
+    #[serde(default)]
+    pub(crate) calculus: Vec<String>,
 }
 
 /// The part of a campaign that a run covered: the cases of its shard in `from..next`.
@@ -113,18 +119,34 @@ impl Report {
     /// Why the lack of a violation is not a pass.
     pub(crate) fn doubt(&self) -> Option<String> {
         let idle = self.oracles().filter(|(_, verdicts)| verdicts.checked() == 0);
-        let idle: Vec<&str> = idle.map(|(name, _)| name).collect();
+        let mut idle: Vec<&str> = idle.map(|(name, _)| name).collect();
+        let all_idle = idle.len() == self.plan.oracles.len();
+        // A given program need not use what a user added. A campaign that does not has missed its point.
+        let is_campaign = !matches!(self.plan.mode.as_str(), "files" | "replay");
+        let is_own =
+            |name: &str| is_campaign && self.plan.own_oracles.iter().any(|own| own == name);
+        idle.retain(|name| self.plan.named_oracles || is_own(name));
+        let unused = self.added_steps().filter(|(_, steps)| is_campaign && *steps == 0);
+        let unused: Vec<String> = unused.map(|(name, _)| format!("`{name}`")).collect();
         if !self.part.complete {
             Some("it was stopped before its end".into())
         } else if self.tally.cut > 0 {
             Some(format!("{} of the programs could not be fully checked", self.tally.cut))
-        } else if idle.len() == self.plan.oracles.len() {
+        } else if all_idle {
             Some("nothing was checked".into())
-        } else if self.plan.named_oracles && !idle.is_empty() {
+        } else if !idle.is_empty() {
             Some(format!("nothing was checked by {}", idle.join(", ")))
+        } else if !unused.is_empty() {
+            Some(format!("no program took a step by {}", unused.join(" or ")))
         } else {
             None
         }
+    }
+
+    /// Each rule and `ref[T]` that the calculus adds, and how often it could step.
+    pub(crate) fn added_steps(&self) -> impl Iterator<Item = (&str, u64)> {
+        let added = self.plan.calculus.iter().skip(1);
+        added.map(|name| (name.as_str(), self.tally.added_steps.get(name).copied().unwrap_or(0)))
     }
 
     /// The counterexamples. A campaign of generated cases stops at its first.

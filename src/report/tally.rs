@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use revcheck_oracles::Verdict;
-use revcheck_semantics::{Outcome, Rule, Start, Visit};
+use revcheck_semantics::{Expr, Isolation, Outcome, Rule, Start, Visit};
 use serde::{Deserialize, Serialize};
 
 const RULES: usize = Rule::CORE.len();
@@ -53,6 +53,8 @@ pub(crate) struct Tally {
     pub(crate) sizes: BTreeMap<u64, u64>,
     /// Programs by the most revisions that they had at once.
     pub(crate) revisions: BTreeMap<u64, u64>,
+    /// Enabled steps by each rule that a user added, and by `ref[T]` for each added type.
+    pub(crate) added_steps: BTreeMap<String, u64>,
     pub(crate) cut: u64,
     pub(crate) first_cut: Vec<Cut>,
 }
@@ -78,6 +80,17 @@ impl Tally {
 
     pub(crate) fn count_state(&mut self, visit: &Visit) {
         self.states += 1;
+        for step in visit.steps() {
+            let added = match step.rule() {
+                Rule::Custom(name) => name.to_string(),
+                Rule::New => match step.redex().view() {
+                    Expr::Ref(Isolation::Custom(name), _) => format!("ref[{name}]"),
+                    _ => continue,
+                },
+                _ => continue,
+            };
+            *self.added_steps.entry(added).or_default() += 1;
+        }
         for (left, right) in visit.pairs() {
             self.step_pairs += 1;
             if let (Some(a), Some(b)) = (left.rule().core_index(), right.rule().core_index()) {
@@ -126,6 +139,9 @@ impl Tally {
             [(&mut self.sizes, &other.sizes), (&mut self.revisions, &other.revisions)]
         {
             theirs.iter().for_each(|(key, n)| add(mine.entry(*key).or_default(), *n));
+        }
+        for (name, n) in &other.added_steps {
+            add(self.added_steps.entry(name.clone()).or_default(), *n);
         }
         if !other.first_cut.is_empty() {
             self.first_cut.extend_from_slice(&other.first_cut);

@@ -77,6 +77,12 @@ impl Report {
         let outcomes = self.outcomes().map(|(name, n)| format!("{} {name}", grouped(n)));
         writeln!(f, "\noutcomes: {}\n", outcomes.collect::<Vec<_>>().join(", "))?;
 
+        let added = self.added_steps().map(|(name, n)| format!("{} {name}", grouped(n)));
+        let added: Vec<String> = added.collect();
+        if !added.is_empty() {
+            writeln!(f, "steps by what the calculus adds: {}\n", added.join(", "))?;
+        }
+
         if self.step_pairs() > 0 {
             let (met, of) = (self.rule_pairs_covered(), core_pairs().count());
             write!(f, "rule pairs met: {met} of {of}\n{:10}", "")?;

@@ -1,7 +1,9 @@
 //! What the oracles say about the extensions in `examples/`, and about rules that panic.
 
 use revcheck::semantics::{Limits, Machine, syntax};
-use revcheck::{Check, Conclusion, Failure, Oracle, Report, Rule, Semantics, Term, rules};
+use revcheck::{
+    Check, Conclusion, Failure, Oracle, Primitive, Report, Rule, Semantics, Term, Type, rules,
+};
 
 use crate::command::Scratch;
 
@@ -137,4 +139,48 @@ fn assert_holds_refuses_a_vacuous_pass() {
 #[should_panic(expected = "poll (rfork")]
 fn assert_holds_shows_the_counterexample() {
     Check::new(poll::calculus()).seed(1).assert_holds();
+}
+
+#[track_caller]
+fn is_inconclusive(check: Check, reason: &str) {
+    let report = check.seed(1).run().unwrap();
+    assert!(report.to_string().contains(&format!("inconclusive: {reason}")), "{report}");
+}
+
+#[test]
+fn a_campaign_that_never_meets_an_addition_is_no_pass() {
+    let mistyped = Primitive::new("poll", [Type::Handle], Type::Bool, |at| {
+        at.operand(0).as_rev().zip(at.operand(0).as_loc()).map(|_| at.reduce_to(Term::UNIT))
+    });
+    let unused = "no program took a step by";
+    is_inconclusive(Check::new(Semantics::new().with_primitive(mistyped)).cases(20), unused);
+    is_inconclusive(Check::new(poll::calculus()).exhaustive(3), &format!("{unused} `poll`"));
+    let merging = Check::new(custom_merge::calculus());
+    is_inconclusive(merging.exhaustive(3), &format!("{unused} `ref[any]`"));
+    let idle = Oracle::on_states("idle", "", |_, _, _| revcheck::Verdict::NotApplicable);
+    is_inconclusive(Check::default().oracle(idle.clone()).cases(5), "nothing was checked by idle");
+
+    Check::new(poll::calculus()).oracle(idle).program("given", Term::UNIT).assert_holds();
+}
+
+#[test]
+fn shards_carry_their_calculus_and_its_steps() {
+    let scratch = Scratch::new();
+    let campaign = |semantics| Check::new(semantics).metatheory_only().seed(1).cases(20);
+    let shard = |name: &str, semantics, index| {
+        let report = campaign(semantics).shard(index, 2).run().unwrap();
+        scratch.write(name, report.to_json()).path(name)
+    };
+    let steps = |report: Report| {
+        let json: serde_json::Value = serde_json::from_str(&report.to_json()).unwrap();
+        json["added_steps"]["abandon"].as_u64().unwrap()
+    };
+    let both = [shard("a", abandon::calculus(), 1), shard("b", abandon::calculus(), 2)];
+    let whole = steps(campaign(abandon::calculus()).run().unwrap());
+    assert!(whole > 0);
+    assert_eq!(steps(Report::merge(both).unwrap()), whole);
+
+    let mixed = [shard("c", Semantics::new(), 1), shard("d", join_value::calculus(), 2)];
+    let error = Report::merge(mixed).unwrap_err().to_string();
+    assert!(error.contains("it has the calculus `changed`"), "{error}");
 }

@@ -82,12 +82,13 @@ fn additions() -> Vec<Semantics> {
         Term::bool([merge.joiner(), merge.joinee()].contains(&&Term::bool(true)))
     });
     let keep = IsolationType::new("keep", Type::Handle, |merge| merge.joiner().clone());
-    let applies_unit =
-        |term: &Term| matches!(term.view(), Expr::App(f, v) if *f == Term::UNIT && v.is_value());
+    let is_data = |term: &Term| term.is_value() && !matches!(term.view(), Expr::Lam(..));
+    let applies_data =
+        move |term: &Term| matches!(term.view(), Expr::App(f, v) if is_data(f) && v.is_value());
     let mut all = Vec::from(primitives.map(|primitive| Semantics::new().with_primitive(primitive)));
     all.push(Semantics::new().with_isolation_type(either).with_isolation_type(keep));
     all.push(
-        Semantics::new().with_new_rule("unit-apply", applies_unit, |at| {
+        Semantics::new().with_new_rule("data-apply", applies_data, |at| {
             Some(at.reduce_to(at.operand(1).clone()))
         }),
     );
