@@ -7,7 +7,7 @@ use revcheck_oracles::Oracle;
 use revcheck_semantics::{Case, Execution, Recipe};
 
 use super::judge::{Judge, Judged};
-use super::{Check, sweep};
+use super::{Check, minimize, sweep};
 use crate::failure::{Document, PANIC, read_recipe};
 use crate::input::Input;
 use crate::report::{Part, Tally};
@@ -48,13 +48,23 @@ impl Stored {
     }
 
     fn judged(&self, tally: &mut Tally) -> Judged {
-        self.judge().case(&self.case().inspect_err(|_| tally.programs += 1)?, tally)
+        let judge = self.judge();
+        judge.case(&self.case().inspect_err(|_| tally.programs += 1)?, tally)?;
+        // An edit to a rule or to the program can move the fault off the recorded schedules.
+        let program = self.recipe.start.program();
+        let Some(mut failure) = program.and_then(|program| minimize::search(judge, program)) else {
+            return Ok(());
+        };
+        let oracle = self.oracles.iter().position(|oracle| oracle.name() == failure.oracle());
+        oracle.into_iter().for_each(|oracle| tally.oracles[oracle].violated += 1);
+        failure.origin = Some("other schedules than the file's".into());
+        Err(failure)
     }
 }
 
 impl Check {
     /// Reruns failure files, and the `.rev` files in folders, each with the oracle, the settings
-    /// and the mutant that it records.
+    /// and the mutant that it records. If the recorded schedules hold, a short search tries others.
     ///
     /// # Errors
     /// If a file cannot be read, is not a failure file, or names something unknown.

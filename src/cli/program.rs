@@ -6,7 +6,7 @@ use revcheck_semantics::Term;
 
 use super::Console;
 use crate::Error;
-use crate::failure::Document;
+use crate::failure::{Document, Header};
 use crate::input::Input;
 use crate::variant::Variant;
 
@@ -35,6 +35,9 @@ pub(super) fn parse(input: &Input, variant: &Variant, console: &Console) -> Resu
             let name = &input.name;
             console.warn(format!("{name} was saved under other settings; `replay` follows them"));
         }
+    } else if let Some(header) = Header::stray_setting(input) {
+        let flag = format!("--{} {}", header.key, header.value.escape_debug());
+        console.warn(header.error(format!("in a program this is only a comment; use `{flag}`")));
     }
     let parsed = input.parse(variant.semantics())?;
     for warning in parsed.warnings() {

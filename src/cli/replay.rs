@@ -11,8 +11,9 @@ use super::html::HtmlArgs;
 use super::settings::SettingsArgs;
 use super::{Console, Status, conform, trace};
 use crate::campaign::Stored;
+use crate::failure::{CONFORM, Document};
 use crate::input::Input;
-use crate::{Check, html};
+use crate::{Check, Error, html};
 
 const EXAMPLES: &str = "\
 A file is run under the settings that it records, as far as no flag changes them.
@@ -62,7 +63,16 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     let mut stored = Vec::new();
     for path in &args.paths {
         for file in Check::failure_files(path)? {
-            stored.push(base.load(&file, &Input::read(&file)?, &change)?);
+            let input = Input::read(&file)?;
+            // `check` and `conform` share their default folder.
+            if path.is_dir() && is_of_a_library(&input)? {
+                let name = &input.name;
+                console.warn(format!(
+                    "{name}: skipped: this is a failure of a library; replay it with `-- CMD`"
+                ));
+            } else {
+                stored.push(base.load(&file, &input, &change)?);
+            }
         }
     }
     let mut report = base.rerun(&stored);
@@ -71,6 +81,11 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         report.extra.insert("traces".into(), Value::Array(traces));
     }
     args.html.write(console, console.report(&report), || html::campaign_of(&report, &base))
+}
+
+fn is_of_a_library(input: &Input) -> Result<bool, Error> {
+    let Some(document) = Document::read(input)? else { return Ok(false) };
+    Ok(document.require("oracle")?.value == CONFORM)
 }
 
 /// Prints the executions of `file`, or gives them as JSON. One that panics has none.

@@ -21,6 +21,22 @@ pub(crate) struct Header {
 }
 
 impl Header {
+    fn read(input: &Input, (line, number): (&str, usize)) -> Option<Self> {
+        // `#!/usr/bin/env revcheck` is an ordinary comment.
+        let header = line.strip_prefix("#!").filter(|rest| !rest.starts_with('/'))?;
+        let (key, value) = header.split_once(':').unwrap_or((header, ""));
+        let place = format!("{}:{number}", input.name);
+        Some(Self { key: key.trim().into(), value: value.trim().into(), place })
+    }
+
+    /// The first line of a plain program that looks as if it chose a semantics.
+    pub(crate) fn stray_setting(input: &Input) -> Option<Self> {
+        let lines = input.text.lines().map(str::trim).zip(1..);
+        let chooses =
+            |key: &str| key == "mutant" || Settings::default().pairs().any(|p| p.0 == key);
+        lines.filter_map(|line| Self::read(input, line)).find(|header| chooses(&header.key))
+    }
+
     /// An error about this line.
     pub(crate) fn error(&self, message: impl fmt::Display) -> Error {
         Error::at(&self.place, format!("in `{}`: {message}", self.key))
@@ -65,21 +81,15 @@ impl Document {
     /// The headers of `input`, or `None` if it is a plain program. The body is left to
     /// [`Input::parse`], so that its errors have the file's line numbers.
     pub(crate) fn read(input: &Input) -> Result<Option<Self>, Error> {
-        let mut headers = Vec::new();
-        let lines = input.text.lines().map(str::trim).zip(1..);
-        for (line, number) in lines.take_while(|(line, _)| line.is_empty() || line.starts_with('#'))
-        {
-            // `#!/usr/bin/env revcheck` is an ordinary comment.
-            let Some(header) = line.strip_prefix("#!").filter(|rest| !rest.starts_with('/')) else {
-                continue;
-            };
-            let (key, value) = header.split_once(':').unwrap_or((header, ""));
-            let place = format!("{}:{number}", input.name);
-            headers.push(Header { key: key.trim().into(), value: value.trim().into(), place });
-        }
+        let mut lines = input.text.lines().map(str::trim).zip(1..);
+        let first = lines.by_ref().take_while(|(line, _)| line.is_empty() || line.starts_with('#'));
+        let headers = first.filter_map(|line| Header::read(input, line)).collect();
         let document =
             Self { name: input.name.clone(), headers, comments: Vec::new(), body: String::new() };
         let Some(format) = document.get("format")? else { return Ok(None) };
+        if let Some(late) = lines.find_map(|line| Header::read(input, line)) {
+            return Err(late.error("a header must come before the program"));
+        }
         match format.value.parse::<u64>() {
             Ok(version) if (1..=FORMAT.into()).contains(&version) => Ok(Some(document)),
             Ok(version @ 1..) => Err(format.error(format!(

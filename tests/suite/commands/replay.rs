@@ -107,3 +107,39 @@ fn a_different_file_is_never_replaced() {
     assert_eq!((scratch.read(&first), scratch.read(&second)), ("my notes".into(), text));
     assert_eq!(scratch.path("revcheck-failures").read_dir().unwrap().count(), 2);
 }
+
+#[test]
+fn a_fault_that_has_moved_off_the_recorded_schedules_still_fails() {
+    let longer = SAMPLE.replace("\nlet ", "\nunit; let ");
+    assert_ne!(longer, SAMPLE);
+    let text = Scratch::new().feed("replay -", &longer).exits(1).stdout;
+    assert!(
+        text.contains("violation of determinacy") && text.contains("other schedules"),
+        "{text}"
+    );
+    let report = Scratch::new().feed("replay - --json", &longer).json();
+    assert_eq!(report["oracles"]["determinacy"]["violated"], 1);
+    Scratch::new().feed("replay - --fork-fresh state", &longer).exits(0);
+}
+
+#[test]
+fn a_setting_is_never_passed_over_in_silence() {
+    let setting = "#! fork-fresh: stores\n";
+    let moved = SAMPLE.replace(setting, "") + setting;
+    Scratch::new().feed("replay -", moved).refuses("a header must come before the program");
+    let warning = Scratch::new().feed("check -", [setting, super::RACE].concat()).stderr;
+    assert!(
+        warning.contains("<stdin>:1") && warning.contains("`--fork-fresh stores`"),
+        "{warning}"
+    );
+}
+
+#[test]
+fn a_failure_of_a_library_is_skipped_in_a_folder_and_refused_by_name() {
+    let scratch = Scratch::new();
+    scratch.write("f/library.rev", "#! format: 1\n#! oracle: conform\n1\n");
+    scratch.run("replay f/library.rev").refuses("name its adapter");
+    scratch.run("replay f").exits(3);
+    let output = scratch.write("f/rules.rev", SAMPLE).run("replay f").exits(1);
+    assert!(output.stderr.contains("library.rev: skipped"), "{output:?}");
+}
