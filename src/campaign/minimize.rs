@@ -1,7 +1,7 @@
 //! From a failure as it was found to one that is small and saved.
 
 use revcheck_generators::shrink::{shrink_case, shrink_term};
-use revcheck_semantics::{Case, Recipe, Term};
+use revcheck_semantics::{Case, Recipe, Renaming, Term};
 
 use super::Check;
 use super::judge::Judge;
@@ -19,17 +19,19 @@ const PANIC_BUDGET: usize = 3_000;
 
 impl Check {
     /// Saves `found`, shrinks it, and saves the result.
-    pub(super) fn finish(&self, judge: Judge<'_>, mut found: Failure, origin: String) -> Failure {
+    pub(super) fn finish(&self, judge: Judge<'_>, found: Failure, origin: String) -> Failure {
         // A smaller program is seldom in the sample that the larger one was in.
         let oracles: Vec<_> = judge.oracles.iter().map(|it| it.clone().on_every_case()).collect();
         let (judge, mut result) = (Judge { oracles: &oracles, ..judge }, None);
         if self.shrink {
-            self.out.iter().for_each(|folder| found.save(folder, "-unshrunk"));
+            if let Some(folder) = &self.out {
+                without_idle_renaming(judge, found.clone()).save(folder, "-unshrunk");
+            }
             // A candidate may panic in a user's rule; the failure in hand is then kept as it is.
             result = guard(|| self.smaller(judge, &found)).ok().flatten();
         }
         let unshrunk_size = Some(found.size());
-        let mut result = result.unwrap_or(found);
+        let mut result = without_idle_renaming(judge, result.unwrap_or(found));
         (result.origin, result.unshrunk_size) = (Some(origin), unshrunk_size);
         self.out.iter().for_each(|folder| result.save(folder, ""));
         result
@@ -56,13 +58,32 @@ impl Check {
                 replayed.or_else(|| searched(program))
             };
             let program = recipe.start.program()?.clone();
-            return failure(&shrink_term(program, PANIC_BUDGET, |t| failure(t).is_some()));
+            let smallest = shrink_term(program, PANIC_BUDGET, |t| failure(t).is_some());
+            // The search gives a schedule of this program, and not of the one that it came from.
+            return searched(&smallest).or_else(|| failure(&smallest));
         }
         let case = judge.run(found.recipe(), limits).ok()?;
         let fails = |case: &Case| !self.is_stopped() && judged(case).is_some();
         let search = |program: &Term| judge.run(searched(program)?.recipe(), limits).ok();
         judged(&shrink_case(judge.semantics(), &case, fails, search))
     }
+}
+
+/// Drops the renaming, which can be long, if the case fails in the same words without it.
+fn without_idle_renaming(judge: Judge<'_>, mut failure: Failure) -> Failure {
+    let Recipe { start, schedules, renaming, .. } = failure.recipe();
+    if renaming.is_identity() {
+        return failure;
+    }
+    let plain = Recipe::new(start.clone(), schedules.clone(), Renaming::identity());
+    let case = judge.run(&plain, sweep::limits(failure.size()));
+    if let Err(again) = case.and_then(|case| judge.case(&case, &mut judge.tally()))
+        && again.oracle() == failure.oracle()
+        && again.violation().message() == failure.violation().message()
+    {
+        failure.recipe = plain;
+    }
+    failure
 }
 
 /// A failure on some schedule of `program`, if a short search finds one.

@@ -39,7 +39,7 @@ pub struct Failure {
     settings: Settings,
     mutant: Option<&'static str>,
     marks: Vec<String>,
-    recipe: Recipe,
+    pub(crate) recipe: Recipe,
     violation: Violation,
     traces: Vec<Trace>,
     pub(crate) semantics: Semantics,

@@ -184,3 +184,13 @@ fn shards_carry_their_calculus_and_its_steps() {
     let error = Report::merge(mixed).unwrap_err().to_string();
     assert!(error.contains("it has the calculus `changed`"), "{error}");
 }
+
+#[test]
+fn a_shrunk_panic_has_the_schedule_of_the_shrunk_program() {
+    let div = Primitive::new("div", [Type::Int, Type::Int], Type::Int, |at| {
+        Some(at.reduce_to(Term::int(at.operand(0).as_int()? / at.operand(1).as_int()?)))
+    });
+    let failure = failure(Check::new(Semantics::new().with_primitive(div)));
+    assert_eq!((failure.oracle(), failure.size()), ("panic", 3));
+    assert_eq!(failure.recipe().schedules.concat(), [], "{failure}");
+}

@@ -143,3 +143,18 @@ fn a_failure_of_a_library_is_skipped_in_a_folder_and_refused_by_name() {
     let output = scratch.write("f/rules.rev", SAMPLE).run("replay f").exits(1);
     assert!(output.stderr.contains("library.rev: skipped"), "{output:?}");
 }
+
+#[test]
+fn a_renaming_is_saved_only_if_the_failure_needs_it() {
+    let saved = |flags: &str, program: &str| {
+        let scratch = Scratch::new();
+        let report = scratch.feed(&format!("check - --no-shrink --json {flags}"), program).json();
+        scratch.run("replay revcheck-failures").exits(1);
+        report["violations"][0]["text"].as_str().unwrap().to_string()
+    };
+    assert!(!saved("--fork-fresh stores", super::RACE).contains("#! renaming"));
+    assert!(
+        saved("--mutant new-counts-up --oracle mimicking", "ref (ref unit)")
+            .contains("#! renaming")
+    );
+}
