@@ -30,6 +30,9 @@ impl Report {
             if !(1..=report.part.of).contains(&report.part.index) {
                 return Err(Error::at(name, "its shard number is out of range"));
             }
+            if !report.adds_up() {
+                return Err(Error::at(name, "its counts do not agree with the rest of it"));
+            }
             let mut facts = facts(&report.plan, report.part.of).into_iter().zip(facts(&plan, of));
             if let Some((mine, theirs)) = facts.find(|(mine, theirs)| mine != theirs) {
                 let message = format!("it has {mine}, but {first_name} has {theirs}");
@@ -44,7 +47,7 @@ impl Report {
         let tally = Tally::new(plan.oracles.len());
         let mut whole = Self::new(plan, Part { index: 1, of: 1, from: 0, next, complete }, tally);
         // Shards that stopped at different cases leave no single case to go on from.
-        if of > 1 && (!complete || whole.plan.cases.is_none()) {
+        if of > 1 && (!complete || whole.plan.cases != Some(next)) {
             whole.plan.mode = "merged".into();
         }
         for (_, report) in reports {
@@ -54,6 +57,16 @@ impl Report {
         }
         whole.entries.sort_by_key(|entry| entry.index);
         Ok(whole)
+    }
+
+    /// Whether a report without a violation counts none, and a program for each case that it claims.
+    fn adds_up(&self) -> bool {
+        let Part { index, of, from, next, .. } = self.part;
+        let before = |case: u64| case.saturating_sub(index - 1).div_ceil(of);
+        let claimed = before(next).checked_sub(before(from));
+        let held = self.oracles().all(|(_, verdicts)| verdicts.violated == 0);
+        self.seconds >= 0.0
+            && (!self.entries.is_empty() || held && claimed == Some(self.programs()))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use revcheck_semantics::Rule;
 
-use super::{Conclusion, Report, core_pairs};
+use super::{Conclusion, Part, Report, core_pairs};
 use crate::numbers::{counted, grouped};
 
 /// `n` in at most five characters.
@@ -38,8 +38,12 @@ impl Report {
 
     /// The closing line, which begins with the verdict and a colon.
     pub(crate) fn summary(&self) -> String {
+        // A part must not read like the whole.
+        let Part { index, of, from, .. } = self.part;
+        let shard = if of > 1 { format!(", as shard {index}/{of}") } else { String::new() };
+        let from = if from > 0 { format!(", from case {}", grouped(from)) } else { String::new() };
         let work = format!(
-            "{}, {} and {} in {:.2} s",
+            "{}, {} and {} in {:.2} s{shard}{from}",
             counted(self.programs(), "program"),
             counted(self.states(), "state"),
             counted(self.step_pairs(), "step pair"),

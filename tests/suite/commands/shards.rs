@@ -65,6 +65,34 @@ fn missing_repeated_and_mismatched_shards_are_refused() {
     scratch.run("merge 1.json 2.json cut.json").refuses("cut.json: this is not a whole report");
     scratch.write("new.json", whole.replacen("\"format\":1", "\"format\":2", 1));
     scratch.run("merge 1.json 2.json new.json").refuses("format version 2 is newer");
+    for (from, to) in [
+        ("\"violated\":0", "\"violated\":1"),
+        ("\"programs\":3", "\"programs\":2"),
+        ("\"seconds\":", "\"seconds\":-"),
+    ] {
+        scratch.write("edited.json", whole.replacen(from, to, 1));
+        scratch
+            .run("merge 1.json 2.json edited.json")
+            .refuses("edited.json: its counts do not agree");
+    }
+}
+
+#[test]
+fn a_part_says_that_it_is_one() {
+    let text = Scratch::new().run("check --exhaustive 3 --shard 2/3 --from 100").exits(0).stdout;
+    assert!(text.ends_with(" s, as shard 2/3, from case 100\n"), "{text}");
+}
+
+#[test]
+fn shards_that_ended_at_different_cases_cannot_be_continued_as_one() {
+    let scratch = sharded("check --seed 5 --cases 4", 2);
+    scratch.write(
+        "2.json",
+        scratch.run("check --seed 5 --cases 4 --shard 2/2 --time 0 --json").stdout,
+    );
+    scratch.write("merged.json", scratch.run("merge 1.json 2.json --json").stdout);
+    scratch.write("rest.json", scratch.run("check --seed 5 --cases 4 --from 1 --json").stdout);
+    scratch.run("merge merged.json rest.json").refuses("merged.json");
 }
 
 #[test]
