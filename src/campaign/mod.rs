@@ -119,9 +119,12 @@ impl Check {
         self
     }
 
-    /// Asks only these oracles, on every case. The campaign is then inconclusive unless each checks something.
-    pub fn only(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { only: names.into_iter().map(Into::into).collect(), ..self }
+    /// Asks only these oracles, on every case, even if they were skipped before. The campaign is
+    /// then inconclusive unless each checks something.
+    pub fn only(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.only = names.into_iter().map(Into::into).collect();
+        self.skipped.retain(|name| !self.only.contains(name));
+        self
     }
 
     /// Leaves out these oracles.

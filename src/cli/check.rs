@@ -10,6 +10,7 @@ use revcheck_semantics::Limit;
 use super::console::show_progress;
 use super::html::HtmlArgs;
 use super::memory::Watch;
+use super::oracles::OracleArgs;
 use super::settings::SettingsArgs;
 use super::values::{self, one_of};
 use super::{Console, Status, program};
@@ -51,12 +52,8 @@ pub(super) struct Args {
     /// Leave out integers and isolation types
     #[arg(long)]
     core: bool,
-    /// Ask only these oracles
-    #[arg(long = "oracle", value_name = "NAME", num_args = 1, value_delimiter = ',')]
-    oracles: Vec<String>,
-    /// Leave out these oracles
-    #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    skip: Vec<String>,
+    #[command(flatten)]
+    oracles: OracleArgs,
     /// Use only these generators
     #[arg(long = "generator", value_name = "NAME", value_delimiter = ',')]
     #[arg(value_parser = one_of(Generator::ALL, Generator::name))]
@@ -127,14 +124,12 @@ impl Args {
         check = self.max_states.into_iter().fold(check, Check::max_states);
         check = self.from.into_iter().fold(check, Check::start_at);
         check = self.shard.into_iter().fold(check, |check, (index, of)| check.shard(index, of));
-        if !self.oracles.is_empty() {
-            check = check.only(&self.oracles);
-        }
+        check = self.oracles.apply_to(check)?;
         if self.no_shrink {
             check = check.without_shrinking();
         }
         let out = self.out.clone().or(check.out.take()).unwrap_or(DEFAULT_FOLDER.into());
-        Ok(check.skip(&self.skip).out(out))
+        Ok(check.out(out))
     }
 
     fn config(&self, mut config: Config) -> Result<Config, Error> {

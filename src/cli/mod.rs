@@ -12,6 +12,7 @@ mod list;
 mod memory;
 mod merge;
 mod mutants;
+mod oracles;
 mod program;
 mod replay;
 mod run;

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::console::show_progress;
 use super::html::HtmlArgs;
+use super::oracles::OracleArgs;
 use super::settings::SettingsArgs;
 use super::values::{self, one_of};
 use super::{Console, Status};
@@ -58,12 +59,8 @@ pub(super) struct Args {
     #[arg(long = "generator", value_name = "NAME", value_delimiter = ',')]
     #[arg(value_parser = one_of(Generator::ALL, Generator::name))]
     generators: Vec<Generator>,
-    /// Ask only these oracles
-    #[arg(long = "oracle", value_name = "NAME", value_delimiter = ',')]
-    oracles: Vec<String>,
-    /// Leave out these oracles
-    #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    skip: Vec<String>,
+    #[command(flatten)]
+    oracles: OracleArgs,
     #[command(flatten)]
     html: HtmlArgs,
     #[command(flatten)]
@@ -133,12 +130,10 @@ impl Args {
         if !self.generators.is_empty() {
             check.config = check.config.with_generators(self.generators.iter().copied());
         }
-        if !self.oracles.is_empty() {
-            check = check.only(&self.oracles);
-        }
+        check = self.oracles.apply_to(check)?;
         let cases = self.cases.or(self.time.is_none().then_some(DEFAULT_CASES));
         check = cases.into_iter().fold(check, Check::cases);
-        check = self.time.into_iter().fold(check, Check::time).skip(&self.skip);
+        check = self.time.into_iter().fold(check, Check::time);
         check.validated()?;
         Ok((check, chosen))
     }

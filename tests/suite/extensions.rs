@@ -194,3 +194,9 @@ fn a_shrunk_panic_has_the_schedule_of_the_shrunk_program() {
     assert_eq!((failure.oracle(), failure.size()), ("panic", 3));
     assert_eq!(failure.recipe().schedules.concat(), [], "{failure}");
 }
+
+#[test]
+fn an_oracle_that_is_named_is_asked_although_it_was_skipped() {
+    let check = Check::new(join_value::calculus()).skip(["reference"]);
+    assert_eq!(failure(check.only(["reference", "determinacy"])).oracle(), "reference");
+}

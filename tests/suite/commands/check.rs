@@ -162,6 +162,8 @@ fn a_flag_that_cannot_apply_is_refused() {
         ("check --seed 1 --shard 3/2", "shards count from 1 to 2"),
         ("check --exhaustive 1000", "goes up to"),
         ("check --size 1000000000", "goes up to"),
+        ("check --oracle determinacy,mimicking --skip determinacy", "both --oracle and --skip"),
+        ("mutants --oracle reference --skip reference", "both --oracle and --skip"),
         ("check --jobs 0", "at least 1"),
         ("check --cases many", "a whole number"),
         ("check --time NaN", "a number of seconds"),
