@@ -25,7 +25,8 @@ fn save_new(folder: &Path, stem: &str, text: &str) -> io::Result<PathBuf> {
     let mut hasher = rustc_hash::FxHasher::default();
     hasher.write(text.as_bytes());
     let stem = stem.replace(|c: char| !c.is_alphanumeric(), "-");
-    let stem = format!("{stem}-{:08x}", hasher.finish() as u32);
+    // A name that began with a dash would pass for a flag.
+    let stem = format!("{}-{:08x}", stem.trim_start_matches('-'), hasher.finish() as u32);
     let (mut file, mut path) = (staged(folder, text)?, folder.join(format!("{stem}.rev")));
     for copy in 2.. {
         match file.persist_noclobber(&path) {
@@ -61,9 +62,15 @@ pub(crate) fn save_failure(folder: &Path, stem: &str, text: &str) -> Saved {
 /// Writes a report or a picture to the path that the user named, all or nothing.
 #[cfg(feature = "cli")]
 pub(crate) fn write(path: &Path, text: &str) -> Result<(), crate::Error> {
+    if path == Path::new("-") {
+        return Err(crate::Error::usage("`-` cannot take this output; name a file"));
+    }
+    // Through a link, and straight into a device or a pipe, which a rename would replace.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    if target.is_file() && target.extension().is_some_and(|e| e.eq_ignore_ascii_case("rev")) {
+        return Err(crate::Error::file(path, "this is a program, and is not replaced"));
+    }
     let attempt = || {
-        // Through a link, and straight into a device or a pipe, which a rename would replace.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
         if target.exists() && !target.is_file() {
             return fs::write(path, text);
         }

@@ -79,3 +79,15 @@ fn what_is_no_program_is_named_for_what_it_is() {
     let shown = names.map(|name| scratch.run(&format!("run {name}")).stderr);
     insta::assert_snapshot!(shown.concat());
 }
+
+#[test]
+fn no_output_replaces_a_program() {
+    let scratch = Scratch::new();
+    scratch.write("a.rev", "1").write("b.rev", "2");
+    for flag in ["explore a.rev --dot", "check a.rev --html", "diagram a.rev --format svg -o"] {
+        scratch.run(&format!("{flag} b.rev")).refuses("b.rev");
+        assert_eq!(scratch.read("b.rev"), "2");
+    }
+    scratch.run("explore a.rev --dot -").refuses("name a file");
+    assert!(!scratch.path("-").exists());
+}
