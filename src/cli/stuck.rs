@@ -47,6 +47,9 @@ fn reason(semantics: &Semantics, state: &State, (me, local): (Rid, &Local), term
         |isolation, value| format!("a {isolation} location cannot hold `{}`", brief(value));
     let other = || "no rule applies to it".to_string();
     match term.view() {
+        Expr::App(f, _) if f.as_rev().is_some() => {
+            is_not(f, "a function") + "; to fork a call, write `rfork (f x)`"
+        }
         Expr::App(f, _) if !matches!(f.view(), Expr::Lam(..)) => is_not(f, "a function"),
         Expr::If(c, ..) if c.as_bool().is_none() => is_not(c, "`true` or `false`"),
         Expr::Op(_, m, _) if m.as_int().is_none() => is_not(m, "an integer"),

@@ -31,6 +31,7 @@ fn a_stuck_run_says_who_is_stuck_on_what_and_why() {
         "7 := 1",
         "let c = ref 0 in c := c + 1",
         "let c = ref 0 in rfork c := 1",
+        "let f = \\x. x in rfork f 1",
         "ref[max] true",
         "ref[cumulative] 0 := unit",
         "rjoin 1",

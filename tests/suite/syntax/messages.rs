@@ -39,6 +39,7 @@ fn legal_but_unlikely() {
         "let x = ref 0 in x := \\y. y; !x",
         "if true then 1 else let y = 2 in y; 3",
         "0x10",
+        "let x = ref 0 in\nlet r = rfork (fun () -> x := 1) in\nrjoin r",
     ]));
 }
 
@@ -51,6 +52,7 @@ fn sound_programs_earn_no_warning() {
         "let f = \\x. x; x in f (\\y. y; y); f \\z. z",
         "let f = \\x. x in (f \\y. y); f 1;",
         "let x = 1 in (\\x. x) x; x",
+        "rfork (let x = 1 in x); rfork (unit; 1); rfork (\\x. x)",
     ];
     for text in texts {
         assert_eq!(reports(text), [""; 0]);

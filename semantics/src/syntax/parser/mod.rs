@@ -34,8 +34,9 @@ pub(super) enum Dialect {
 /// A construct that lacks only its last operand.
 enum Pending {
     Ref(Isolation),
-    /// `!`, `rfork` or `rjoin`.
+    /// `!` or `rjoin`.
     Prefix(fn(Term) -> Term),
+    Fork(Range<usize>),
     /// Unlike the others, this may lack several operands.
     Primitive(Box<Call>),
     Apply(Term),
@@ -58,7 +59,9 @@ struct Call {
 impl Pending {
     fn level(&self) -> Level {
         match self {
-            Pending::Ref(_) | Pending::Prefix(_) | Pending::Primitive(_) => Level::Prefix,
+            Pending::Ref(_) | Pending::Prefix(_) | Pending::Fork(_) | Pending::Primitive(_) => {
+                Level::Prefix
+            }
             Pending::Apply(_) => Level::App,
             Pending::Op(op, _) => Level::of(*op),
             Pending::Assign(_) | Pending::Else(..) => Level::Stmt,
@@ -239,6 +242,10 @@ impl<'t> Parser<'t> {
         Ok(match pending {
             Pending::Ref(isolation) => Term::new_ref(isolation, last),
             Pending::Prefix(make) => make(last),
+            Pending::Fork(keyword) => {
+                self.warn_of_forked_function(keyword, &last);
+                Term::fork(last)
+            }
             Pending::Primitive(mut call) => {
                 call.operands.push(last);
                 if call.operands.len() < call.arity {

@@ -1,12 +1,14 @@
 //! What may stand where an expression is due.
 
+use std::ops::Range;
+
 use super::{Call, Dialect, Opener, Parser, Pending, Result, errors};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::excerpt::quoted;
 use crate::syntax::lexer::{Kind, Token};
 use crate::syntax::printer::Level;
 use crate::syntax::{MAX_IDENTIFIER, MAX_NESTING, hints};
-use crate::{Isolation, Lid, Name, Rid, Term};
+use crate::{Expr, Isolation, Lid, Name, Rid, Term};
 
 impl<'t> Parser<'t> {
     /// Reads up to and including the next atom, leaving pending whatever opens before it.
@@ -48,7 +50,7 @@ impl<'t> Parser<'t> {
                 self.push(Pending::Ref(isolation))?;
             }
             Kind::Bang => self.push(Pending::Prefix(Term::get))?,
-            Kind::Fork => self.push(Pending::Prefix(Term::fork))?,
+            Kind::Fork => self.push(Pending::Fork(token.span()))?,
             Kind::Join => self.push(Pending::Prefix(Term::join))?,
             Kind::Lambda => self.function(token)?,
             Kind::Let => self.definition(token)?,
@@ -117,6 +119,16 @@ impl<'t> Parser<'t> {
             }
         }
         Ok(None)
+    }
+
+    /// Libraries fork a closure without parameters, but `rfork` delays its operand itself.
+    pub(super) fn warn_of_forked_function(&mut self, keyword: Range<usize>, operand: &Term) {
+        if matches!(operand.view(), Expr::Lam(parameter, _) if parameter == Name::WILDCARD) {
+            self.warn(keyword.clone(), |_| {
+                Diagnostic::new(keyword, "this forks a function, which the revision never calls")
+                    .help("fork the body itself, as in `rfork (x := 1)`")
+            });
+        }
     }
 
     fn arity(&self, name: Name) -> Option<usize> {
