@@ -1,4 +1,6 @@
-use revcheck_semantics::{Access, Head, NewFresh, Renaming, Rid, Semantics, Step, Term, Visit};
+use revcheck_semantics::{
+    Access, Head, IdSet, NewFresh, Renaming, Rid, Semantics, Step, Term, Visit,
+};
 
 use crate::support::{describe, grammar};
 use crate::{Oracle, Verdict, Violation};
@@ -17,7 +19,12 @@ pub fn relaxed_equivalence() -> Oracle {
 
 fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
     let state = visit.state();
-    let users = state.iter().filter(|(_, local)| uses_stores(semantics, local.expr()));
+    // A rule of the user's may allocate at a redex of any form.
+    let allocators = visit.steps().iter().filter(|step| step.fresh().location().is_some());
+    let allocators: IdSet<Rid> = allocators.map(|step| step.revision()).collect();
+    let users = state
+        .iter()
+        .filter(|(r, local)| allocators.contains(*r) || uses_stores(semantics, local.expr()));
     let users: Vec<Rid> = users.map(|(r, _)| r).collect();
     if users.is_empty() {
         return Verdict::NotApplicable;
@@ -27,7 +34,9 @@ fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
     };
     let own = steps(semantics);
     let mut variant = semantics.clone();
-    for &new_fresh in NewFresh::ALL {
+    // Every condition on `new` allows an unused location, so if no step takes one, none is asked.
+    let own_condition = [semantics.settings().new_fresh];
+    for &new_fresh in if allocators.is_empty() { &own_condition } else { NewFresh::ALL } {
         for &access in Access::ALL {
             variant = variant.with_settings(|s| (s.new_fresh, s.access) = (new_fresh, access));
             if variant.settings() == semantics.settings() {

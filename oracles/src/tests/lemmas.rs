@@ -70,6 +70,10 @@ fn invariants() {
     fires("subsumption-alone", &unstored, "ref 1", "has S_G before @r1's new");
     fires("relaxed-equivalence", &unstored, "!(ref 1)", "`--new-fresh state --access unchecked`");
     fires("relaxed-equivalence", &unstored, "ref (ref 1)", "under `--new-fresh stores");
+    let allocating = Semantics::new().with_rule(Rule::Arith, |at| {
+        Some(at.reduce_to(Term::lam("x", Term::loc(at.fresh_location()))))
+    });
+    fires("relaxed-equivalence", &allocating, "(1 + 1) (2 + 2)", "under `--new-fresh stores");
 
     let forgetful = Semantics::new()
         .with_rule(Rule::Fork, |at| Some(rules::fork(at)?.with_store(Store::new())));
