@@ -1,11 +1,14 @@
 //! proptest's strategies. A failing seed is kept in `proptest-regressions/properties.txt`.
 
+use std::collections::BTreeSet;
+
+use proptest::collection::btree_set;
 use proptest::prelude::*;
 use proptest::test_runner::{FileFailurePersistence, RngSeed, TestError, TestRunner};
 use revcheck::generators::samples::{Program, Reachable, Scheduled, strategy};
 use revcheck::generators::{Choices, Config, generate_renaming};
 use revcheck::semantics::equivalence::canonical;
-use revcheck::semantics::{Execution, Limits, syntax};
+use revcheck::semantics::{Execution, IdSet, Lid, Limits, syntax};
 use revcheck::{ForkFresh, Semantics};
 
 use super::*;
@@ -45,6 +48,20 @@ proptest! {
     fn renaming_leaves_the_canonical_form_alone(reached: Reachable, seed: u64) {
         let renaming = generate_renaming(reached.state(), &mut Choices::seeded(seed, 0));
         prop_assert!(canonical(&renaming.state(reached.state())) == canonical(reached.state()));
+    }
+
+    /// The oracles of S_G and A_G would hold of anything if a difference came out empty.
+    #[test]
+    fn sets_of_identifiers_are_sets(a in btree_set(50..80_u32, 0..20), b in btree_set(50..80_u32, 0..20)) {
+        let ids = |numbers: &BTreeSet<u32>| numbers.iter().copied().map(Lid).collect::<IdSet<_>>();
+        let numbers = |ids: IdSet<Lid>| ids.iter().map(|l| l.0).collect::<BTreeSet<_>>();
+        prop_assert_eq!(numbers(ids(&a).union(&ids(&b))), &a | &b);
+        prop_assert_eq!(numbers(ids(&a).difference(&ids(&b))), &a - &b);
+        prop_assert_eq!(ids(&a).len(), a.len());
+        for n in 50..80 {
+            prop_assert_eq!(ids(&a).contains(Lid(n)), a.contains(&n));
+            prop_assert_eq!(ids(&[n].into()).is_subset(&ids(&a)), a.contains(&n));
+        }
     }
 
     #[test]
