@@ -10,7 +10,16 @@ use crate::{Choices, Config, Generator, states};
 
 /// The start of the case that [`generate_case`] makes from the same choices. No step is taken.
 pub fn generate_start(semantics: &Semantics, config: &Config, choices: &mut Choices) -> Start {
-    match config.pick_generator(choices, |_| true) {
+    start_by(config.pick_generator(choices, |_| true), semantics, config, choices)
+}
+
+fn start_by(
+    generator: Generator,
+    semantics: &Semantics,
+    config: &Config,
+    choices: &mut Choices,
+) -> Start {
+    match generator {
         Generator::States => Start::State(states::state(semantics, config, choices)),
         generator => Start::Program(program_by(generator, semantics, config, choices)),
     }
@@ -22,16 +31,14 @@ pub fn generate_start(semantics: &Semantics, config: &Config, choices: &mut Choi
 /// offered a second step. Each is cut off at limits that grow with the size of the start. Bytes
 /// choose the start first, then each decision of each execution, then the renaming.
 pub fn generate_case(semantics: &Semantics, config: &Config, choices: &mut Choices) -> Case {
-    let start = generate_start(semantics, config, choices);
-    case_from(semantics, start, choices)
-}
-
-pub(crate) fn case_from(semantics: &Semantics, start: Start, choices: &mut Choices) -> Case {
+    let generator = config.pick_generator(choices, |_| true);
+    let start = start_by(generator, semantics, config, choices);
     let limits = limits_for(start.size());
-    let first = execution(semantics, &start, limits, choices);
+    let run = if generator == Generator::Operands { calm_execution } else { execution };
+    let first = run(semantics, &start, limits, choices);
     let mut second = None;
     if let Some(branching) = first.visits().iter().position(has_choice) {
-        let other = execution(semantics, &start, limits, choices);
+        let other = run(semantics, &start, limits, choices);
         let same = other.steps().map(|step| Move::of(step)).eq(first.schedule());
         second = Some(if same { deviate(semantics, &first, branching, limits) } else { other });
     }
@@ -70,6 +77,18 @@ pub(crate) fn execution(
     };
     let mut scheduler = policy.scheduler(start.size() / 2);
     habits.record(semantics, start.state(), limits, &mut *scheduler, choices)
+}
+
+/// An execution in which few revisions run at once. That is for unrelated trials, whose pairs of
+/// steps would take time and show nothing.
+fn calm_execution(
+    semantics: &Semantics,
+    start: &Start,
+    limits: Limits,
+    choices: &mut Choices,
+) -> Execution {
+    let mut scheduler = Policy::Uniform.scheduler(0);
+    Habits::CALM.record(semantics, start.state(), limits, &mut *scheduler, choices)
 }
 
 /// Follows `execution` up to visit number `at`, and takes another step there.

@@ -22,14 +22,26 @@ pub enum Generator {
     /// A typed or fork-join program with a few parts replaced or misused, so that it goes wrong
     /// midway.
     Spliced,
+    /// Many small trials: each form, context and merge on every kind of value, right or wrong.
+    Operands,
+    /// A small program with one part made very large: its stores, its revisions, its contexts, or
+    /// the times that a statement runs.
+    Stretched,
     /// States that no program need reach. Many satisfy `S_G`, or `S_G ∧ A_G`, or barely miss.
     States,
 }
 
 impl Generator {
     /// Every generator.
-    pub const ALL: &[Self] =
-        &[Self::Untyped, Self::Typed, Self::ForkJoin, Self::Spliced, Self::States];
+    pub const ALL: &[Self] = &[
+        Self::Untyped,
+        Self::Typed,
+        Self::ForkJoin,
+        Self::Spliced,
+        Self::Operands,
+        Self::Stretched,
+        Self::States,
+    ];
 
     /// The name that `--generator` takes.
     pub fn name(self) -> &'static str {
@@ -38,6 +50,8 @@ impl Generator {
             Self::Typed => "typed",
             Self::ForkJoin => "fork-join",
             Self::Spliced => "spliced",
+            Self::Operands => "operands",
+            Self::Stretched => "stretched",
             Self::States => "states",
         }
     }
@@ -49,6 +63,8 @@ impl Generator {
             Self::Typed => "well-typed programs with functions, loops and stored handles",
             Self::ForkJoin => "nested forks, passed handles, racing joins, conflicting writes",
             Self::Spliced => "typed and fork-join programs with a few parts replaced",
+            Self::Operands => "each form, context and merge on every kind of value",
+            Self::Stretched => "small programs with a large store, many revisions or a long loop",
             Self::States => "unreachable states, on and near the inductive invariant",
         }
     }
@@ -57,9 +73,11 @@ impl Generator {
     fn weight(self) -> usize {
         match self {
             Self::Untyped => 6,
-            Self::Typed => 4,
-            Self::ForkJoin => 14,
-            Self::Spliced => 3,
+            Self::Typed => 3,
+            Self::ForkJoin => 12,
+            Self::Spliced => 1,
+            Self::Operands => 5,
+            Self::Stretched => 3,
             Self::States => 2,
         }
     }
@@ -200,7 +218,10 @@ impl Config {
         let (tiny, third) = (most.min(12), (most / 3).max(most.min(24)));
         let large = third.max(2 * most / 3);
         let weights = match generator {
-            Generator::Untyped | Generator::States => [5, 10, 2, 1],
+            Generator::Untyped => [4, 7, 3, 4],
+            Generator::States => [5, 10, 2, 1],
+            Generator::Operands => [0, 2, 4, 2],
+            Generator::Stretched => [0, 0, 0, 1],
             Generator::ForkJoin => [1, 5, 6, 5],
             _ => [1, 6, 6, 2],
         };
@@ -220,6 +241,6 @@ impl Default for Config {
 /// a program that never ends, whose every state would be checked.
 pub(crate) fn limits_for(nodes: usize) -> Limits {
     let steps = (40 + 3 * nodes as u64).min(Limits::SHORT.steps.max(nodes as u64));
-    let revisions = (nodes / 3).clamp(Limits::SHORT.revisions, 80);
+    let revisions = (2 * nodes / 3).clamp(Limits::SHORT.revisions, 80);
     Limits::SHORT.with_steps(steps).with_term_size(200 + 8 * nodes).with_revisions(revisions)
 }

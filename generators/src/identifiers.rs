@@ -58,11 +58,13 @@ fn images<I: Id>(used: &IdSet<I>, choices: &mut Choices) -> Vec<(I, I)> {
     sources.into_iter().zip(targets).map(|(from, to)| (from.into(), to.into())).collect()
 }
 
-/// The schedule of `execution` with other unused identifiers: out of order, and some of them ones
-/// that were in use earlier. `None` if it takes no identifier.
+/// The schedule of `execution` with other unused identifiers: out of order, some of them ones that
+/// were in use earlier, and now and then far higher. `None` if it takes no identifier.
 pub(crate) fn relabel(execution: &Execution, choices: &mut Choices) -> Option<Schedule> {
     let allocates = execution.steps().any(|step| step.fresh() != Fresh::NONE);
-    allocates.then(|| relabel_by(execution, |_| Label::Unused(choices.below(4))))
+    // Renamings reach high identifiers too, but only `mimicking` then takes a step among them.
+    let far = choices.weighted(&[(12, 0), (1, 14), (1, 30), (1, 60), (1, 252)]);
+    allocates.then(|| relabel_by(execution, |_| Label::Unused(far + choices.below(4))))
 }
 
 /// The schedule of `execution` with unused identifiers that count down.

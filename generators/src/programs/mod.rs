@@ -1,7 +1,9 @@
 //! The generators of programs. Each stays within the number of nodes that it is given.
 
 mod fork_join;
+mod operands;
 mod spliced;
+mod stretched;
 mod typed;
 mod types;
 pub(crate) mod untyped;
@@ -33,6 +35,8 @@ pub(crate) fn program_by(
         Generator::Typed => typed::program(vocabulary, choices, size),
         Generator::ForkJoin => fork_join::program(vocabulary, choices, size),
         Generator::Spliced => spliced::program(vocabulary, choices, size),
+        Generator::Operands => operands::program(vocabulary, choices, size),
+        Generator::Stretched => stretched::program(vocabulary, choices, size),
     };
     if config.has_location_literals() { spliced::with_locations(program, choices) } else { program }
 }

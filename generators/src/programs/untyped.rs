@@ -10,9 +10,15 @@ use crate::Choices;
 use crate::terms::bind_all;
 
 /// Sets of names. Each holds names that a substitution might think fresh for another of them.
-static POOLS: LazyLock<[[Name; 4]; 4]> = LazyLock::new(|| {
-    [["a", "b", "c", "d"], ["a", "a'", "a''", "b"], ["b", "a", "a'", "b'"], ["z", "y", "z0", "a"]]
-        .map(|pool| pool.map(Name::new))
+///
+/// The last stands for a program with many names. A term knows its free variables exactly only among
+/// the first few that were ever made.
+static POOLS: LazyLock<[[Name; 4]; 6]> = LazyLock::new(|| {
+    let primed = ["a", "a'", "a''", "b"];
+    let [a, b, c, d, e] =
+        [["a", "b", "c", "d"], primed, primed, ["b", "a", "a'", "b'"], ["z", "y", "z0", "a"]]
+            .map(|pool| pool.map(Name::new));
+    [a, b, c, d, e, [126, 127, 128, 129].map(Name::nth)]
 });
 
 #[derive(Clone, Copy)]
@@ -114,8 +120,8 @@ impl<'a> Untyped<'a> {
                 size => Term::lam(Name::WILDCARD, self.knot(size - 1)),
             };
             let size = self.choices.between(1, (room - 3 - value.size()).min(9));
-            let body = Term::lam(self.name(), self.knot(size));
-            let statement = Term::let_in(self.name(), value, body);
+            let body = Term::lam(self.name_free_in(&value), self.knot(size));
+            let statement = Term::let_in(self.name_free_in(&body), value, body);
             room -= statement.size();
             if room < 8 || self.choices.is_exhausted() {
                 return bind_all(statements, statement);
@@ -249,6 +255,13 @@ impl<'a> Untyped<'a> {
 
     fn name(&mut self) -> Name {
         self.names[self.choices.below(self.names.len())]
+    }
+
+    /// Mostly a variable that is free in `term`, if there is one.
+    fn name_free_in(&mut self, term: &Term) -> Name {
+        let free = Vec::from_iter(term.free_variables());
+        let free = self.choices.pick(&free).copied().filter(|_| self.choices.chance(3, 4));
+        free.unwrap_or_else(|| self.name())
     }
 
     pub(crate) fn leaf(&mut self) -> Term {

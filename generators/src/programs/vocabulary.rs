@@ -21,6 +21,8 @@ enum Palette {
     Signed,
     /// Where arithmetic wraps, or a narrower type would.
     Edges,
+    /// Around one such edge, where neighbours look alike to a float or to a narrower type.
+    Near(i64),
 }
 
 impl<'s> Vocabulary<'s> {
@@ -35,11 +37,13 @@ impl<'s> Vocabulary<'s> {
             let standard = standard.into_iter().chain([Isolation::Max, Isolation::Min]);
             isolations.extend(standard.map(|isolation| (isolation, &Type::Int)));
         }
+        let edge = choices.one_of([i64::MAX, 1 << 62, 1 << 53, 1 << 32, 1 << 31]);
         let palette = choices.weighted(&[
-            (4, Palette::Small),
+            (3, Palette::Small),
             (2, Palette::Bits),
             (3, Palette::Signed),
-            (3, Palette::Edges),
+            (2, Palette::Edges),
+            (2, Palette::Near(edge)),
         ]);
         // What a user added is what they want tested, so it counts twice.
         let added = semantics.isolation_types().iter().flat_map(|added| [added, added]);
@@ -82,6 +86,10 @@ impl<'s> Vocabulary<'s> {
             Palette::Edges => {
                 let at = choices.below(3 * EDGES.len());
                 EDGES[at / 3].wrapping_add([0, 1, -1][at % 3])
+            }
+            Palette::Near(edge) => {
+                let at = choices.below(12);
+                [edge, edge, -edge, 0][at / 3].wrapping_add([0, 1, -1][at % 3])
             }
         })
     }

@@ -42,6 +42,8 @@ impl Habits {
     pub(crate) const NONE: Self =
         Self { reuse: 2, lingers: false, holds: 0, spawns: false, crowds: false };
 
+    pub(crate) const CALM: Self = Self { lingers: true, ..Self::NONE };
+
     pub(crate) fn pick(choices: &mut Choices) -> Self {
         // The first rule, `apply`, is never held: it is what leads from one statement to the next.
         let holds = choices.below(1 << Rule::CORE.len()) & !1;

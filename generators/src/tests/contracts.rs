@@ -25,7 +25,7 @@ fn each_generator_keeps_to_the_size_and_comes_near_it() {
     for &generator in Generator::ALL {
         for size in [1, 2, 3, 4, 5, 7, 9, 14, 30, 70, Config::DEFAULT_SIZE, Config::MAX_SIZE] {
             let config = Config::new().with_generators([generator]).with_size(size);
-            let count = if size > 200 { 60 } else { 500 };
+            let count = if size > 200 && generator != Generator::States { 60 } else { 500 };
             let largest = starts(&config, count).map(|start| start.size()).max().unwrap();
             assert!((size / 3..=size).contains(&largest), "{generator} made {largest} of {size}");
         }
@@ -107,8 +107,9 @@ fn the_core_has_no_integers_or_isolation_types() {
 }
 
 #[test]
-fn typed_and_fork_join_programs_are_closed() {
-    let config = Config::new().with_generators([Generator::Typed, Generator::ForkJoin]);
+fn sound_programs_are_closed() {
+    let sound = [Generator::Typed, Generator::ForkJoin, Generator::Stretched];
+    let config = Config::new().with_generators(sound);
     for start in starts(&config, 3000) {
         assert!(start.program().unwrap().is_closed(), "{}", start.state());
     }
@@ -134,6 +135,7 @@ fn generators_go_by_their_names() {
     }
     assert_eq!(
         "tiped".parse::<Generator>().unwrap_err().to_string(),
-        "there is no generator \"tiped\"; the generators are untyped, typed, fork-join, spliced, states"
+        "there is no generator \"tiped\"; the generators are untyped, typed, fork-join, spliced, \
+         operands, stretched, states"
     );
 }

@@ -9,8 +9,14 @@ use super::{assert_reached, cases, only, steps};
 use crate::shrink::shrink_case;
 use crate::{Config, Generator};
 
-const PROGRAMS: [Generator; 4] =
-    [Generator::Untyped, Generator::Typed, Generator::ForkJoin, Generator::Spliced];
+const PROGRAMS: [Generator; 6] = [
+    Generator::Untyped,
+    Generator::Typed,
+    Generator::ForkJoin,
+    Generator::Spliced,
+    Generator::Operands,
+    Generator::Stretched,
+];
 
 fn with_poll() -> Semantics {
     Semantics::new().with_primitive(Primitive::new("poll", [Type::Handle], Type::Bool, |at| {

@@ -1,10 +1,10 @@
 //! Each generator reaches what it is there for.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use revcheck_semantics::diagram::{Ancestry, Diagram};
 use revcheck_semantics::{
-    Case, Cell, Conflict, Event, Expr, Isolation, Local, Merge, Name, Outcome, Rid, Rule,
+    Case, Cell, Conflict, Event, Expr, Head, Isolation, Local, Merge, Name, Outcome, Rid, Rule,
     Semantics, State, Term,
 };
 
@@ -53,6 +53,13 @@ fn merges(case: &Case) -> impl Iterator<Item = Merge<'_>> {
 
 fn conflicts(case: &Case, isolation: Isolation) -> bool {
     merges(case).any(|it| it.isolation() == isolation && it.is_conflict(Conflict::Changed))
+}
+
+/// The most conflicts at one join.
+fn conflicts_at_once(case: &Case) -> usize {
+    let diagram = Diagram::of_execution(&case.executions()[0]);
+    let ancestry = Ancestry::of(&diagram);
+    diagram.joins().map(|join| ancestry.conflicts(join).len()).max().unwrap_or(0)
 }
 
 /// The lines of descent, from the main revision down, of the joiner and the joinee of each join.
@@ -199,11 +206,7 @@ fn fork_join_programs_have_every_kind_of_merge() {
             ("a joinee that wrote what was there", |case| {
                 merges(case).any(|it| it.joinee() == it.base() && it.joiner() != it.base())
             }),
-            ("two conflicts at one join", |case| {
-                let diagram = Diagram::of_execution(&case.executions()[0]);
-                let ancestry = Ancestry::of(&diagram);
-                diagram.joins().any(|join| ancestry.conflicts(join).len() >= 2)
-            }),
+            ("two conflicts at one join", |case| conflicts_at_once(case) >= 2),
             ("a joinee with four locations", |case| {
                 joins(case).any(|(_, it)| it.store().len() >= 4)
             }),
@@ -226,6 +229,95 @@ fn spliced_programs_get_stuck_midway() {
         500,
         &[("stuck after a join", |case| {
             outcome(case) == Outcome::Stuck && joins(case).next().is_some()
+        })],
+    );
+}
+
+/// A name for the kind of a value, or for the form of any other term.
+fn kind(term: &Term) -> String {
+    let name = format!("{:?}", term.head());
+    match term.head() {
+        Head::Op(_) | Head::Ref(_) => name,
+        _ => name.split('(').next().unwrap().into(),
+    }
+}
+
+#[test]
+fn operands_put_every_kind_of_value_and_every_form_in_every_hole() {
+    let semantics = Semantics::new();
+    let (mut holes, mut kinds, mut met) = (HashSet::new(), HashSet::new(), HashSet::new());
+    for case in cases(&semantics, &only(Generator::Operands)).take(3000) {
+        let forks = steps(&case).filter(|(_, step)| step.rule() == Rule::Fork);
+        for trial in forks.map(|(_, step)| &step.redex().children()[0]) {
+            let operands = trial.children().iter().enumerate();
+            for (at, operand) in operands.filter(|(at, _)| semantics.is_hole(trial, *at)) {
+                let plain = kind(operand).split('(').next().unwrap().to_string();
+                holes.insert((kind(trial), at));
+                kinds.insert(plain.clone());
+                met.insert((kind(trial), at, plain));
+            }
+        }
+    }
+    // Two holes each in `e e`, `:=` and five operations, and one in `?`, `!`, `rjoin` and four `ref`s.
+    assert_eq!((holes.len(), kinds.len(), met.len()), (21, 15, 21 * 15));
+}
+
+#[test]
+fn operands_merge_any_values_and_leave_handles_behind() {
+    assert_reaches(
+        Generator::Operands,
+        1000,
+        &[
+            ("a merged variable", |case| merges(case).any(|it| kind(it.joinee()) == "Var")),
+            ("a merge of neighbours that a float cannot tell apart", |case| {
+                let mut integers = merges(case).filter_map(|it| it.integers());
+                integers.any(|(_, b, c)| b != c && b as f64 == c as f64)
+            }),
+            ("four conflicts at one join", |case| conflicts_at_once(case) >= 4),
+            ("a fork beside a dangling handle", |case| {
+                steps(case).any(|(visit, step)| {
+                    step.rule() == Rule::Fork && visit.state().revisions() != visit.state().domain()
+                })
+            }),
+        ],
+    );
+}
+
+#[test]
+fn stretched_programs_pass_each_threshold() {
+    fn locals(case: &Case) -> impl Iterator<Item = &Local> {
+        visits(case).flat_map(|visit| visit.state().iter().map(|(_, local)| local))
+    }
+    assert_reaches(
+        Generator::Stretched,
+        1500,
+        &[
+            ("65 locations", |case| locals(case).any(|it| it.store().len() > 64)),
+            ("a snapshot of 33", |case| locals(case).any(|it| it.snapshot().len() > 32)),
+            ("a joinee with 33", |case| joins(case).any(|(_, it)| it.store().len() > 32)),
+            ("17 conflicts at one join", |case| conflicts_at_once(case) > 16),
+            ("33 revisions", |case| visits(case).any(|visit| visit.state().len() > 32)),
+            ("a join 17 forks down", |case| kinships(case).iter().any(|(_, b)| b.len() > 17)),
+            ("17 writes to one location", |case| {
+                locals(case).any(|it| it.store().iter().any(|(_, cell)| cell.writes() > 16))
+            }),
+            ("four revisions that race to join one", |case| {
+                visits(case).any(|visit| {
+                    let joins = || visit.steps().iter().filter(|step| step.rule() == Rule::Join);
+                    joins().any(|a| joins().filter(|b| a.redex() == b.redex()).count() >= 4)
+                })
+            }),
+        ],
+    );
+}
+
+#[test]
+fn small_programs_take_steps_among_high_identifiers() {
+    assert_reaches(
+        Generator::ForkJoin,
+        500,
+        &[("a location above 63", |case| {
+            visits(case).any(|visit| visit.state().locations().iter().any(|l| l.0 > 63))
         })],
     );
 }
