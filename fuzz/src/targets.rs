@@ -28,7 +28,7 @@ pub fn schedule() -> Check {
 
 /// The stepper against the other implementations of the calculus.
 pub fn differential() -> Check {
-    switched().only(["substitution", "reference", "runtime"])
+    switched().only(["substitution", "reference", "diagram-merge", "runtime"])
 }
 
 /// Any bytes give an error that can be shown, or a program that prints and parses back.

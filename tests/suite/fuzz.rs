@@ -3,7 +3,9 @@
 #[path = "../../fuzz/src/targets.rs"]
 mod targets;
 
-use revcheck::generators::Choices;
+use std::collections::BTreeSet;
+
+use revcheck::generators::{Choices, Config, generate_case};
 use revcheck::{Check, ForkFresh, Semantics};
 
 use crate::command::{Scratch, repository};
@@ -26,6 +28,21 @@ fn the_seeds_hold() {
         }
     }
     seeds("parse").iter().for_each(|bytes| targets::parse(bytes));
+}
+
+/// When a change to the generators breaks this, take new seeds from what the fuzzer has found.
+#[test]
+fn the_seeds_take_every_rule_and_have_a_choice_of_schedule() {
+    let (semantics, config) = (Semantics::new(), Config::new());
+    for target in ["schedule", "differential"] {
+        let case =
+            |bytes: Vec<u8>| generate_case(&semantics, &config, &mut Choices::from_bytes(&bytes));
+        let cases: Vec<_> = seeds(target).into_iter().map(case).collect();
+        let executions = cases.iter().flat_map(|case| case.executions());
+        let taken: BTreeSet<_> = executions.flat_map(|it| it.steps()).map(|it| it.rule()).collect();
+        assert_eq!(taken, semantics.rules().collect(), "{target}");
+        assert!(cases.iter().all(|case| case.executions().len() == 2), "{target}");
+    }
 }
 
 #[test]
