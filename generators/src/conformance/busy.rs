@@ -38,7 +38,7 @@ pub fn busy(features: Features, choices: &mut Choices) -> Ladder {
     Ladder::new(Stress::Overlap, "rounds", &[5, 9, 12], |power| overlap(isolation, &work, power))
 }
 
-/// `work[0]` is main's.
+/// `work[0]` is main's. Each revision's rounds end in a function that gives what they saw.
 fn overlap(isolation: &str, work: &[Work], power: u32) -> String {
     let rounds = |revision: usize| {
         let own = 10 * revision + 2;
@@ -46,23 +46,27 @@ fn overlap(isolation: &str, work: &[Work], power: u32) -> String {
             Work::Read => ("!x + !y".into(), power),
             Work::Write => (format!("x := {own}; !x + !y"), power),
             Work::Count => (format!("x := !x + {own}; !x"), power),
-            Work::Allocate => (format!("let z = ref {own} in z := !z + !x; !z"), power - 2),
+            // Two locations that got one identity show it only while both are in use.
+            Work::Allocate => {
+                let round = format!(r"let z = ref {own} in z := !z + !x; \g. !z");
+                return format!(r"many many {} (\u. {round})", power - 2);
+            }
             // A fork takes as long as many reads.
             Work::ForkJoin => {
                 (format!("y := !y + 1; rjoin (rfork (x := !y + {own})); !x"), power - 4)
             }
         };
-        format!(r"double double {power} (\u. {round}) 0")
+        format!(r"(let sum = double double {power} (\u. {round}) 0 in \g. sum)")
     };
     let children = 1..work.len();
     let each = |part: &dyn Fn(usize) -> String| children.clone().map(part).collect::<String>();
     let reports = each(&|n| format!("let o{n} = ref 0 in "));
-    let forks = each(&|n| format!("let r{n} = rfork (o{n} := {}) in y := !y + 1; ", rounds(n)));
+    let forks = each(&|n| format!("let r{n} = rfork (o{n} := {} 0) in y := !y + 1; ", rounds(n)));
     let joins = each(&|n| format!("rjoin r{n}; let v{n} = !x in "));
     let seen: Vec<_> =
         children.map(|n| format!("{} * !o{n} + {} * v{n}", 4 * n - 1, 4 * n + 1)).collect();
     format!(
-        "let x = ref[{isolation}] 1 in let y = ref 1 in {reports}{forks}let total = {} in {joins}total + {} + !y",
+        "let x = ref[{isolation}] 1 in let y = ref 1 in {reports}{forks}let total = {} in {joins}total 0 + {} + !y",
         rounds(0),
         sum(&seen)
     )

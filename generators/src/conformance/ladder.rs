@@ -101,6 +101,9 @@ pub fn ladders(features: Features) -> Vec<Ladder> {
     if has(Feature::ChildLocations) {
         all.push(Ladder::new(Stress::Locations, "locations", &[3, 6, 9, 11], children_allocate));
     }
+    if has(Feature::ChildLocations) && has(Feature::StoredValues) {
+        all.push(Ladder::new(Stress::Locations, "locations", &[4, 9], child_exports));
+    }
     for newest_first in [false, true] {
         all.push(Ladder::new(Stress::Fan, "revisions", &[2, 5, 8, 10], |power| {
             fan("versioned", newest_first, power)
@@ -114,6 +117,17 @@ pub fn ladders(features: Features) -> Vec<Ladder> {
     let types = features.isolation_types();
     let merged = types.get(1).unwrap_or(&types[0]);
     all.push(Ladder::new(Stress::Loop, "writes", &[4, 8, 12, 16], |power| writes(merged, power)));
+    // Main is a special case in most libraries, so what is large there is tried in a child too.
+    if has(Feature::NestedForks) && has(Feature::ChildLocations) {
+        let in_child =
+            |source| format!("let out = ref 0 in rjoin (rfork (out := ({source}))); !out");
+        all.push(Ladder::new(Stress::Fan, "revisions", &[4, 8], |power| {
+            in_child(fan(merged, false, power))
+        }));
+        all.push(Ladder::new(Stress::Locations, "locations", &[4, 8], |power| {
+            in_child(locations(merged, power))
+        }));
+    }
     for isolation in &types[1..] {
         all.push(Ladder::new(Stress::Loop, "forks", &[4, 8, 10], |power| merges(isolation, power)));
         all.push(Ladder::new(Stress::Fan, "revisions", &[4, 8], |power| {
@@ -181,10 +195,16 @@ fn writes(isolation: &str, power: u32) -> String {
     )
 }
 
+/// The sign of a change that wins a merge. A joinee that wins looks as if there were no conflict.
+fn gain(isolation: &str) -> char {
+    if isolation == "min" { '-' } else { '+' }
+}
+
 fn merges(isolation: &str, power: u32) -> String {
+    let gain = gain(isolation);
     format!(
         r"let x = ref[{isolation}] 0 in let old = rfork (x := 5) in
-        let round = \u. let r = rfork (x := !x + 2) in x := !x + 3; rjoin r; !x in
+        let round = \u. let r = rfork (x := !x {gain} 2) in x := !x {gain} 3; rjoin r; !x in
         let total = double double {power} round 0 + round 0 in
         rjoin old; total + !x"
     )
@@ -227,9 +247,11 @@ fn tree(power: u32) -> String {
 
 fn fan(isolation: &str, newest_first: bool, power: u32) -> String {
     let order = if newest_first { "b g + a g" } else { "a g + b g" };
+    let gain = gain(isolation);
     format!(
         r"let count = ref 0 in let x = ref[{isolation}] 0 in let far = ref 7 in
-        let one = \u. count := !count + 1; let r = rfork (x := !count + !far) in \g. rjoin r; !x * g in
+        let one = \u. count := !count + 1; let r = rfork (x := 0 {gain} (!far - !count)) in
+            \g. rjoin r; !x * g in
         let both = \a. \b. \g. {order} in
         let fan = \me. \d. if d == 0 then one 0 else both (me me (d - 1)) (me me (d - 1)) in
         both (fan fan {power}) (fan fan 1) 3 + !x + 5 * !count"
@@ -249,13 +271,24 @@ fn locations(isolation: &str, power: u32) -> String {
     format!(
         r"let count = ref 0 in let seen = ref 0 in
         let make = \u. count := !count + 1; let n = !count in let x = ref[{isolation}] n in \f. f x n in
-        let a = many many {half} make in let b = many many {half} make in let c = many many 2 make in
+        let a = many many {half} make in let b = many many {half} make in let c = many many {both} make in
         let weigh = \x. \n. !x * n in
-        let r = rfork (a (\x. \n. x := 2 * n; 0); c (\x. \n. x := 5; 0); seen := a weigh + b weigh) in
-        b (\x. \n. x := 3 * n; 0); c (\x. \n. x := 9; 0);
+        let r = rfork (a (\x. \n. x := 2 * n; 0); c (\x. \n. x := n + 5; 0); seen := a weigh + b weigh) in
+        b (\x. \n. x := 3 * n; 0); c (\x. \n. x := n + 5 {gain} 4; 0);
         let before = a weigh in
         rjoin r; before + 3 * !seen + 5 * a weigh + 7 * b weigh + 11 * c weigh",
-        half = power - 1
+        half = power - 1,
+        both = (power - 1).min(7),
+        gain = gain(isolation)
+    )
+}
+
+/// All of a child's locations outlive it, in a function that it stores.
+fn child_exports(power: u32) -> String {
+    format!(
+        r"let count = ref 0 in let all = ref unit in
+        let make = \u. count := !count + 1; let n = !count in let x = ref n in \g. !x * n in
+        rjoin (rfork (all := many many {power} make)); (!all) 0"
     )
 }
 

@@ -5,6 +5,7 @@
 //! has an integer for its value. They aim at the features asked for, but whether a run keeps to
 //! them is for the caller to decide, by running it.
 
+mod access;
 mod busy;
 mod feature;
 mod ladder;

@@ -1,22 +1,57 @@
 //! The expressions inside a random program's statements.
 
-use super::scope::{Block, Stored};
-use super::script::{Move, Script};
+use super::scope::Block;
+use super::script::Script;
+use crate::Choices;
+
+/// Where a program's constants lie. A fault in a merge often needs two or three values of one
+/// kind at once, which values drawn one by one would seldom be.
+#[derive(Clone, Copy)]
+pub(super) enum Palette {
+    Mixed,
+    Negative,
+    /// So close to this number that values are often equal, or on either side of it.
+    Around(i64),
+}
+
+impl Palette {
+    pub(super) fn new(choices: &mut Choices) -> Palette {
+        match choices.below(8) {
+            0..4 => Palette::Mixed,
+            4 => Palette::Negative,
+            5 | 6 => Palette::Around(0),
+            _ => Palette::Around(boundary(choices)),
+        }
+    }
+}
+
+/// Where a narrower integer wraps, or a single-precision float starts to round.
+fn boundary(choices: &mut Choices) -> i64 {
+    choices.one_of([1, -1]) * (1 << choices.one_of([8, 16, 24, 31, 32, 36]))
+}
+
+fn literal(number: i64) -> String {
+    if number < 0 { format!("({number})") } else { number.to_string() }
+}
 
 impl Script<'_> {
     pub(super) fn constant(&mut self) -> String {
         let small = self.choices.between(1, 99) as i64;
-        let number = match self.choices.below(40) {
-            0..32 => small,
-            32..35 => 0,
-            35..38 => -small,
-            // Past what a narrower integer holds.
-            _ => {
-                self.choices.one_of([1, -1])
-                    * ((1 << self.choices.one_of([8, 16, 24, 31, 32, 36])) + small)
-            }
-        };
-        if number < 0 { format!("({number})") } else { number.to_string() }
+        literal(match (self.palette, self.choices.below(40)) {
+            (Palette::Around(centre), _) => centre + small % 5 - 2,
+            (Palette::Negative, _) | (_, 35..38) => -small,
+            (_, 0..32) => small,
+            (_, 32..35) => 0,
+            _ => self.choices.one_of([1, -1]) * small + boundary(self.choices),
+        })
+    }
+
+    /// A constant to add to a value, after which that is still of the palette.
+    pub(super) fn step(&mut self) -> String {
+        match self.palette {
+            Palette::Around(_) => literal(self.choices.one_of([1, 1, -1, 2])),
+            _ => self.constant(),
+        }
     }
 
     pub(super) fn integer(&mut self, block: &Block) -> String {
@@ -34,27 +69,5 @@ impl Script<'_> {
             constant @ ("true" | "false") => constant.into(),
             test => format!("({} {test} {})", self.integer(block), self.integer(block)),
         }
-    }
-
-    pub(super) fn storable(&mut self, block: &Block, stored: Stored) -> String {
-        match stored {
-            Stored::Boolean => self.boolean(block),
-            Stored::Function => format!("(\\n. n + {})", self.integer(&block.without_stores())),
-            Stored::Location => match self.choices.pick(&block.names.locations).cloned() {
-                Some((old, _)) if !self.possible(Move::New, block) || self.choices.chance(1, 2) => {
-                    old
-                }
-                _ => format!("(ref[{}] {})", self.isolation(), self.constant()),
-            },
-        }
-    }
-}
-
-/// An integer that depends on what `store` holds.
-pub(super) fn load(store: &str, stored: Stored) -> String {
-    match stored {
-        Stored::Location => format!("!(!{store})"),
-        Stored::Function => format!("(!{store}) 1"),
-        Stored::Boolean => format!("(if !{store} then 1 else 2)"),
     }
 }

@@ -8,7 +8,36 @@ const WEIGHTS: [u32; 16] = [1, 3, 7, 13, 19, 29, 37, 43, 53, 61, 71, 79, 89, 101
 pub(super) enum Stored {
     Location,
     Function,
+    /// Functions with the same code, which differ only in what they have captured.
+    Closure,
     Boolean,
+    /// Many adapters make this their language's null, which a library may take for no entry.
+    Unit,
+}
+
+/// A location of something other than an integer.
+#[derive(Clone)]
+pub(super) struct Store {
+    pub(super) name: String,
+    pub(super) stored: Stored,
+}
+
+impl Store {
+    /// The name of the function that makes its closures.
+    pub(super) fn maker(&self) -> String {
+        format!("{}_make", self.name)
+    }
+
+    /// An integer that depends on what it holds.
+    pub(super) fn load(&self) -> String {
+        let name = &self.name;
+        match self.stored {
+            Stored::Location => format!("!(!{name})"),
+            Stored::Function | Stored::Closure => format!("(!{name}) 1"),
+            Stored::Boolean => format!("(if !{name} then 1 else 2)"),
+            Stored::Unit => format!("(!{name}; 1)"),
+        }
+    }
 }
 
 /// A revision that somebody has yet to join.
@@ -27,7 +56,7 @@ pub(super) struct Names {
     pub(super) functions: Vec<String>,
     /// Locations of integers, each with its first value.
     pub(super) locations: Vec<(String, String)>,
-    pub(super) stores: Vec<(String, Stored)>,
+    pub(super) stores: Vec<Store>,
     /// Every handle, joined or not.
     pub(super) handles: Vec<String>,
 }

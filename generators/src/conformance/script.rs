@@ -1,7 +1,7 @@
 //! Random programs, written a statement at a time.
 
-use super::operands::load;
-use super::scope::{Block, Pending, Stored};
+use super::operands::Palette;
+use super::scope::{Block, Pending};
 use super::{Feature, Features, Tier};
 use crate::Choices;
 
@@ -36,6 +36,7 @@ pub(super) enum Move {
 
 pub(super) struct Script<'a> {
     pub(super) choices: &'a mut Choices,
+    pub(super) palette: Palette,
     features: Features,
     /// The mix of this program: it leaves some moves out and overdoes others.
     weights: Vec<(usize, Move)>,
@@ -85,8 +86,12 @@ impl<'a> Script<'a> {
         // Most programs start with something to share.
         let shared =
             if tier == Tier::Functions { 0 } else { choices.one_of([1, 1, 1, 2, 2, 3, 0]) };
-        let forced = vec![Move::New; if dense { 1 } else { shared }];
+        let mut forced = vec![Move::New; if dense { 1 } else { shared }];
+        if features.contains(Feature::StoredValues) && choices.chance(1, 2) {
+            forced.insert(0, Move::Store);
+        }
         Script {
+            palette: Palette::new(choices),
             choices,
             features,
             weights,
@@ -130,7 +135,7 @@ impl<'a> Script<'a> {
         self.features.contains(feature)
     }
 
-    fn name(&mut self, letter: char) -> String {
+    pub(super) fn name(&mut self, letter: char) -> String {
         self.names += 1;
         format!("{letter}{}", self.names)
     }
@@ -165,7 +170,7 @@ impl<'a> Script<'a> {
         });
         match kind {
             Move::Compute => {
-                let (left, right) = (self.integer(block), self.constant());
+                let (left, right) = (self.integer(block), self.step());
                 let operator = self.choices.one_of(["+", "-", "*"]);
                 self.observe(block, &format!("{left} {operator} {right}"));
             }
@@ -178,8 +183,15 @@ impl<'a> Script<'a> {
             Move::Set => self.write(block),
             Move::Fork => {
                 let (child, leaves) = self.child(block);
-                let handle = self.name('r');
-                block.bind(&handle, &format!("rfork {child}"));
+                let mut handle = self.name('r');
+                let may_store =
+                    self.has(Feature::StoredValues) && self.possible(Move::Store, block);
+                if may_store && self.choices.chance(1, 6) {
+                    block.bind(&handle, &format!("ref (rfork {child})"));
+                    handle = format!("(!{handle})");
+                } else {
+                    block.bind(&handle, &format!("rfork {child}"));
+                }
                 block.names.handles.push(handle.clone());
                 block.pending.push(Pending { handle, leaves });
                 // Conflicts need the forker to write too.
@@ -227,32 +239,9 @@ impl<'a> Script<'a> {
                 let round = self.body(round);
                 self.observe(block, &format!("double double {POWER} (\\u. {round}) 0"));
             }
-            Move::Store => {
-                let stored = self.choices.one_of([
-                    Stored::Location,
-                    Stored::Location,
-                    Stored::Function,
-                    Stored::Boolean,
-                ]);
-                let (name, value) = (self.name('s'), self.storable(block, stored));
-                block.bind(&name, &format!("ref {value}"));
-                block.last.push(load(&name, stored));
-                if stored == Stored::Location {
-                    block.names.locations.push((format!("(!{name})"), "0".into()));
-                }
-                block.names.stores.push((name, stored));
-            }
-            Move::Restore | Move::Load => {
-                let Some((name, stored)) = self.choices.pick(&block.names.stores).cloned() else {
-                    return;
-                };
-                if kind == Move::Load {
-                    self.observe(block, &load(&name, stored));
-                } else {
-                    let value = self.storable(block, stored);
-                    block.run(&format!("{name} := {value}"));
-                }
-            }
+            Move::Store => self.store(block),
+            Move::Restore => self.restore(block),
+            Move::Load => self.load(block),
         }
     }
 
@@ -342,7 +331,7 @@ impl<'a> Script<'a> {
         }
     }
 
-    fn observe(&mut self, block: &mut Block, value: &str) {
+    pub(super) fn observe(&mut self, block: &mut Block, value: &str) {
         let name = self.name('v');
         block.bind(&name, value);
         block.seen.push(name.clone());
@@ -352,33 +341,5 @@ impl<'a> Script<'a> {
     pub(super) fn isolation(&mut self) -> &'static str {
         let types = self.features.isolation_types();
         types[self.choices.below(types.len()).max(self.choices.below(2).min(types.len() - 1))]
-    }
-
-    fn allocate(&mut self, block: &mut Block, isolation: &str) {
-        let (name, first) = (self.name('x'), self.constant());
-        block.bind(&name, &format!("ref[{isolation}] {first}"));
-        block.last.push(format!("!{name}"));
-        block.names.locations.push((name, first));
-    }
-
-    fn read(&mut self, block: &mut Block) {
-        if let Some((location, _)) = self.choices.pick(&block.names.locations).cloned() {
-            self.observe(block, &format!("!{location}"));
-        }
-    }
-
-    fn write(&mut self, block: &mut Block) {
-        let Some((location, first)) = self.choices.pick(&block.names.locations).cloned() else {
-            return;
-        };
-        // Writes that change nothing, or change it back, tell the kinds of conflict apart.
-        let value = match self.choices.below(10) {
-            0..4 => self.constant(),
-            4..6 => format!("!{location} + {}", self.constant()),
-            6..8 => format!("{} + {}", self.integer(block), self.constant()),
-            8 => format!("!{location}"),
-            _ => first,
-        };
-        block.run(&format!("{location} := {value}"));
     }
 }

@@ -104,6 +104,18 @@ fn a_common_fault_hides_no_other_with_the_same_symptom() {
 }
 
 #[test]
+fn unit_is_among_the_stored_values() {
+    let tamper = |_, value: Value| match value.to_string().as_str() {
+        "unit" => panic!("no such location"),
+        _ => value,
+    };
+    let inner = || Threaded::new().features(&[Feature::StoredValues]);
+    let library = move || Tampered { inner: inner(), reads: AtomicU64::new(0), tamper };
+    let report = Conform::new().cases(160).library(library).unwrap();
+    assert_eq!(json(&report)["features"]["stored-values"]["status"], "fail", "{report}");
+}
+
+#[test]
 fn values_that_fit_another_kind_of_conflict_are_pointed_out() {
     let library = || Threaded::new().conflict(Conflict::Always).features(&[Feature::Max]);
     let report = Conform::new().cases(50).conflict(Conflict::Written).library(library).unwrap();

@@ -57,6 +57,12 @@ faults! {
     UnsignedComparison on AtFork,
     /// A cumulative change is held in 32 bits.
     NarrowDelta on AtFork,
+    /// `max` compares in single precision.
+    RoundedComparison on AtFork,
+    /// A join takes equal values in joiner and joinee for no conflict.
+    EqualChangesCountOnce on AtFork,
+    /// A join calls at most 8 merge functions.
+    ConflictsOverflow on AtFork,
     /// A join merges at most 64 locations.
     WriteSetOverflows on AtFork,
     /// A child numbers its locations from a copy of its parent's counter.

@@ -140,8 +140,12 @@ impl View {
             }
         }
         let room = if self.has(Fault::WriteSetOverflows) { 64 } else { usize::MAX };
+        let mut conflicts = 0;
         for (location, value) in writes.into_values().take(room) {
-            self.write(location, self.merged(&joinee, location, value));
+            let merged = self.merged(&joinee, location, value);
+            conflicts += u32::from(merged != *value);
+            let overflows = self.has(Fault::ConflictsOverflow) && conflicts > 8;
+            self.write(location, if overflows { value.clone() } else { merged });
         }
         drop(joinee);
         self.collapse();
@@ -172,6 +176,8 @@ impl View {
             (Some(Fault::NarrowDelta), Isolation::Cumulative) => {
                 (b + i64::from((c - a) as i32)).into()
             }
+            (Some(Fault::RoundedComparison), Isolation::Max) if b as f32 == c as f32 => c.into(),
+            (Some(Fault::EqualChangesCountOnce), _) if b == c => c.into(),
             (Some(Fault::UnsignedComparison), Isolation::Max) => {
                 ((b as u64).max(c as u64) as i64).into()
             }
