@@ -24,7 +24,7 @@ enum Pattern {
 
 fn main() -> Result<(), Error> {
     println!(
-        "| pattern | µs a round: first tenth | last tenth | KiB resident: first tenth | end |"
+        "| pattern | µs a round: first tenth | last tenth | KiB resident (threads): first tenth | end |"
     );
     println!("|---|---|---|---|---|");
     for pattern in [Pattern::Joined, Pattern::ShortLived, Pattern::Overlapping, Pattern::Unjoined] {
@@ -66,9 +66,12 @@ fn rounds(main: &mut Revision, pattern: Pattern) -> Result<Vec<(f64, String)>, E
     Ok(tenths)
 }
 
-/// Resident memory in KiB, where the system has `/proc`.
+/// Resident memory in KiB and the threads that hold some of it, where the system has `/proc`.
 fn resident() -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"));
-    line.and_then(|line| line.split_whitespace().next()).unwrap_or("unknown").to_owned()
+    let field = |name| {
+        let line = status.lines().find_map(|line| line.strip_prefix(name));
+        line.and_then(|line| line.split_whitespace().next()).unwrap_or("unknown")
+    };
+    format!("{} ({})", field("VmRSS:"), field("Threads:"))
 }
