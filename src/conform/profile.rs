@@ -7,7 +7,8 @@ use revcheck_semantics::{Action, Event, Expr, Isolation, Lid, Op, Rid, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Integers stay where even a library of doubles is exact: it is not arithmetic that we test.
-const LARGEST_INTEGER: u64 = 1 << 53;
+/// That is up to 2^53, which a cumulative merge of three of these does not reach.
+const LARGEST_INTEGER: u64 = 1 << 51;
 
 /// A set of things that a program does, finer than features, by which failures are told apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

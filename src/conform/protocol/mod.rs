@@ -126,13 +126,20 @@ impl Answer {
         };
         match text("outcome").as_deref() {
             Some("finished") => {
-                text("value").map(Answer::Finished).ok_or("\"finished\" without a \"value\"".into())
+                let value = text("value").ok_or("\"finished\" without a \"value\"")?;
+                Ok(Answer::Finished(as_integer(&value).map_or(value, |number| number.to_string())))
             }
             Some("collapsed") => Ok(Answer::Collapsed),
             Some("error") => Ok(Answer::Error(text("message").unwrap_or_default())),
             _ => Err("\"outcome\" must be \"finished\", \"collapsed\" or \"error\"".into()),
         }
     }
+}
+
+/// The integer that `text` is as a library of doubles prints it: `7.0`, `-0` or `1e+15`.
+fn as_integer(text: &str) -> Option<i64> {
+    let number: f64 = text.parse().ok()?;
+    (number.fract() == 0.0 && number.abs() < 2f64.powi(53)).then_some(number as i64)
 }
 
 impl fmt::Display for Answer {
@@ -178,6 +185,21 @@ mod tests {
         ] {
             let error = Greeting::from_json(&object(line)).unwrap_err();
             assert!(error.contains(cause), "{error}");
+        }
+    }
+
+    #[test]
+    fn an_integer_may_be_printed_as_a_double() {
+        for (value, read) in [
+            ("7.0", "7"),
+            ("\"-0\"", "0"),
+            ("\"1e+15\"", "1000000000000000"),
+            ("7.5", "7.5"),
+            ("\"NaN\"", "NaN"),
+            ("\"9007199254740993\"", "9007199254740993"),
+        ] {
+            let line = format!(r#"{{"outcome": "finished", "value": {value}}}"#);
+            assert_eq!(Answer::from_json(&object(&line)), Ok(Answer::Finished(read.into())));
         }
     }
 
