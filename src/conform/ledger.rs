@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use revcheck_generators::conformance::Feature;
 use revcheck_semantics::Conflict;
 use rustc_hash::FxHashSet;
 
@@ -69,14 +70,9 @@ impl Ledger {
     /// The first known fault that could explain `seen`, and what that fault needs.
     pub(super) fn suspect(&self, seen: &Sighting) -> Option<(usize, Needs)> {
         let (symptom, earlier) = (seen.symptom(), &seen.trial.earlier);
-        // A process that dies just after an answer seems to die of the next program.
-        let previous = earlier.last().filter(|_| symptom == Symptom::Crash);
+        let lingering = lingering(&symptom, earlier);
         self.ahead_of(&seen.trial.program, earlier.is_empty())
-            .chain(
-                previous
-                    .into_iter()
-                    .flat_map(|previous| self.ahead_of(previous, earlier.len() == 1)),
-            )
+            .chain(lingering.flat_map(|previous| self.ahead_of(previous, earlier.len() == 1)))
             .find(|(_, known)| known.symptom == symptom)
             .map(|(index, known)| (index, known.needs))
     }
@@ -114,7 +110,15 @@ impl Ledger {
         let first = |alike: &dyn Fn(&Signature) -> bool| {
             self.faults.iter().position(|fault| fault.signatures.iter().any(alike))
         };
-        first(&|old| old.resembles(&new)).or_else(|| first(&covers).filter(|_| vague))
+        let delayed = |old: &Signature| {
+            (&old.symptom, old.needs) == (&new.symptom, Needs::Nothing)
+                && lingering(&new.symptom, &finding.trial.earlier).any(|earlier| {
+                    earlier.features.contains(Feature::Unjoined) && old.covers(earlier)
+                })
+        };
+        first(&|old| old.resembles(&new))
+            .or_else(|| first(&covers).filter(|_| vague))
+            .or_else(|| first(&delayed))
     }
 
     /// Records `finding`, as a new fault or as a better example of an old one, and gives its index.
@@ -180,6 +184,19 @@ impl Ledger {
     }
 }
 
+/// The programs of a history that may be to blame for a crash in the next one: the last, since a
+/// process can die just after its answer, and recent ones that left a revision running.
+fn lingering<'a>(
+    symptom: &Symptom,
+    earlier: &'a [Program],
+) -> impl Iterator<Item = &'a Program> + use<'a> {
+    let recent = earlier.iter().rev().take(if *symptom == Symptom::Crash { 16 } else { 0 });
+    recent
+        .enumerate()
+        .filter(|(age, program)| *age == 0 || program.features.contains(Feature::Unjoined))
+        .map(|(_, program)| program)
+}
+
 impl Fault {
     /// Where its cases with the fewest features lie.
     fn areas(&self) -> Vec<Area> {
@@ -198,5 +215,34 @@ impl Fault {
         } else {
             areas.collect()
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use revcheck_semantics::Semantics;
+
+    use super::super::bench::Clock;
+    use super::super::model::Model;
+    use super::super::subject::{Got, Log};
+    use super::super::trial::Trial;
+    use super::*;
+
+    #[test]
+    fn a_known_crash_is_known_when_an_unjoined_revision_delays_it() {
+        let features = Feature::ALL.iter().copied().collect();
+        let model = Model::new(Semantics::new(), features, Clock::default());
+        let program = |source: &&str| model.small(source.parse().unwrap()).unwrap();
+        let crash = |earlier: &[&str], last| {
+            let earlier = earlier.iter().map(program).collect();
+            let trial = Trial { earlier, program: program(&last), runs: 1 };
+            let seen = Sighting { trial, got: Got::Crash("SIGSEGV".into()), log: Log::default() };
+            Finding { confirmed: true, minimal: true, ..Finding::new(seen, Area::Mixed) }
+        };
+        let mut ledger = Ledger::new(None, Variant::new(Semantics::new()), Conflict::Written);
+        ledger.record(crash(&[], "rjoin (rfork (ref 1)); 0"));
+        let delayed = crash(&["rfork (rjoin (rfork (ref 1))); 0", "1"], "2");
+        assert_eq!(ledger.recognise(&delayed), Some(0));
+        assert_eq!(ledger.recognise(&crash(&["rfork unit; 0", "1"], "2")), None);
     }
 }
