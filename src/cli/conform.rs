@@ -30,10 +30,10 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Send this many programs [default: 2500, or no limit with --time]
+    /// Send this many programs [default: 10000, or no limit with --time]
     #[arg(long, value_name = "N", value_parser = values::number::<u64>)]
     cases: Option<u64>,
-    /// Stop after this long [default: 40, then 200 if that was too short; no limit with --cases]
+    /// Stop after this long [default: 40, or up to 200 if a pass needs it; no limit with --cases]
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     time: Option<Duration>,
     /// The seed [default: a new one]

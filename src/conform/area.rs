@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use revcheck_generators::conformance::{Feature, Features, Stress};
 
+use crate::numbers::grouped;
+
 /// Something that a library can get right or wrong.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Area {
@@ -169,10 +171,13 @@ impl Row {
         } else if !self.met.is_empty() {
             remarks.push(format!("by {}", faults(&self.met)));
         }
-        let reached: Vec<_> =
-            self.reached.iter().map(|(unit, size)| format!("{size} {unit}")).collect();
+        let reached: Vec<_> = self
+            .reached
+            .iter()
+            .map(|(unit, size)| format!("{} {unit}", grouped((*size).into())))
+            .collect();
         if !reached.is_empty() {
-            remarks.push(format!("passed at {}", reached.join(", ")));
+            remarks.push(format!("largest passed: {}", reached.join(", ")));
         }
         if self.skipped > 0 {
             remarks.push(format!("{} skipped", self.skipped));

@@ -10,6 +10,7 @@ use super::bench::Stop;
 use super::model::{Ahead, Program};
 use super::session::Venue;
 use super::stages::{OUT_OF_TIME, Stages};
+use crate::numbers::grouped;
 
 /// A loop of at least this size runs in a process of its own, whose counters start near zero.
 const YOUNG_LOOP: u32 = 4096;
@@ -97,11 +98,11 @@ impl Stages<'_, '_> {
         let mut climbs: VecDeque<_> = ladders.into_iter().map(Climb::new).collect();
         let mut outcome = Ok(());
         while let Some(mut climb) = climbs.pop_front() {
-            climb.skip_ahead(self.session.left());
+            climb.skip_ahead(self.session.utmost());
             let Some((estimate, _)) = climb.estimate() else { continue };
             let size = climb.ladder.rungs()[climb.next].0;
             let mut reason = if most == 0 { "too few cases" } else { OUT_OF_TIME };
-            if outcome.is_ok() && most > 0 && estimate < self.session.left() {
+            if outcome.is_ok() && most > 0 && estimate < self.session.utmost() {
                 most -= 1;
                 match self.step_up(&mut climb) {
                     Ok(Rung::Passed(_)) => {
@@ -109,15 +110,15 @@ impl Stages<'_, '_> {
                         continue;
                     }
                     Ok(Rung::Failed) => continue,
-                    Ok(Rung::Unfit) => reason = "the semantics has no value",
+                    Ok(Rung::Unfit) => reason = "the semantics gave no value with which",
                     Err(stop) => outcome = Err(stop),
                 }
             }
             if matches!(outcome, Err(Stop::Interrupted | Stop::Lost(_))) {
-                reason = "stopped";
+                reason = "stopped too early";
             }
             let undone =
-                format!("{reason} for a further program of {size} {}", climb.ladder.unit());
+                format!("{reason} to try {} {}", grouped(size.into()), climb.ladder.unit());
             self.session.row(climb.area()).undone.get_or_insert(undone);
         }
         outcome

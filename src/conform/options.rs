@@ -14,15 +14,17 @@ use super::ledger::Ledger;
 use super::model::Model;
 use super::protocol::Greeting;
 use super::session::Session;
-use super::stages::{DEFAULT_CASES, Stages};
+use super::stages::Stages;
 use super::subject::{Adapter, InProcess, Subject};
 use super::{Library, Report};
 use crate::variant::Variant;
 use crate::{Conclusion, Error};
 
+const DEFAULT_CASES: u64 = 10_000;
 /// With the time to follow up a last failure, this stays under a minute.
 const DEFAULT_TIME: Duration = Duration::from_secs(40);
-const SECOND_TRY: Duration = Duration::from_secs(200);
+/// A fault may lie in just the rows that a slow library or a busy machine has not reached by then.
+const LONGEST: Duration = Duration::from_secs(200);
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Is told the row being tested, the programs sent and the faults found, before each program.
@@ -48,9 +50,9 @@ pub fn assert_conforms<L: Library>(make: impl Fn() -> L + Send + Sync + 'static)
 
 /// A test of a library against the semantics.
 ///
-/// It ends after 2,500 programs or 40 seconds, and tries again with 200 seconds if that found no
-/// fault but left programs unsent. Setting one of the limits lifts the other. The [module](super)
-/// has an example.
+/// It ends after 10,000 programs or 40 seconds. If it has found no fault by then, it takes up to 200
+/// seconds to get through the largest programs. Setting one of the limits lifts the other. The
+/// [module](super) has an example.
 #[derive(Clone)]
 #[must_use]
 pub struct Conform {
@@ -148,24 +150,19 @@ impl Conform {
 
     fn test(&self, subject: &dyn Subject) -> Result<Report, Error> {
         if self.cases.is_some() || self.time.is_some() {
-            return self.test_within(subject, self.cases, self.time);
+            self.test_within(subject, self.cases, self.time, None)
+        } else {
+            self.test_within(subject, Some(DEFAULT_CASES), Some(DEFAULT_TIME), Some(LONGEST))
         }
-        let within = |time| self.test_within(subject, Some(DEFAULT_CASES), Some(time));
-        let mut report = within(DEFAULT_TIME)?;
-        // A fault may lie in just the rows that a slow library or a busy machine did not reach.
-        if report.verdict() == Conclusion::Pass && report.untested() > 0 {
-            let first = report.time;
-            report = within(SECOND_TRY)?;
-            report.time += first;
-        }
-        Ok(Report { must_be_whole: true, ..report })
     }
 
+    /// With `longest`, a pass needs every row in full, and the run may take that long for it.
     fn test_within(
         &self,
         subject: &dyn Subject,
         cases: Option<u64>,
         time: Option<Duration>,
+        longest: Option<Duration>,
     ) -> Result<Report, Error> {
         let start = Instant::now();
         let mut bench = self.bench(subject);
@@ -176,8 +173,7 @@ impl Conform {
             Err(_) => (None, Greeting::new("an adapter that had not greeted")),
         };
         let end = time.and_then(|time| start.checked_add(time));
-        let overtime = bench.timeout.saturating_mul(2).saturating_add(Duration::from_secs(1));
-        bench.clock.deadline = end.and_then(|end| end.checked_add(overtime));
+        let latest = longest.map(|longest| start + longest);
 
         let mut settings = self.variant.settings();
         settings.conflict = self.conflict.unwrap_or(greeting.conflict);
@@ -191,12 +187,14 @@ impl Conform {
             bench,
             shared: live,
             end,
+            latest,
             programs: 0,
             merges: Vec::new(),
             late: 0,
             detours: Duration::ZERO,
             observer: self.observer.clone(),
         };
+        session.stop_after(latest.or(end));
         let stop = Stages::new(&mut session, self.seed, cases).run().err();
         Ok(session.report(greeting.conflict(settings.conflict), variant, self.seed, start, stop))
     }
@@ -204,6 +202,8 @@ impl Conform {
 
 #[cfg(test)]
 mod tests {
+    use revcheck_generators::conformance::Stress;
+
     use super::*;
     use crate::threaded::Threaded;
 
@@ -212,5 +212,19 @@ mod tests {
         let report = Conform::new().cases(20).library(Threaded::new).unwrap();
         assert!(report.untested() > 0 && report.verdict() == Conclusion::Pass, "{report}");
         assert_eq!(Report { must_be_whole: true, ..report }.verdict(), Conclusion::Inconclusive);
+    }
+
+    #[test]
+    fn a_run_that_must_be_whole_goes_on_when_its_time_is_up() {
+        let subject = InProcess(Arc::new(|| Threaded::new().features(&[])));
+        let passed = |longest| {
+            let report =
+                Conform::new().test_within(&subject, Some(24), Some(Duration::ZERO), longest);
+            let rows = report.unwrap().rows;
+            let needed = [Area::FirstOperation, Area::Stress(Stress::Fan)];
+            needed.map(|area| rows.iter().any(|row| row.area == area && row.passed > 0))
+        };
+        assert_eq!(passed(None), [false, false]);
+        assert_eq!(passed(Some(LONGEST)), [true, true]);
     }
 }

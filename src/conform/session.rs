@@ -16,6 +16,8 @@ use super::trial::{Sighting, Symptom};
 
 /// How many answers are kept to be compared with the other kinds of conflict.
 const KEPT_MERGES: usize = 600;
+/// The time kept for a first failure that comes at the end of a run with the default limits.
+const FIRST_FAULT: Duration = Duration::from_secs(8);
 
 /// Which process a program runs in.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,6 +51,8 @@ pub(super) struct Session<'a> {
     pub(super) shared: Option<Live>,
     /// When to start no more programs. The bench's own deadline is a little later.
     pub(super) end: Option<Instant>,
+    /// How far `end` may be put off to get through every row, while no fault has been found.
+    pub(super) latest: Option<Instant>,
     /// Distinct programs sent, not counting those made by shrinking.
     pub(super) programs: u64,
     /// Programs whose value may depend on the kind of conflict, with the library's answers.
@@ -68,6 +72,27 @@ impl Session<'_> {
 
     pub(super) fn left(&self) -> Duration {
         self.end.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()))
+    }
+
+    /// The time left for what a pass cannot do without.
+    pub(super) fn utmost(&self) -> Duration {
+        let latest = self.latest.filter(|_| self.ledger.len() == 0);
+        let spare = latest.map(|latest| latest.saturating_duration_since(Instant::now()));
+        self.left().max(spare.unwrap_or_default())
+    }
+
+    /// Puts off the end until `time` is left, as far as it may be.
+    pub(super) fn keep(&mut self, time: Duration) {
+        if self.left() < time.min(self.utmost()) {
+            self.end = Some(Instant::now() + time.min(self.utmost()));
+        }
+    }
+
+    /// Stops all waiting soon after `end`, with time to confirm a last failure.
+    pub(super) fn stop_after(&mut self, end: Option<Instant>) {
+        let overtime = self.bench.timeout.saturating_mul(2).saturating_add(Duration::from_secs(1));
+        self.bench.clock.deadline = end.and_then(|end| end.checked_add(overtime));
+        self.model.set_deadline(self.bench.clock.deadline);
     }
 
     /// Runs `program`, and gives the time that it took if it passed.
@@ -159,6 +184,8 @@ impl Session<'_> {
             return Ok(Some(self.blame(area, index)));
         }
 
+        self.keep(FIRST_FAULT);
+        self.stop_after(self.end);
         self.bench.starts_ahead |= symptom != Symptom::Hang || self.ledger.len() > 0;
         let (start, faults) = (Instant::now(), self.ledger.len());
         // A large program is slow to run again, and little is left to do after one.
@@ -202,6 +229,9 @@ impl Session<'_> {
             self.detours += start.elapsed();
         } else {
             self.row(area).wasted += start.elapsed();
+        }
+        if self.ledger.len() == 0 {
+            self.stop_after(self.latest.or(self.end));
         }
         let fault = fault.map(|index| self.blame(area, index));
         stopped.map(|()| fault)

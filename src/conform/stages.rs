@@ -13,13 +13,15 @@ use super::bench::Stop;
 use super::model::{Ahead, Program};
 use super::session::{Session, Venue};
 
-/// The programs of a run that is limited neither by cases nor by time.
-pub(super) const DEFAULT_CASES: u64 = 2500;
+/// The programs of the first pass through the stages. A longer run repeats the random ones.
+const ROUND: u64 = 2500;
 /// Programs that passed before are no longer rerun once this many of them have failed.
 const RELAPSES: u64 = 12;
 /// How many programs are drawn in search of one that suits.
 const DRAWS: usize = 24;
-pub(super) const OUT_OF_TIME: &str = "the run had no time left";
+/// What a run with the default limits keeps for the process that the long loops have aged.
+const AFTER_LADDERS: Duration = Duration::from_secs(3);
+pub(super) const OUT_OF_TIME: &str = "no time was left";
 
 pub(super) struct Stages<'a, 'b> {
     pub(super) session: &'a mut Session<'b>,
@@ -46,20 +48,23 @@ impl<'a, 'b> Stages<'a, 'b> {
     }
 
     pub(super) fn run(&mut self) -> Result<(), Stop> {
-        let planned = self.cases.unwrap_or(DEFAULT_CASES);
+        let planned = self.cases.map_or(ROUND, |cases| cases.min(ROUND));
         let features = self.session.model.features;
         let ladders = conformance::ladders(features);
         let rungs = (ladders.iter().map(|ladder| ladder.rungs().len() as u64).sum::<u64>())
             .min(planned / 4);
-        let races = planned.isqrt().min(planned / 20).min(150) / 3;
+        let races = planned.isqrt().min(planned / 20) / 3;
 
+        let after_openings = self.session.left() / 2;
         self.openings(planned / 8)?;
+        self.session.keep(after_openings);
         let random = planned.saturating_sub(self.session.programs + rungs + 6 * races);
         self.tiers(random - random / 10, &self.slice(4))?;
         self.study_ahead(&ladders, rungs);
         self.revisit(self.passed.len())?;
         self.races(races)?;
         self.ladders(ladders, rungs)?;
+        self.session.keep(AFTER_LADDERS);
         self.random_loops(races)?;
         self.revisit(300)?;
 
@@ -68,13 +73,10 @@ impl<'a, 'b> Stages<'a, 'b> {
         while self.has_room(&slice)
             && before.replace(self.session.programs) != Some(self.session.programs)
         {
-            let room = self.cases.map_or(DEFAULT_CASES, |cases| cases - self.session.programs);
-            self.random(Area::LongLived, room, &slice)?;
-            if self.cases.is_none() {
-                self.tiers(DEFAULT_CASES, &slice)?;
-                self.races(races)?;
-                self.random_loops(races)?;
-            }
+            self.random(Area::LongLived, ROUND, &slice)?;
+            self.tiers(ROUND, &slice)?;
+            self.races(races)?;
+            self.random_loops(races)?;
         }
         self.session.retire()
     }
@@ -111,8 +113,9 @@ impl<'a, 'b> Stages<'a, 'b> {
             for term in
                 conformance::openings(self.session.model.features, statements, &mut self.choices())
             {
-                if count == most || !self.has_room(&slice) {
-                    // The first round has every operation; the others only vary what follows.
+                // The first round has every operation; the others only vary what follows.
+                let overruns = statements == 0 && self.session.utmost() > self.session.left();
+                if count == most || !(overruns || self.has_room(&slice)) {
                     let reason = if count == most { "too few cases" } else { OUT_OF_TIME };
                     self.session.row(area).undone = (statements == 0).then(|| reason.into());
                     return Ok(());
@@ -170,7 +173,7 @@ impl<'a, 'b> Stages<'a, 'b> {
             }
             self.session.programs += 1;
             if self.session.test(area, &program, Venue::Shared)?.is_some()
-                && self.passed.len() < DEFAULT_CASES as usize
+                && self.passed.len() < ROUND as usize
             {
                 self.passed.push(program);
             }

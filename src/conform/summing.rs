@@ -21,7 +21,7 @@ impl Session<'_> {
         stop: Option<Stop>,
     ) -> Report {
         self.shared = None;
-        self.model.ignore_deadline();
+        self.model.set_deadline(None);
         let others = || Conflict::ALL.iter().copied().filter(|&other| other != greeting.conflict);
         let mut notes = Vec::new();
 
@@ -50,8 +50,9 @@ impl Session<'_> {
         }
         if self.late > 0 {
             notes.push(format!(
-                "{} came after the time allowed; consider a longer --timeout",
-                counted(self.late, "right answer")
+                "{} came after the time allowed ({} s, and more for a large program) and counted as passed; raise --timeout if the library or the machine is that slow",
+                counted(self.late, "right answer"),
+                self.bench.timeout.as_secs_f64()
             ));
         }
         notes.extend(
@@ -85,7 +86,7 @@ impl Session<'_> {
             fits,
             noise: self.bench.noise(),
             notes,
-            must_be_whole: false,
+            must_be_whole: self.latest.is_some(),
             broken_off: matches!(stop, Some(Stop::Interrupted | Stop::Lost(_))),
         }
     }

@@ -3,7 +3,7 @@
 mod ahead;
 
 use std::collections::VecDeque;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use revcheck_generators::conformance::{Feature, Features};
 use revcheck_semantics::{
@@ -124,7 +124,7 @@ impl Model {
             Outcome::Stuck => "gets stuck; `revcheck run` says where",
             Outcome::OutOfFuel(_) => "does not end",
             Outcome::Collapsed => "has a second join that main may never hear of",
-            _ => "leaves a child stuck, or has an integer beyond 2^53",
+            _ => "leaves a child stuck",
         };
         let (mut program, _) = self.study(term.clone(), Limits::LONG.steps).ok_or_else(unfit)?;
         let missing: Features =
@@ -164,8 +164,8 @@ impl Model {
         others.filter(|&other| self.answer_under(other, program).as_ref() == Some(got)).collect()
     }
 
-    pub(super) fn ignore_deadline(&mut self) {
-        self.clock.deadline = None;
+    pub(super) fn set_deadline(&mut self, deadline: Option<Instant>) {
+        self.clock.deadline = deadline;
     }
 
     /// What the guide promises to an adapter: a closed term of modest depth that uses only

@@ -92,7 +92,7 @@ fn the_planted_faults_show_on_the_programs_that_the_public_libraries_fail() {
 /// machine runs the same programs.
 fn is_found(fault: Fault, kind: &str, nodes: usize) {
     let scratch = Scratch::new();
-    let mut command = revcheck(&scratch, "conform --seed 1 --cases 2500 --out .", fault);
+    let mut command = revcheck(&scratch, "conform --seed 1 --cases 10000 --out .", fault);
     command.stdout(fs::File::create(scratch.path("report")).unwrap()).stderr(Stdio::inherit());
     let mut conform = command.spawn().unwrap();
     let suits = |file: fs::DirEntry| {
@@ -144,6 +144,9 @@ found! {
     #[ignore = "long"] a_merge_against_the_joiners_snapshot: JoinersSnapshot, "wrong-value", 25;
     #[ignore = "long"] an_unsigned_comparison: UnsignedComparison, "wrong-value", 25;
     #[ignore = "long"] a_narrow_delta: NarrowDelta, "wrong-value", 25;
+    #[ignore = "long"] a_rounded_comparison: RoundedComparison, "wrong-value", 25;
+    equal_changes_that_count_once: EqualChangesCountOnce, "wrong-value", 25;
+    #[ignore = "long"] conflicts_that_overflow: ConflictsOverflow, "wrong-value", ANY;
     #[ignore = "long"] a_write_set_that_overflows: WriteSetOverflows, "wrong-value", ANY;
     #[ignore = "long"] siblings_that_share_ids: SiblingsShareIds, "wrong-value", 20;
     #[ignore = "long"] a_walk_that_gives_up: WalkGivesUp, "error", ANY;
