@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use revcheck_generators::conformance::{Features, with_short_names};
 use revcheck_generators::shrink::term_candidates;
-use revcheck_semantics::Term;
+use revcheck_semantics::{Expr, Name, Term};
 use rustc_hash::FxHashSet;
 
 use super::bench::{Bench, Live, Patience, Stop};
@@ -194,6 +194,7 @@ impl Hunt<'_, '_> {
             let is_new = place.is_none() && self.known_features(&current).is_none();
             let flat = if resume == 0 { plainer(model, &current) } else { Vec::new() };
             let edits = term_candidates(&current.term)
+                .chain(joined_at_once(&current.term))
                 .enumerate()
                 .skip(resume)
                 .map(|(index, term)| (index, term, None));
@@ -245,6 +246,40 @@ fn plainer(model: &Model, program: &Program) -> Vec<Program> {
     flat.filter(|flat| flat.features != all || flat.term.size() < program.term.size()).collect()
 }
 
+/// `term` with one revision joined where it is forked, so that its handle needs no name.
+fn joined_at_once(term: &Term) -> Vec<Term> {
+    fn without_join(term: &Term, handle: Name) -> Term {
+        match as_let(term) {
+            _ if !term.has_free(handle) => term.clone(),
+            Some((name, first, rest))
+                if name == Name::WILDCARD && *first == Term::join(Term::var(handle)) =>
+            {
+                rest.clone()
+            }
+            _ => term.map_children(|_, child| without_join(child, handle)),
+        }
+    }
+    let mut found = Vec::new();
+    if let Some((handle, fork, body)) = as_let(term)
+        && matches!(fork.view(), Expr::Fork(_))
+        && let rest = without_join(body, handle)
+        && rest != *body
+        && !rest.has_free(handle)
+    {
+        found.push(Term::seq(Term::join(fork.clone()), rest));
+    }
+    for (index, child) in term.children().iter().enumerate() {
+        found.extend(joined_at_once(child).into_iter().map(|child| term.with_child(index, child)));
+    }
+    found
+}
+
+fn as_let(term: &Term) -> Option<(Name, &Term, &Term)> {
+    let Expr::App(function, bound) = term.view() else { return None };
+    let Expr::Lam(name, body) = function.view() else { return None };
+    Some((name, bound, body))
+}
+
 /// Cuts `chain` back to a late trial that passes `check`, in steps that double. The first trial
 /// stays even if it does not pass.
 pub(super) fn settle<T>(
@@ -261,4 +296,21 @@ pub(super) fn settle<T>(
         step *= 2;
     }
     Ok(None)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_revision_can_be_joined_where_it_is_forked() {
+        let term = "let r = rfork 1 in let s = rfork 2 in rjoin r; rjoin s; 0".parse().unwrap();
+        assert_eq!(
+            joined_at_once(&term).iter().map(Term::to_string).collect::<Vec<_>>(),
+            [
+                "rjoin (rfork 1); let s = rfork 2 in rjoin s; 0",
+                "let r = rfork 1 in rjoin (rfork 2); rjoin r; 0"
+            ]
+        );
+    }
 }
