@@ -161,15 +161,11 @@ impl Row {
 
     /// The table's last column.
     pub(super) fn remarks(&self) -> String {
-        let faults = |indices: &[usize]| {
-            let numbers: Vec<_> = indices.iter().map(|index| (index + 1).to_string()).collect();
-            format!("fault{} {}", if numbers.len() > 1 { "s" } else { "" }, numbers.join(", "))
-        };
         let mut remarks = Vec::new();
         if !self.own.is_empty() {
-            remarks.push(faults(&self.own));
+            remarks.push(numbered(&self.own));
         } else if !self.met.is_empty() {
-            remarks.push(format!("by {}", faults(&self.met)));
+            remarks.push(format!("by {}", numbered(&self.met)));
         }
         let reached: Vec<_> = self
             .reached
@@ -185,4 +181,10 @@ impl Row {
         remarks.extend(self.undone.clone());
         remarks.join("; ")
     }
+}
+
+/// The findings at `indices` as a report names them: `faults 1, 3`.
+pub(super) fn numbered(indices: &[usize]) -> String {
+    let numbers: Vec<_> = indices.iter().map(|index| (index + 1).to_string()).collect();
+    format!("fault{} {}", if numbers.len() > 1 { "s" } else { "" }, numbers.join(", "))
 }

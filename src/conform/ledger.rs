@@ -6,7 +6,7 @@ use revcheck_generators::conformance::Feature;
 use revcheck_semantics::Conflict;
 use rustc_hash::FxHashSet;
 
-use super::area::Area;
+use super::area::{Area, numbered};
 use super::finding::Finding;
 use super::model::Program;
 use super::signature::{Needs, Signature};
@@ -172,6 +172,34 @@ impl Ledger {
         }
     }
 
+    /// A sentence for each fault that may be behind others, whatever their symptoms.
+    pub(super) fn kinship(&self) -> Vec<String> {
+        let findings = || self.faults.iter().map(|fault| &fault.finding).enumerate();
+        let mut causes: Vec<_> =
+            findings().filter(|(_, finding)| finding.signature().needs == Needs::Nothing).collect();
+        causes.retain(|(_, cause)| !cause.only_first);
+        causes.sort_by_key(|(_, cause)| cause.program().size());
+        let (mut placed, mut sentences) = (FxHashSet::default(), Vec::new());
+        for (index, cause) in causes {
+            if !placed.insert(index) {
+                continue;
+            }
+            let signature = cause.signature();
+            let echoes: Vec<_> = findings()
+                .filter(|(at, other)| signature.covers(&other.trial.program) && placed.insert(*at))
+                .map(|(at, _)| at)
+                .collect();
+            if !echoes.is_empty() {
+                sentences.push(format!(
+                    "fix fault {} first: it may also be behind {}, where the same operations occur",
+                    index + 1,
+                    numbered(&echoes)
+                ));
+            }
+        }
+        sentences
+    }
+
     /// The findings, each with the areas that it lies in.
     pub(super) fn into_findings(self) -> Vec<(Finding, Vec<Area>)> {
         self.faults
@@ -229,7 +257,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_known_crash_is_known_when_an_unjoined_revision_delays_it() {
+    fn failures_that_may_have_one_cause_are_put_together() {
         let features = Feature::ALL.iter().copied().collect();
         let model = Model::new(Semantics::new(), features, Clock::default());
         let program = |source: &&str| model.small(source.parse().unwrap()).unwrap();
@@ -244,5 +272,12 @@ mod tests {
         let delayed = crash(&["rfork (rjoin (rfork (ref 1))); 0", "1"], "2");
         assert_eq!(ledger.recognise(&delayed), Some(0));
         assert_eq!(ledger.recognise(&crash(&["rfork unit; 0", "1"], "2")), None);
+
+        ledger.record(crash(&[], "!(ref[max] 1)"));
+        assert_eq!(ledger.kinship(), [""; 0]);
+        let got = Got::Hang(Default::default());
+        ledger.record(Finding { got, ..crash(&[], "let x = ref[max] 1 in x := 2; !x") });
+        let [note] = &ledger.kinship()[..] else { panic!("{:?}", ledger.kinship()) };
+        assert!(note.starts_with("fix fault 2 first: it may also be behind fault 3,"), "{note}");
     }
 }

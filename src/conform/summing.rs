@@ -43,6 +43,7 @@ impl Session<'_> {
                 names.join(" or ")
             ));
         }
+        notes.extend(self.ledger.kinship());
         match &stop {
             Some(Stop::Interrupted) => notes.push("interrupted".into()),
             Some(Stop::Lost(error)) => notes.push(format!("stopped at a restart: {error}")),
