@@ -1,5 +1,6 @@
 //! Properties of the calculus through proptest, quickcheck and arbitrary.
 
+mod equality;
 mod with_arbitrary;
 mod with_proptest;
 mod with_quickcheck;
