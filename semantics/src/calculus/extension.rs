@@ -28,6 +28,16 @@ pub enum Type {
 }
 
 impl Type {
+    /// A location that holds `held`.
+    pub fn location(held: Self) -> Self {
+        Self::Location(Box::new(held))
+    }
+
+    /// A function from `argument` to `result`.
+    pub fn function(argument: Self, result: Self) -> Self {
+        Self::Function(Box::new(argument), Box::new(result))
+    }
+
     /// Whether `value` has this type's outermost form.
     pub fn admits(&self, value: &Term) -> bool {
         matches!(
@@ -69,7 +79,8 @@ impl Primitive {
     ) -> Self {
         let operands: Vec<Type> = operands.into_iter().collect();
         let like_a_variable = name.chars().skip(1).all(|c| c.is_ascii_digit() || c == '\'');
-        assert!(is_name(name) && !like_a_variable, "{name:?} cannot be the name of a primitive");
+        assert!(is_name(name) && !like_a_variable, "{name:?} cannot be the name of a primitive: it must be letters, digits and `_`, \
+             no keyword, and unlike the generated variables `x` and `x1`");
         assert!(operands.len() <= Term::MAX_CHILDREN, "`{name}` has more than three operands");
         Self { name: Name::new(name), operands, result, strict: true, rule: Arc::new(rule) }
     }

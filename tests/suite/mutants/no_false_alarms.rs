@@ -43,7 +43,7 @@ fn primitive<const N: usize>(
 
 /// Extensions that leave the standard rules as they are.
 fn additions() -> Vec<Semantics> {
-    let counter = || Type::Location(Box::new(Type::Int));
+    let counter = || Type::location(Type::Int);
     let primitives = [
         // A join that merges nothing.
         primitive([Type::Handle], Type::Unit, |at| {
