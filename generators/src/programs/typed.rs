@@ -6,7 +6,7 @@
 use revcheck_semantics::{Name, Op, Term, Type, deep};
 use smallvec::SmallVec;
 
-use super::types::{Taste, function, least, location};
+use super::types::{Taste, least};
 use super::vocabulary::{Vocabulary, arithmetic, comparison};
 use crate::Choices;
 
@@ -113,10 +113,12 @@ impl Typed<'_> {
             Form::Call => {
                 let from = self.some_type(1, spare?);
                 let [f, argument] =
-                    self.operands([&function(from.clone(), ty.clone()), &from], size)?;
+                    self.operands([&Type::function(from.clone(), ty.clone()), &from], size)?;
                 Some(Term::app(f, argument))
             }
-            Form::Read => self.operands([&location(ty.clone())], size).map(|[l]| Term::get(l)),
+            Form::Read => {
+                self.operands([&Type::location(ty.clone())], size).map(|[l]| Term::get(l))
+            }
             Form::Loop if self.vocabulary.integers && self.choices.chance(1, 2) => {
                 let first = self.counted_loop(spare?)?;
                 let rest = self.term(ty, size - 2 - first.size());
@@ -243,7 +245,7 @@ impl Typed<'_> {
     /// `(λf. f (f (… first))) step`: the loop that needs no integers.
     fn iteration(&mut self, ty: &Type, size: usize) -> Option<Term> {
         let room = size.checked_sub(ITERATION)?;
-        let [step, first] = self.operands([&function(ty.clone(), ty.clone()), ty], room)?;
+        let [step, first] = self.operands([&Type::function(ty.clone(), ty.clone()), ty], room)?;
         let (f, rounds) = (Name::new("step"), self.choices.between(2, 5));
         let calls = (0..rounds).fold(first, |argument, _| Term::app(Term::var(f), argument));
         Some(Term::let_in(f, step, calls))

@@ -14,14 +14,6 @@ pub(super) fn least(ty: &Type) -> usize {
     }
 }
 
-pub(super) fn location(held: Type) -> Type {
-    Type::Location(Box::new(held))
-}
-
-pub(super) fn function(from: Type, to: Type) -> Type {
-    Type::Function(Box::new(from), Box::new(to))
-}
-
 /// How often one case picks each kind of type.
 pub(super) struct Taste([(usize, Kind); 7]);
 
@@ -57,13 +49,14 @@ impl Taste {
             Kind::Bool => Type::Bool,
             Kind::Int => Type::Int,
             Kind::Handle => Type::Handle,
-            Kind::Isolated => location(
+            Kind::Isolated => Type::location(
                 choices.pick(&words.isolations).map_or(Type::Bool, |(_, ty)| (*ty).clone()),
             ),
-            Kind::Location => location(self.pick(words, choices, depth - 1)),
-            Kind::Function => {
-                function(self.pick(words, choices, depth - 1), self.pick(words, choices, depth - 1))
-            }
+            Kind::Location => Type::location(self.pick(words, choices, depth - 1)),
+            Kind::Function => Type::function(
+                self.pick(words, choices, depth - 1),
+                self.pick(words, choices, depth - 1),
+            ),
         }
     }
 }

@@ -31,8 +31,8 @@ fn fires(case: &Case, rule: &str) -> bool {
 
 #[test]
 fn each_generator_runs_primitives_of_any_arity_and_type() {
-    let location = Type::Location(Box::new(Type::Int));
-    let function = Type::Function(Box::new(Type::Int), Box::new(Type::Int));
+    let location = Type::location(Type::Int);
+    let function = Type::function(Type::Int, Type::Int);
     let semantics = with_poll()
         .with_primitive(Primitive::new("nothing", [], Type::Unit, |at| {
             Some(at.reduce_to(Term::UNIT))

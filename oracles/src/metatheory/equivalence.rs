@@ -13,15 +13,11 @@ const MOST_BIJECTIONS: usize = 150;
 /// Isabelle: `αβ_refl`, `αβ_sym`, `αβ_trans`. This judges revcheck's own ≈ and canonical form, on a
 /// few states of each execution. Every witness is applied. Where identifiers are few, the answer
 /// for a near miss is compared with trying all bijections.
-///
-/// It is costly, and no change of semantics can break it, so it judges one generated case in two
-/// unless it is named.
 pub fn equivalence() -> Oracle {
     let about = "≈ is an equivalence, with true witnesses, and agrees with trying all bijections";
     Oracle::on_cases("equivalence", about, |_: &Semantics, case| OURS.judge(case))
         .with_lemma("αβ_trans")
         .on_unreachable_states_too()
-        .on_a_sample(2)
 }
 
 /// Three ways to decide ≈, which must agree.

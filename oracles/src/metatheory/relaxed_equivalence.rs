@@ -34,9 +34,7 @@ fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
     };
     let own = steps(semantics);
     let mut variant = semantics.clone();
-    // Every condition on `new` allows an unused location, so if no step takes one, none is asked.
-    let own_condition = [semantics.settings().new_fresh];
-    for &new_fresh in if allocators.is_empty() { &own_condition } else { NewFresh::ALL } {
+    for &new_fresh in NewFresh::ALL {
         for &access in Access::ALL {
             variant = variant.with_settings(|s| (s.new_fresh, s.access) = (new_fresh, access));
             if variant.settings() == semantics.settings() {

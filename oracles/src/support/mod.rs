@@ -35,7 +35,7 @@ pub(crate) fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
 
 /// A few states of each execution, for laws that are about states and not about steps.
 pub(crate) fn sample(case: &Case) -> impl Iterator<Item = &State> {
-    let visits = case.executions().iter().flat_map(|execution| spread(execution.visits(), 2));
+    let visits = case.executions().iter().flat_map(|execution| spread(execution.visits(), 3));
     visits.map(|visit| visit.state()).filter(|state| !state.is_empty() && naive::is_small(state))
 }
 

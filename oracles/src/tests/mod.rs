@@ -35,7 +35,7 @@ fn reversal() -> Renaming {
 
 fn oracle(name: &str) -> Oracle {
     let mut oracles = crate::all().into_iter().chain(crate::optional());
-    oracles.find(|oracle| oracle.name() == name).unwrap().on_every_case()
+    oracles.find(|oracle| oracle.name() == name).unwrap()
 }
 
 /// `held`, `not applicable`, or the first violation's message, over all of `case`.

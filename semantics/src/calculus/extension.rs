@@ -79,8 +79,11 @@ impl Primitive {
     ) -> Self {
         let operands: Vec<Type> = operands.into_iter().collect();
         let like_a_variable = name.chars().skip(1).all(|c| c.is_ascii_digit() || c == '\'');
-        assert!(is_name(name) && !like_a_variable, "{name:?} cannot be the name of a primitive: it must be letters, digits and `_`, \
-             no keyword, and unlike the generated variables `x` and `x1`");
+        assert!(
+            is_name(name) && !like_a_variable,
+            "{name:?} cannot be the name of a primitive: it must be letters, digits and `_`, \
+             no keyword, and unlike the generated variables `x` and `x1`"
+        );
         assert!(operands.len() <= Term::MAX_CHILDREN, "`{name}` has more than three operands");
         Self { name: Name::new(name), operands, result, strict: true, rule: Arc::new(rule) }
     }
