@@ -70,7 +70,10 @@ impl Local {
 
     /// `doms L`: the domains of both stores.
     pub fn domains(&self) -> IdSet<Lid> {
-        self.snapshot().domain().union(&self.store().domain())
+        let mut found = IdSet::new();
+        self.snapshot().iter().for_each(|(l, _)| found.insert(l));
+        self.store().iter().for_each(|(l, _)| found.insert(l));
+        found
     }
 
     /// `LID L`.

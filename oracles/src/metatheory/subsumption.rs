@@ -1,6 +1,6 @@
 use std::fmt;
 
-use revcheck_semantics::{Lid, Renaming, Rid, Semantics, State, Visit};
+use revcheck_semantics::{IdSet, Lid, Renaming, Rid, Semantics, State, Visit};
 
 use crate::{Oracle, Verdict, Violation};
 
@@ -36,7 +36,7 @@ pub(super) enum Breach {
 /// The first failure of `S_G`.
 pub(super) fn breach_of_s(state: &State) -> Option<Breach> {
     state.iter().find_map(|(r, local)| {
-        let l = local.locations().difference(&local.domains()).iter().next()?;
+        let l = first_outside(local.locations(), &local.domains())?;
         Some(Breach::Subsumes { r, l })
     })
 }
@@ -45,17 +45,22 @@ pub(super) fn breach_of_s(state: &State) -> Option<Breach> {
 pub(super) fn breach(state: &State) -> Option<Breach> {
     for (r, local) in state.iter() {
         let domains = local.domains();
-        if let Some(l) = local.locations().difference(&domains).iter().next() {
+        if let Some(l) = first_outside(local.locations(), &domains) {
             return Some(Breach::Subsumes { r, l });
         }
         for other in local.revisions().iter() {
             let Some(snapshot) = state.get(other).map(|other| other.snapshot()) else { continue };
-            if let Some(l) = snapshot.locations().difference(&domains).iter().next() {
+            if let Some(l) = first_outside(snapshot.locations(), &domains) {
                 return Some(Breach::Accessible { r, other, l });
             }
         }
     }
     None
+}
+
+#[inline]
+fn first_outside(locations: IdSet<Lid>, domains: &IdSet<Lid>) -> Option<Lid> {
+    if locations.is_subset(domains) { None } else { locations.difference(domains).iter().next() }
 }
 
 impl fmt::Display for Breach {

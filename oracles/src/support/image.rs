@@ -2,7 +2,9 @@
 
 use std::cell::RefCell;
 
-use revcheck_semantics::{Fresh, Head, Local, Renaming, State, Store, Term, equivalence};
+use revcheck_semantics::{
+    Expr, Fresh, Head, Local, Renaming, Rid, State, Store, Term, equivalence,
+};
 
 use super::choices::swap_of_unused;
 
@@ -38,7 +40,46 @@ fn rename_local(renaming: &Renaming, known: Option<(&Local, &Local)>, local: &Lo
     };
     match known {
         Some((old, image)) if old.is_shared_with(local) => image.clone(),
-        _ => Local::new(store(Local::snapshot), store(Local::store), renaming.term(local.expr())),
+        _ => {
+            let expr = rename_term(renaming, exprs(known), local.expr());
+            Local::new(store(Local::snapshot), store(Local::store), expr)
+        }
+    }
+}
+
+/// A term with its image. Their subterms at one path are such a pair too.
+type Known<'t> = Option<(&'t Term, &'t Term)>;
+
+#[inline]
+fn exprs<'t>(known: Option<(&'t Local, &'t Local)>) -> Known<'t> {
+    known.map(|(local, image)| (local.expr(), image.expr()))
+}
+
+#[inline]
+fn child(known: Known<'_>, at: usize) -> Known<'_> {
+    let (term, image) = known?;
+    term.children().get(at).zip(image.children().get(at))
+}
+
+/// The part of `known` that `term` most likely came from: the body, if a `let` was applied.
+#[inline]
+fn origin<'t>(known: Known<'t>, term: &Term) -> Known<'t> {
+    match known?.0.view() {
+        Expr::App(function, v) if v.is_value() && term.size() < function.size() => {
+            child(child(known, 0), 0)
+        }
+        _ => known,
+    }
+}
+
+fn rename_term(renaming: &Renaming, known: Known<'_>, term: &Term) -> Term {
+    if term.children().is_empty() || renaming.leaves_alone(term) {
+        return renaming.term(term);
+    }
+    match origin(known, term) {
+        None => renaming.term(term),
+        Some((old, image)) if old.is_shared_with(term) => image.clone(),
+        known => term.map_children(|at, part| rename_term(renaming, child(known, at), part)),
     }
 }
 
@@ -52,12 +93,30 @@ pub(crate) fn maps_state(
     from: &State,
     to: &State,
 ) -> bool {
+    if let Some((r, before, after)) = only_change(known.0, from)
+        && let Some((image, known_image, after_image)) = only_change(known.1, to)
+        && image == renaming.revision(r)
+    {
+        return maps_local(renaming, Some((before, known_image)), after, after_image);
+    }
     from.len() == to.len()
         && from.iter().all(|(r, local)| {
             let image = renaming.revision(r);
             let known = known.0.get(r).zip(known.1.get(image));
             to.get(image).is_some_and(|to| maps_local(renaming, known, local, to))
         })
+}
+
+/// The revision whose local state differs in memory, before and after, if nothing else does.
+#[inline]
+fn only_change<'s>(before: &'s State, after: &'s State) -> Option<(Rid, &'s Local, &'s Local)> {
+    if before.len() != after.len() {
+        return None;
+    }
+    let pairs = before.iter().zip(after.iter());
+    let mut changed = pairs.filter(|((r, a), (other, b))| r != other || !a.is_shared_with(b));
+    let ((r, a), (other, b)) = changed.next()?;
+    (r == other && changed.next().is_none()).then_some((r, a, b))
 }
 
 /// Whether `a ≈ b`, for two states that are reached from `origin` and in which one choice of
@@ -84,7 +143,7 @@ fn maps_local(
             || maps_store(renaming, from, to)
     };
     known.is_some_and(|(a, b)| a.is_shared_with(from) && b.is_shared_with(to))
-        || (maps_term(renaming, from.expr(), to.expr())
+        || (maps_term(renaming, exprs(known), from.expr(), to.expr())
             && store(Local::store)
             && store(Local::snapshot))
 }
@@ -94,21 +153,23 @@ fn maps_store(renaming: &Renaming, from: &Store, to: &Store) -> bool {
         && from.iter().all(|(l, cell)| {
             to.get(renaming.location(l)).is_some_and(|image| {
                 (cell.isolation(), cell.writes()) == (image.isolation(), image.writes())
-                    && maps_term(renaming, cell.value(), image.value())
+                    && maps_term(renaming, None, cell.value(), image.value())
             })
         })
 }
 
-fn maps_term(renaming: &Renaming, from: &Term, to: &Term) -> bool {
+fn maps_term(renaming: &Renaming, known: Known<'_>, from: &Term, to: &Term) -> bool {
     match from.head() {
         Head::Loc(l) => to.as_loc() == Some(renaming.location(l)),
         Head::Rev(r) => to.as_rev() == Some(renaming.revision(r)),
         _ if renaming.leaves_alone(from) => from == to,
         head => {
-            let (parts, images) = (from.children(), to.children());
-            head == to.head()
-                && parts.len() == images.len()
-                && from.descend(|| parts.iter().zip(images).all(|(a, b)| maps_term(renaming, a, b)))
+            let (known, parts, images) = (origin(known, from), from.children(), to.children());
+            let maps = |at| maps_term(renaming, child(known, at), &parts[at], &images[at]);
+            known.is_some_and(|(a, b)| a.is_shared_with(from) && b.is_shared_with(to))
+                || (head == to.head()
+                    && parts.len() == images.len()
+                    && from.descend(|| (0..parts.len()).all(maps)))
         }
     }
 }
@@ -119,6 +180,24 @@ mod tests {
 
     use super::*;
     use crate::tests::case;
+
+    #[test]
+    fn what_is_known_makes_no_difference() {
+        let case = case(&Semantics::new(), "let l = ref 1 in rfork (l := l); rfork !l; l := ref 2");
+        let (renaming, mut verdicts) = (case.renaming(), [0, 0]);
+        for (.., visit) in case.visits() {
+            let renamed = renaming.state(visit.state());
+            for (step, copy) in (visit.steps().iter()).flat_map(|step| {
+                Semantics::new().steps(&renamed).into_iter().map(move |c| (step, c))
+            }) {
+                let maps =
+                    maps_state(renaming, (visit.state(), &renamed), step.next(), copy.next());
+                assert_eq!(maps, renaming.state(step.next()) == *copy.next());
+                verdicts[usize::from(maps)] += 1;
+            }
+        }
+        assert!(verdicts[0] > 0 && verdicts[1] > 0, "{verdicts:?}");
+    }
 
     #[test]
     fn what_was_renamed_before_makes_no_difference() {

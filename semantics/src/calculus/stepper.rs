@@ -112,7 +112,9 @@ impl Semantics {
     /// A rule that takes a fresh identifier gives one step for an identifier that the state lacks,
     /// and then one for each that it holds and the side condition allows. Up to ≈ there are no others.
     pub fn steps(&self, state: &State) -> Vec<Step> {
-        let mut steps = Vec::new();
+        // Executions keep these lists, and a step is large.
+        let running = state.iter().filter(|(_, local)| !local.expr().is_value());
+        let mut steps = Vec::with_capacity(running.count());
         for (r, local) in state.iter() {
             self.each_candidate(state, r, local, |candidate| candidate.add_steps(&mut steps));
         }
@@ -135,7 +137,7 @@ impl Semantics {
             location: fresh.location().unwrap_or(state.unused_location()),
             revision: fresh.revision().unwrap_or(state.unused_revision()),
         };
-        let mut steps = Vec::new();
+        let mut steps = Vec::with_capacity(1);
         if let Some(local) = state.get(r) {
             self.each_candidate(state, r, local, |candidate| {
                 candidate.try_step(offer, &mut steps);
