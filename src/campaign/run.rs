@@ -131,10 +131,9 @@ impl Check {
         report: &mut Report,
     ) -> Vec<(u64, Box<Failure>, String)> {
         let (seed, cases, (shard, of)) = (report.plan.seed, report.plan.cases, self.shard);
-        // The shard's `n`th case, and how many of its cases come before the campaign's `index`th.
+        // The shard's `n`th case.
         let index_of = |n: u64| n.saturating_mul(of).saturating_add(shard - 1);
-        let before = |index: u64| index.saturating_sub(shard - 1).div_ceil(of);
-        let range = before(self.from)..before(cases.unwrap_or(u64::MAX));
+        let range = report.part.before(self.from)..report.part.before(cases.unwrap_or(u64::MAX));
         let planned = cases.map(|_| range.end.saturating_sub(range.start));
         let generated = matches!(self.source, Source::Generated);
         let pool = Pool {

@@ -74,7 +74,7 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     let input = Input::read(&args.file)?;
     let Subject { diagrams, outcome, seed } = match Document::read(&input)? {
         // A library's failure has no schedule. It is drawn as the semantics runs it.
-        Some(file) if file.require("oracle")?.value == crate::failure::CONFORM => {
+        Some(file) if file.is_of_a_library()? => {
             let mutant = file.get("mutant")?.map(|header| header.value.as_str());
             let mut base = base;
             base.variant = base.variant.with(file.settings()?, mutant)?;

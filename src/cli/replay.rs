@@ -11,9 +11,9 @@ use super::html::HtmlArgs;
 use super::settings::SettingsArgs;
 use super::{Console, Status, conform, trace};
 use crate::campaign::Stored;
-use crate::failure::{CONFORM, Document};
+use crate::failure::Document;
 use crate::input::Input;
-use crate::{Check, Error, html};
+use crate::{Check, html};
 
 const EXAMPLES: &str = "\
 A file is run under the settings that it records, as far as no flag changes them.
@@ -65,7 +65,10 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         for file in Check::failure_files(path)? {
             let input = Input::read(&file)?;
             // `check` and `conform` share their default folder.
-            if path.is_dir() && is_of_a_library(&input)? {
+            if path.is_dir()
+                && let Some(document) = Document::read(&input)?
+                && document.is_of_a_library()?
+            {
                 let name = &input.name;
                 console.warn(format!(
                     "{name}: skipped: this is a failure of a library; replay it with `-- CMD`"
@@ -81,11 +84,6 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         report.extra.insert("traces".into(), Value::Array(traces));
     }
     args.html.write(console, console.report(&report), || html::campaign_of(&report, &base))
-}
-
-fn is_of_a_library(input: &Input) -> Result<bool, Error> {
-    let Some(document) = Document::read(input)? else { return Ok(false) };
-    Ok(document.require("oracle")?.value == CONFORM)
 }
 
 /// Prints the executions of `file`, or gives them as JSON. One that panics has none.

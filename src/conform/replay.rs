@@ -9,13 +9,13 @@ use revcheck_generators::conformance::Feature;
 use revcheck_semantics::{Conflict, Term, syntax};
 use serde_json::{Value, json};
 
+use super::Conform;
 use super::bench::{Bench, Patience, Stop};
 use super::finding::{Finding, Rate};
 use super::model::Model;
 use super::protocol::Greeting;
 use super::subject::{Adapter, printable};
 use super::trial::Trial;
-use super::{Conform, ORACLE};
 use crate::failure::{Document, Header};
 use crate::input::Input;
 use crate::numbers::counted;
@@ -49,7 +49,7 @@ impl Stored {
         let (mut settings, mut mutant) = (base.settings(), base.mutant().map(Into::into));
         let (mut earlier, mut runs, mut follows_greeting) = (Vec::new(), 1, true);
         if let Some(document) = Document::read(&input)? {
-            if document.require("oracle")?.value != ORACLE {
+            if !document.is_of_a_library()? {
                 return Ok(None);
             }
             document.expect_only(|key| {

@@ -249,7 +249,7 @@ fn plainer(model: &Model, program: &Program) -> Vec<Program> {
 /// `term` with one revision joined where it is forked, so that its handle needs no name.
 fn joined_at_once(term: &Term) -> Vec<Term> {
     fn without_join(term: &Term, handle: Name) -> Term {
-        match as_let(term) {
+        match term.as_let() {
             _ if !term.has_free(handle) => term.clone(),
             Some((name, first, rest))
                 if name == Name::WILDCARD && *first == Term::join(Term::var(handle)) =>
@@ -260,7 +260,7 @@ fn joined_at_once(term: &Term) -> Vec<Term> {
         }
     }
     let mut found = Vec::new();
-    if let Some((handle, fork, body)) = as_let(term)
+    if let Some((handle, fork, body)) = term.as_let()
         && matches!(fork.view(), Expr::Fork(_))
         && let rest = without_join(body, handle)
         && rest != *body
@@ -272,12 +272,6 @@ fn joined_at_once(term: &Term) -> Vec<Term> {
         found.extend(joined_at_once(child).into_iter().map(|child| term.with_child(index, child)));
     }
     found
-}
-
-fn as_let(term: &Term) -> Option<(Name, &Term, &Term)> {
-    let Expr::App(function, bound) = term.view() else { return None };
-    let Expr::Lam(name, body) = function.view() else { return None };
-    Some((name, bound, body))
 }
 
 /// Cuts `chain` back to a late trial that passes `check`, in steps that double. The first trial

@@ -124,6 +124,11 @@ impl Document {
         self.get(key)?.ok_or_else(missing)
     }
 
+    /// Whether `conform` wrote it, so that it replays through an adapter.
+    pub(crate) fn is_of_a_library(&self) -> Result<bool, Error> {
+        Ok(self.require("oracle")?.value == super::CONFORM)
+    }
+
     /// The settings that the headers give, and the defaults for the rest.
     pub(crate) fn settings(&self) -> Result<Settings, Error> {
         let mut settings = Settings::default();

@@ -61,9 +61,8 @@ impl Report {
 
     /// Whether a report without a violation counts none, and a program for each case that it claims.
     fn adds_up(&self) -> bool {
-        let Part { index, of, from, next, .. } = self.part;
-        let before = |case: u64| case.saturating_sub(index - 1).div_ceil(of);
-        let claimed = before(next).checked_sub(before(from));
+        let part = self.part;
+        let claimed = part.before(part.next).checked_sub(part.before(part.from));
         let held = self.oracles().all(|(_, verdicts)| verdicts.violated == 0);
         self.seconds >= 0.0
             && (!self.entries.is_empty() || held && claimed == Some(self.programs()))

@@ -59,6 +59,13 @@ pub(crate) struct Part {
     pub(crate) complete: bool,
 }
 
+impl Part {
+    /// How many of its shard's cases come before this case of the campaign.
+    pub(crate) fn before(&self, case: u64) -> u64 {
+        case.saturating_sub(self.index - 1).div_ceil(self.of)
+    }
+}
+
 /// A violation as the JSON report has it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Entry {

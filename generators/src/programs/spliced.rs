@@ -9,7 +9,7 @@ use super::untyped::Untyped;
 use super::vocabulary::Vocabulary;
 use super::{fork_join, typed};
 use crate::Choices;
-use crate::terms::{Site, as_let, mirrored};
+use crate::terms::{Site, mirrored};
 
 pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: usize) -> Term {
     // Some of the budget is kept for what is spliced in.
@@ -39,7 +39,7 @@ pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: 
     }
     // Each misuse has a revision of its own to get stuck in, so one program can try several.
     for _ in 0..untyped.choices.between(1, 6) {
-        let statements = program.subterms().enumerate().filter(|(_, node)| as_let(node).is_some());
+        let statements = program.subterms().enumerate().filter(|(_, node)| node.as_let().is_some());
         let bodies: Vec<usize> = statements.map(|(position, _)| position + 2).collect();
         let site = Site::at(&program, untyped.choices.pick(&bodies).copied().unwrap_or(0));
         untyped.scope = site.scope.iter().copied().collect();
@@ -56,7 +56,7 @@ pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: 
 fn operands(program: &Term) -> Vec<usize> {
     let mut positions = Vec::new();
     for (position, node) in program.subterms().enumerate() {
-        if as_let(node).is_none() && !matches!(node.view(), Expr::Lam(..)) {
+        if node.as_let().is_none() && !matches!(node.view(), Expr::Lam(..)) {
             let mut next = position + 1;
             for child in node.children() {
                 positions.extend((child.size() <= 12).then_some(next));

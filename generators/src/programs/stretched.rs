@@ -8,7 +8,7 @@ use revcheck_semantics::{Head, Isolation, Name, Term, Type};
 use super::vocabulary::{Vocabulary, versioned};
 use super::{fork_join, typed};
 use crate::Choices;
-use crate::terms::{Site, as_let};
+use crate::terms::{Site, iterated};
 
 /// Sizes at which a buffer, a mask or a node of a tree might be full, with their weights. Checking a
 /// case takes time quadratic in the height, so the highest are rare.
@@ -64,7 +64,7 @@ pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: 
         let height = scale * choices.weighted(&THRESHOLDS) + choices.between(1, 4);
         let Some(position) = statement(&program, stretch, choices) else { break };
         let site = Site::at(&program, position);
-        let Some((name, bound, rest)) = as_let(site.term) else { break };
+        let Some((name, bound, rest)) = site.term.as_let() else { break };
         // A statement whose value is used keeps its place, and the tower goes before it.
         let within = name == Name::WILDCARD && choices.chance(1, 3);
         let stretched = |height| match stretch {
@@ -99,7 +99,7 @@ fn statement(program: &Term, stretch: Stretch, choices: &mut Choices) -> Option<
         _ => true,
     };
     let statements = program.subterms().enumerate();
-    let fitting = statements.filter(|(_, node)| as_let(node).is_some_and(|it| fits(it.1)));
+    let fitting = statements.filter(|(_, node)| node.as_let().is_some_and(|it| fits(it.1)));
     choices.pick(&fitting.map(|(position, _)| position).collect::<Vec<_>>()).copied()
 }
 
@@ -117,12 +117,6 @@ fn repeated(statement: Term, times: usize) -> Term {
     let forks = statement.subterms().any(|node| node.head() == Head::Fork);
     let times = if forks { 2 + times % (MOST_RIVALS - 1) } else { times };
     iterated(Term::lam(Name::WILDCARD, statement), times, Term::UNIT)
-}
-
-/// `let step = function in step (step (… first))`
-fn iterated(function: Term, times: usize, first: Term) -> Term {
-    let calls = (0..times).fold(first, |last, _| Term::app(Term::var("step"), last));
-    Term::let_in("step", function, calls)
 }
 
 /// A join with many conflicts. Each location is made inside a function that writes it and then calls

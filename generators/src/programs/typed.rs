@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::types::{Taste, least};
 use super::vocabulary::{Vocabulary, arithmetic, comparison};
 use crate::Choices;
+use crate::terms::iterated;
 
 /// How many of the innermost variables are considered for use.
 const WINDOW: usize = 12;
@@ -246,9 +247,7 @@ impl Typed<'_> {
     fn iteration(&mut self, ty: &Type, size: usize) -> Option<Term> {
         let room = size.checked_sub(ITERATION)?;
         let [step, first] = self.operands([&Type::function(ty.clone(), ty.clone()), ty], room)?;
-        let (f, rounds) = (Name::new("step"), self.choices.between(2, 5));
-        let calls = (0..rounds).fold(first, |argument, _| Term::app(Term::var(f), argument));
-        Some(Term::let_in(f, step, calls))
+        Some(iterated(step, self.choices.between(2, 5), first))
     }
 
     /// A primitive, as the whole term if it has type `ty` and else bound to a variable.

@@ -83,14 +83,8 @@ impl<'s> Vocabulary<'s> {
             Palette::Small => choices.one_of([0, 0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 7, 10, 12, 100, -1]),
             Palette::Bits => choices.below(2) as i64,
             Palette::Signed => choices.one_of([0, 1, -1, 2, -2, 3, -3, 5, -4, 9, -7, -20]),
-            Palette::Edges => {
-                let at = choices.below(3 * EDGES.len());
-                EDGES[at / 3].wrapping_add([0, 1, -1][at % 3])
-            }
-            Palette::Near(edge) => {
-                let at = choices.below(12);
-                [edge, edge, -edge, 0][at / 3].wrapping_add([0, 1, -1][at % 3])
-            }
+            Palette::Edges => at_or_beside(&EDGES, choices),
+            Palette::Near(edge) => at_or_beside(&[edge, edge, -edge, 0], choices),
         })
     }
 
@@ -101,6 +95,11 @@ impl<'s> Vocabulary<'s> {
         at.and_then(|at| fitting().nth(at))
             .map_or(Isolation::Versioned, |&(isolation, _)| isolation)
     }
+}
+
+fn at_or_beside(edges: &[i64], choices: &mut Choices) -> i64 {
+    let at = choices.below(3 * edges.len());
+    edges[at / 3].wrapping_add([0, 1, -1][at % 3])
 }
 
 fn mentions_integers(ty: &Type) -> bool {

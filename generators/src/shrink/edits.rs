@@ -5,7 +5,7 @@ use revcheck_semantics::{Expr, Isolation, Lid, Name, Op, Term};
 use super::locations::{forward_write, unbox};
 use super::search::Complexity;
 use crate::programs::vocabulary::versioned;
-use crate::terms::{Site, as_let, bind_all, prune, substitute};
+use crate::terms::{Site, bind_all, prune, substitute};
 
 /// Proposes replacements for the subterm at a site.
 pub(crate) type Edit = fn(&Site<'_>, &mut Vec<Term>);
@@ -72,7 +72,7 @@ fn replace_by_leaf(site: &Site<'_>, out: &mut Vec<Term>) {
 fn drop_statements(site: &Site<'_>, out: &mut Vec<Term>) {
     let (mut rest, mut names, first) = (site.term, Vec::new(), out.len());
     let mut dropped = 0_usize;
-    while let Some((name, _, body)) = as_let(rest) {
+    while let Some((name, _, body)) = rest.as_let() {
         rest = body;
         dropped += 1;
         names.push(name);
@@ -103,7 +103,7 @@ fn hoist(site: &Site<'_>, out: &mut Vec<Term>) {
 
 /// Gets rid of a `let`: inlines it, merges its variable with another, or runs a fork in place.
 fn unbind(site: &Site<'_>, out: &mut Vec<Term>) {
-    let Some((name, bound, body)) = as_let(site.term) else { return };
+    let Some((name, bound, body)) = site.term.as_let() else { return };
     if !body.has_free(name) {
         return;
     }
@@ -121,7 +121,7 @@ fn unbind(site: &Site<'_>, out: &mut Vec<Term>) {
 /// The statements of `first` and then `rest`, which so gets to see their variables.
 fn append(first: &Term, rest: Term) -> Term {
     let (mut statements, mut last) = (Vec::new(), first);
-    while let Some((name, bound, body)) = as_let(last) {
+    while let Some((name, bound, body)) = last.as_let() {
         statements.push((name, bound.clone()));
         last = body;
     }
@@ -175,7 +175,7 @@ fn fold_arithmetic(site: &Site<'_>, out: &mut Vec<Term>) {
 /// `a; b` spends two nodes on putting `a` before `b`. Other contexts order them for less: an
 /// application, an assignment, or `a` in place of an operand of `b`.
 fn fuse_statements(site: &Site<'_>, out: &mut Vec<Term>) {
-    let Some((name, first, second)) = as_let(site.term) else { return };
+    let Some((name, first, second)) = site.term.as_let() else { return };
     if second.has_free(name) {
         return;
     }
@@ -188,7 +188,7 @@ fn fuse_statements(site: &Site<'_>, out: &mut Vec<Term>) {
 /// Does without an operator that only makes both of its operands run.
 fn nest_operands(site: &Site<'_>, out: &mut Vec<Term>) {
     if let [left, right] = site.term.children()
-        && as_let(site.term).is_none()
+        && site.term.as_let().is_none()
     {
         nest(left, right, out);
     }

@@ -2,14 +2,14 @@
 
 use revcheck_semantics::{Expr, Isolation, Name, Term};
 
-use crate::terms::{Site, as_let};
+use crate::terms::Site;
 
 /// How many writes and reads of one location are tried.
 const ACCESSES: usize = 3;
 
 /// The parts of `let x = ref[isolation] first in body`.
 fn as_location(term: &Term) -> Option<(Name, Isolation, &Term, &Term)> {
-    let (x, bound, body) = as_let(term)?;
+    let (x, bound, body) = term.as_let()?;
     let Expr::Ref(isolation, first) = bound.view() else { return None };
     Some((x, isolation, first, body))
 }

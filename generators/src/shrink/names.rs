@@ -2,7 +2,7 @@
 
 use revcheck_semantics::{Expr, Name, Term, deep};
 
-use crate::terms::{as_let, rename_all};
+use crate::terms::rename_all;
 
 /// How many renamings [`tidied`] proposes.
 pub(super) const ATTEMPTS: usize = 3;
@@ -75,7 +75,7 @@ struct Rebinder {
 impl Rebinder {
     /// `role` is that of the variable, if `term` is a λ.
     fn walk(&mut self, term: &Term, role: Role) -> Term {
-        if let Some((_, bound, _)) = as_let(term) {
+        if let Some((_, bound, _)) = term.as_let() {
             // The bound expression is printed first, so its binders get the earlier names.
             let bound = deep(|| self.walk(bound, Role::Other));
             return Term::app(deep(|| self.walk(&term.children()[0], Role::of(&bound))), bound);

@@ -4,7 +4,7 @@ use revcheck_semantics::{Expr, Name, Term};
 
 use super::edits::{Edit, leaves};
 use crate::programs::vocabulary::versioned;
-use crate::terms::{Site, as_let, mirrored, substitute, uses};
+use crate::terms::{Site, mirrored, substitute, uses};
 
 pub(super) const SIDEWAYS: &[Edit] =
     &[start_afresh, swap_statements, float_out, float_in, unfold, change_leaf, change_operator];
@@ -31,8 +31,8 @@ fn start_afresh(site: &Site<'_>, out: &mut Vec<Term>) {
 }
 
 fn swap_statements(site: &Site<'_>, out: &mut Vec<Term>) {
-    let Some((x, a, rest)) = as_let(site.term) else { return };
-    match as_let(rest) {
+    let Some((x, a, rest)) = site.term.as_let() else { return };
+    match rest.as_let() {
         Some((y, b, rest)) if !b.has_free(x) && !a.has_free(y) => {
             out.push(Term::let_in(y, b.clone(), Term::let_in(x, a.clone(), rest.clone())));
         }
@@ -44,7 +44,7 @@ fn swap_statements(site: &Site<'_>, out: &mut Vec<Term>) {
 /// `C[let x = a in b]` becomes `let x = a in C[b]`, which moves a statement out of a fork, say.
 fn float_out(site: &Site<'_>, out: &mut Vec<Term>) {
     let mut float = |inner: &Term, context: &dyn Fn(Term) -> Term| {
-        if let Some((name, bound, body)) = as_let(inner)
+        if let Some((name, bound, body)) = inner.as_let()
             && !site.term.has_free(name)
         {
             out.push(Term::let_in(name, bound.clone(), context(body.clone())));
@@ -63,7 +63,7 @@ fn float_out(site: &Site<'_>, out: &mut Vec<Term>) {
 
 /// The reverse of [`float_out`].
 fn float_in(site: &Site<'_>, out: &mut Vec<Term>) {
-    let Some((name, bound, body)) = as_let(site.term) else { return };
+    let Some((name, bound, body)) = site.term.as_let() else { return };
     let bind = |inner: &Term| Term::let_in(name, bound.clone(), inner.clone());
     for (index, child) in body.children().iter().enumerate() {
         match child.view() {
@@ -76,7 +76,7 @@ fn float_in(site: &Site<'_>, out: &mut Vec<Term>) {
 
 /// Inlines a `let` even though that copies its expression.
 fn unfold(site: &Site<'_>, out: &mut Vec<Term>) {
-    if let Some((name, bound, body)) = as_let(site.term)
+    if let Some((name, bound, body)) = site.term.as_let()
         && (2..=3).contains(&uses(body, name))
     {
         out.extend(substitute(body, name, bound));
@@ -98,7 +98,7 @@ fn change_operator(site: &Site<'_>, out: &mut Vec<Term>) {
                 out.push(Term::lam(Name::WILDCARD, operand.clone()));
             }
         }
-        [left, right] if as_let(site.term).is_none() => {
+        [left, right] if site.term.as_let().is_none() => {
             out.push(mirrored(site.term));
             out.extend([Term::app, Term::set].map(|build| build(left.clone(), right.clone())));
         }

@@ -3,21 +3,20 @@
 mod scope;
 mod site;
 
-use revcheck_semantics::{Expr, Name, Term};
+use revcheck_semantics::{Name, Term};
 
 pub(crate) use scope::{prune, rename_all, substitute, uses};
 pub(crate) use site::Site;
 
-/// The variable, the bound expression and the body of `let x = a in b`, or of `a; b`.
-pub(crate) fn as_let(term: &Term) -> Option<(Name, &Term, &Term)> {
-    let Expr::App(function, bound) = term.view() else { return None };
-    let Expr::Lam(name, body) = function.view() else { return None };
-    Some((name, bound, body))
-}
-
 /// `last` under a `let` for each of `statements`.
 pub(crate) fn bind_all(statements: Vec<(Name, Term)>, last: Term) -> Term {
     statements.into_iter().rfold(last, |rest, (name, bound)| Term::let_in(name, bound, rest))
+}
+
+/// `let step = function in step (step (… first))`
+pub(crate) fn iterated(function: Term, times: usize, first: Term) -> Term {
+    let calls = (0..times).fold(first, |last, _| Term::app(Term::var("step"), last));
+    Term::let_in("step", function, calls)
 }
 
 /// `term` with its children in reverse order.

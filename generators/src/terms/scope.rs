@@ -4,8 +4,6 @@
 
 use revcheck_semantics::{Expr, Name, Term, deep};
 
-use super::as_let;
-
 /// How many times `name` occurs free in `term`.
 pub(crate) fn uses(term: &Term, name: Name) -> usize {
     match term.view() {
@@ -35,10 +33,10 @@ pub(crate) fn substitute(term: &Term, name: Name, value: &Term) -> Option<Term> 
 
 /// `term` without the statements and bindings that depend on `name`. Other uses become `unit`.
 pub(crate) fn prune(term: &Term, name: Name) -> Term {
-    if let Some((binder, bound, body)) = as_let(term)
+    if let Some((binder, bound, body)) = term.as_let()
         && bound.has_free(name)
         && !matches!(bound.view(), Expr::Fork(_) | Expr::Lam(..))
-        && as_let(bound).is_none()
+        && bound.as_let().is_none()
     {
         let body = if binder == name { body.clone() } else { deep(|| prune(body, name)) };
         return if binder == Name::WILDCARD { body } else { deep(|| prune(&body, binder)) };

@@ -22,8 +22,7 @@ fn outcome(case: &Case) -> Outcome {
 
 /// Whether some step `(λx. e) v` has `(x, e, v)` that `fit`.
 fn applies(case: &Case, fit: impl Fn(Name, &Term, &Term) -> bool) -> bool {
-    steps(case)
-        .any(|(_, step)| crate::terms::as_let(step.redex()).is_some_and(|(x, v, e)| fit(x, e, v)))
+    steps(case).any(|(_, step)| step.redex().as_let().is_some_and(|(x, v, e)| fit(x, e, v)))
 }
 
 /// Whether some `get` reads a value that `fits`.

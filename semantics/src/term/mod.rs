@@ -254,6 +254,13 @@ impl Term {
     pub fn as_rev(&self) -> Option<Rid> {
         if let Repr::Rev(r) = self.0 { Some(Rid(r as u32)) } else { None }
     }
+
+    /// The variable, the bound expression and the body, if this is `let x = a in b` or `a; b`.
+    pub fn as_let(&self) -> Option<(Name, &Self, &Self)> {
+        let Expr::App(function, bound) = self.view() else { return None };
+        let Expr::Lam(name, body) = function.view() else { return None };
+        Some((name, bound, body))
+    }
 }
 
 impl PartialEq for Term {

@@ -101,9 +101,8 @@ impl<'t> Sub<'t> {
 
     /// The name, value and body of `(λx. body) value`. A marked λ has to be shown, so stays one.
     fn as_let(self) -> Option<(Name, Self, Self)> {
-        let Expr::App(function, value) = self.term.view() else { return None };
-        let Expr::Lam(name, body) = function.view() else { return None };
-        let function = self.child(0, function, Level::Expr);
+        let (name, value, body) = self.term.as_let()?;
+        let function = self.child(0, &self.term.children()[0], Level::Expr);
         let slot = if name == Name::WILDCARD { Level::Stmt } else { Level::Expr };
         let parts = (name, self.child(1, value, slot), function.child(0, body, Level::Expr));
         (!function.is_marked()).then_some(parts)
