@@ -199,6 +199,44 @@ mod tests {
         assert!(verdicts[0] > 0 && verdicts[1] > 0, "{verdicts:?}");
     }
 
+    /// `term` with one subterm wrong, in each way. The rest stays shared.
+    fn spoiled(term: &Term) -> Vec<Term> {
+        let children = term.children().iter().enumerate();
+        let inside = children.flat_map(|(at, child)| {
+            spoiled(child).into_iter().map(move |child| term.with_child(at, child))
+        });
+        inside.chain([Term::var("wrong")]).collect()
+    }
+
+    #[test]
+    fn what_is_known_hides_no_difference() {
+        let case = case(&Semantics::new(), "let l = ref 1 in rfork (l := l); rfork !l; l := ref 2");
+        let (semantics, renaming) = (Semantics::new(), case.renaming());
+        for (.., visit) in case.visits() {
+            let renamed = renaming.state(visit.state());
+            for step in visit.steps() {
+                let (r, fresh) = (renaming.revision(step.revision()), renaming.fresh(step.fresh()));
+                let copy = semantics.steps_with(&renamed, r, fresh)[0].next().clone();
+                let maps =
+                    |to: &State| maps_state(renaming, (visit.state(), &renamed), step.next(), to);
+                assert!(maps(&copy));
+                for (other, local) in copy.iter() {
+                    let with = |base: &State, local| {
+                        let mut state = base.clone();
+                        state.insert(other, local);
+                        state
+                    };
+                    for expr in spoiled(local.expr()) {
+                        assert!(!maps(&with(&copy, local.with_expr(expr))), "{copy:?}");
+                    }
+                    // The right result, in the wrong revision.
+                    let misplaced = with(&renamed, copy.get(r).unwrap().clone());
+                    assert_eq!(maps(&misplaced), misplaced == copy);
+                }
+            }
+        }
+    }
+
     #[test]
     fn what_was_renamed_before_makes_no_difference() {
         let case = case(&Semantics::new(), "let l = ref 1 in rfork (l := l); rfork !l; l := ref 2");
