@@ -19,6 +19,10 @@ pub(crate) fn guard<T>(f: impl FnOnce() -> T) -> Result<T, String> {
 /// The panic is not printed, because shrinking repeats it hundreds of times. Panics elsewhere go
 /// to the hook that was there before.
 pub(crate) fn caught<T>(f: impl FnOnce() -> T) -> Result<T, String> {
+    // Under `panic = "abort"` nothing can be caught, and the printed message is all the user gets.
+    if cfg!(panic = "abort") {
+        return Ok(f());
+    }
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let previous = panic::take_hook();
