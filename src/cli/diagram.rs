@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use revcheck_semantics::diagram::{Ancestry, Diagram};
 use revcheck_semantics::{Limit, Limits, Outcome};
 use serde_json::{Value, json};
 
 use super::run::ScheduleArgs;
 use super::settings::SettingsArgs;
-use super::values::{self, one_of};
-use super::{Console, Status, program};
+use super::{Console, Status, program, values};
 use crate::failure::Document;
 use crate::guard::guard;
 use crate::input::Input;
@@ -41,7 +41,7 @@ pub(super) struct Args {
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The kind of picture [default: by the ending of --output, or else text]
-    #[arg(long, value_name = "NAME", value_parser = one_of(Format::ALL, Format::name))]
+    #[arg(long, value_name = "NAME", value_parser = format_name())]
     format: Option<Format>,
     /// Of a failure's executions, draw only this one: 1 is A, 2 is B
     #[arg(long, value_name = "N", value_parser = values::positive::<usize>)]
@@ -115,10 +115,15 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     Ok(Conclusion::Inconclusive)
 }
 
+fn format_name() -> impl TypedValueParser<Value = Format> {
+    let names = Format::ALL.iter().map(|it| PossibleValue::new(it.name()).aliases(it.aliases()));
+    PossibleValuesParser::new(names).try_map(|name| Format::named(&name).ok_or("unknown"))
+}
+
 fn format_of(named: Option<Format>, output: Option<&Path>) -> Result<Format, Error> {
     let Some(path) = output else { return Ok(named.unwrap_or(Format::Text)) };
     let ending = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    match (named, Format::of_ending(&ending)) {
+    match (named, Format::named(&ending)) {
         (Some(named), Some(implied)) if named != implied => {
             Err(Error::file(path, format!("this is no name for `--format {}`", named.name())))
         }

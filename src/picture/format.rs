@@ -22,15 +22,19 @@ impl Format {
         }
     }
 
-    /// The format of a file whose name ends so.
-    pub(crate) fn of_ending(ending: &str) -> Option<Self> {
-        match ending {
-            "txt" => Some(Self::Text),
-            "svg" => Some(Self::Svg),
-            "dot" | "gv" => Some(Self::Dot),
-            "tex" | "tikz" => Some(Self::Tex),
-            _ => None,
+    /// The other names that people know this format by.
+    pub(crate) fn aliases(self) -> &'static [&'static str] {
+        match self {
+            Self::Text => &["txt"],
+            Self::Svg => &[],
+            Self::Dot => &["gv", "graphviz"],
+            Self::Tex => &["tikz", "latex"],
         }
+    }
+
+    /// The format that has this name or alias, which is also how the names of its files end.
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|it| it.name() == name || it.aliases().contains(&name))
     }
 
     /// One picture of all the panels, from top to bottom.

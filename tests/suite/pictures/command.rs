@@ -14,6 +14,15 @@ fn the_papers_diagrams_as_text() {
 }
 
 #[test]
+fn a_format_goes_by_each_of_its_usual_names() {
+    let scratch = scratch();
+    let drawn = |name| scratch.run(&format!("diagram cumulative.rev --format {name}")).exits(0);
+    for (alias, name) in [("tikz", "tex"), ("latex", "tex"), ("gv", "dot"), ("txt", "text")] {
+        assert_eq!(drawn(alias).stdout, drawn(name).stdout);
+    }
+}
+
+#[test]
 fn each_format_holds_both_executions_of_a_failure() {
     let scratch = scratch();
     for (format, ending) in [("text", "txt"), ("svg", "svg"), ("dot", "dot"), ("tex", "tex")] {
