@@ -1,11 +1,11 @@
 //! Two states side by side, with what differs marked.
 
-use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use revcheck_semantics::equivalence::equivalent;
-use revcheck_semantics::{Lid, Local, Renaming, Rid, State, Trace, syntax};
+use revcheck_semantics::{Local, Rid, State, Trace, syntax};
 
+use super::alignment::closest_renaming;
 use super::page::{Page, escape};
 
 /// The most characters of a store or an expression that are compared.
@@ -20,17 +20,18 @@ impl Page {
         [left, right]: [(&str, &State); 2],
         traces: Option<[&Trace; 2]>,
     ) -> &mut Self {
-        let mut rows = comparison(left.1, right.1);
-        if let Some(renaming) = traces.and_then(|[left, right]| alignment(left, right)) {
-            let renamed = comparison(left.1, &renaming.state(right.1));
-            if renamed.matches("<mark").count() < rows.matches("<mark").count() {
-                rows = renamed;
-                let revisions = renaming.moved_revisions().map(|(a, b)| format!("{a} to {b}"));
-                let locations = renaming.moved_locations().map(|(a, b)| format!("{a} to {b}"));
-                let moves = revisions.chain(locations).collect::<Vec<_>>().join(", ");
-                let note = format!("The right side is renamed to match the left: {moves}.");
-                self.note(note);
-            }
+        let distance = |right: &State| marked_length(&comparison(left.1, right));
+        let renaming = closest_renaming([left.1, right.1], traces, distance);
+        let rows = comparison(left.1, &renaming.state(right.1));
+        let (revisions, locations) = (right.1.revisions(), right.1.locations());
+        let revisions = renaming.moved_revisions().filter(|(a, _)| revisions.contains(*a));
+        let locations = renaming.moved_locations().filter(|(a, _)| locations.contains(*a));
+        let moves: Vec<_> = (revisions.map(|(a, b)| format!("{a} to {b}")))
+            .chain(locations.map(|(a, b)| format!("{a} to {b}")))
+            .collect();
+        if !moves.is_empty() {
+            let moves = moves.join(", ");
+            self.note(format!("The right side is renamed to match the left: {moves}."));
         }
         if left.1 == right.1 {
             self.note("These two states are equal.");
@@ -48,28 +49,9 @@ impl Page {
     }
 }
 
-/// The renaming that gives each identifier of `right` the name that the same `fork` or `new` of the
-/// same revision took in `left`, as far as that is one-to-one.
-fn alignment(left: &Trace, right: &Trace) -> Option<Renaming> {
-    let mut revisions: BTreeMap<Rid, Rid> = right.start().iter().map(|(r, _)| (r, r)).collect();
-    let mut locations: BTreeMap<Lid, Lid> = BTreeMap::new();
-    let mut taken = BTreeMap::<Rid, Vec<_>>::new();
-    for step in left.steps().iter().rev().filter(|step| step.fresh() != Default::default()) {
-        taken.entry(step.revision()).or_default().push(step.fresh());
-    }
-    for step in right.steps().iter().filter(|step| step.fresh() != Default::default()) {
-        let twin = revisions.get(&step.revision());
-        let Some(theirs) = twin.and_then(|twin| taken.get_mut(twin)?.pop()) else { continue };
-        add_pair(&mut revisions, step.fresh().revision().zip(theirs.revision()));
-        add_pair(&mut locations, step.fresh().location().zip(theirs.location()));
-    }
-    Renaming::new(revisions, locations)
-}
-
-fn add_pair<I: Copy + Ord>(pairs: &mut BTreeMap<I, I>, pair: Option<(I, I)>) {
-    if let Some((from, to)) = pair.filter(|(_, to)| pairs.values().all(|used| used != to)) {
-        pairs.entry(from).or_insert(to);
-    }
+/// How much of a comparison is marked as different, in characters.
+fn marked_length(rows: &str) -> usize {
+    rows.split("<mark").skip(1).map(|rest| rest.find("</mark>").unwrap_or(0)).sum()
 }
 
 /// A table row for each revision of either state.
@@ -232,5 +214,17 @@ mod tests {
         let mut page = Page::new("");
         page.difference([("a", left.end()), ("b", right.end())], Some([&left, &right]));
         assert!(!page.body.contains("<mark") && page.body.contains("@r3 to @r4"), "{}", page.body);
+    }
+
+    #[test]
+    fn equal_snapshots_are_not_marked_when_only_fresh_identifiers_differ() {
+        let state = |text| syntax::parse_state(text, &Semantics::new()).unwrap();
+        let left = state("@r1 ↦ ⟨ε, {@l1 ↦ 5}, @r3⟩ @r3 ↦ ⟨{@l1 ↦ 5}, ε, 1⟩");
+        let right = state("@r1 ↦ ⟨ε, {@l4 ↦ 5}, @r2⟩ @r2 ↦ ⟨{@l4 ↦ 5}, ε, 2⟩");
+        let mut page = Page::new("");
+        page.difference([("a", &left), ("b", &right)], None);
+        let body = plain(page.body);
+        assert_eq!(body.matches('«').count(), 2, "{body}");
+        assert!(["«1»", "«2»", "@r2 to @r3, @l4 to @l1."].iter().all(|it| body.contains(it)));
     }
 }

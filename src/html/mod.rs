@@ -1,5 +1,6 @@
 //! Reports as one self-contained HTML page, in light and dark, which fetches nothing.
 
+mod alignment;
 mod campaign;
 mod difference;
 mod failure;

@@ -2,9 +2,8 @@
 
 use std::fmt::{Display, Write};
 
-use revcheck_semantics::{Execution, Limits, Semantics, State, Term, syntax};
+use revcheck_semantics::{Term, syntax};
 
-use super::player;
 use crate::picture;
 
 const STYLE: &str = include_str!("page.css");
@@ -132,17 +131,6 @@ impl Page {
             true => self.code(syntax::print(program, WIDTH)),
             false => self.code(syntax::abbreviate(program, LARGEST_PROGRAM)),
         }
-    }
-
-    /// A program's text, and its round-robin execution to step through, shown at its end.
-    pub(crate) fn program(&mut self, program: &Term, semantics: &Semantics) -> &mut Self {
-        let limits = Limits::SHORT.with_steps(player::MOST_STEPS as u64).with_revisions(64);
-        let run = Execution::replay(semantics, State::initial(program.clone()), &[], limits);
-        let title = match run.is_maximal() {
-            true => "By the semantics, round-robin",
-            false => "By the semantics, round-robin: the first steps of a longer execution",
-        };
-        self.source(program).player(semantics, &[(title, &run.trace())], run.steps().count())
     }
 
     pub(crate) fn finish(&self) -> String {

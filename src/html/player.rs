@@ -8,13 +8,15 @@ use std::fmt::{self, Write};
 use std::iter::zip;
 
 use revcheck_semantics::diagram::Diagram;
-use revcheck_semantics::{Local, Move, Rid, Semantics, Step, Term, Trace, syntax};
+use revcheck_semantics::{
+    Execution, Limits, Local, Move, Rid, Semantics, State, Step, Term, Trace, syntax,
+};
 
 use super::page::{Page, escape};
 use crate::picture;
 
 /// The most steps to step through. Of a longer execution the last ones are kept.
-pub(super) const MOST_STEPS: usize = 1_000;
+const MOST_STEPS: usize = 1_000;
 /// The most nodes of an expression that are shown. A larger one is cut down around its redex.
 const LARGEST_EXPRESSION: usize = 400;
 const LONGEST_TEXT: usize = 1_200;
@@ -22,6 +24,17 @@ const LONGEST_TEXT: usize = 1_200;
 pub(super) const WIDTH: usize = 60;
 
 impl Page {
+    /// A program's text, and its round-robin execution to step through, shown at its end.
+    pub(crate) fn program(&mut self, program: &Term, semantics: &Semantics) -> &mut Self {
+        let limits = Limits::SHORT.with_steps(MOST_STEPS as u64).with_revisions(64);
+        let run = Execution::replay(semantics, State::initial(program.clone()), &[], limits);
+        let title = match run.is_maximal() {
+            true => "By the semantics, round-robin",
+            false => "By the semantics, round-robin: the first steps of a longer execution",
+        };
+        self.source(program).player(semantics, &[(title, &run.trace())], run.steps().count())
+    }
+
     /// The labelled `traces`, which begin at one state. The page opens where they part, or after
     /// `opening` steps if there is only one.
     pub(super) fn player(

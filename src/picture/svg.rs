@@ -14,7 +14,8 @@ use crate::numbers::counted;
 
 const FONTS: &str = "ui-monospace, Menlo, 'DejaVu Sans Mono', Consolas, monospace";
 
-/// A self-contained SVG image, which follows the reader's light or dark colour scheme.
+/// A self-contained SVG image, which shrinks to fit a narrow window and follows the reader's light
+/// or dark colour scheme.
 ///
 /// It has no identifiers, so a page can hold several. Each vertex is a `<g>` whose `data-steps`
 /// lists the steps that lead to it, counted from 1.
@@ -54,7 +55,7 @@ fn write_image(out: &mut String, about: &str, figures: &[Figure]) -> fmt::Result
     let Scene { width, height, groups } = Scene::of(figures, UnicodeWidthStr::width);
     writeln!(
         out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" class="revision-diagram" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="{about}" font-family="{FONTS}" font-size="12" stroke-width="1.4" stroke-linecap="round">"#
+        r#"<svg xmlns="http://www.w3.org/2000/svg" class="revision-diagram" width="{width}" height="{height}" viewBox="0 0 {width} {height}" style="max-width: 100%; height: auto" role="img" aria-label="{about}" font-family="{FONTS}" font-size="12" stroke-width="1.4" stroke-linecap="round">"#
     )?;
     // Light colours are attributes, so that a viewer without CSS shows them.
     write!(out, "<style>@media (prefers-color-scheme: dark) {{")?;
