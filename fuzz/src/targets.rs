@@ -1,23 +1,23 @@
 //! What each target does with its bytes. `cargo test` replays the seeds through this same file.
 
-use std::env;
-
 use revcheck::semantics::syntax;
 use revcheck::{Check, Semantics, Settings};
+
+use super::variables;
 
 /// The paper's calculus, as changed by `REVCHECK_MUTANT`, `REVCHECK_FORK_FRESH` and the like.
 fn switched() -> Check {
     let variable = |flag: &str| format!("REVCHECK_{}", flag.to_uppercase().replace('-', "_"));
     let mut settings = Settings::default();
     for (flag, _) in Settings::default().pairs() {
-        if let Ok(value) = env::var(variable(flag)) {
-            settings.set(flag, &value).unwrap_or_else(|e| panic!("{}: {e}", variable(flag)));
+        if let Some(value) = variables::get(&variable(flag)) {
+            settings.set(flag, value).unwrap_or_else(|e| panic!("{}: {e}", variable(flag)));
         }
     }
     let check = Check::new(settings.into());
-    match env::var("REVCHECK_MUTANT") {
-        Ok(name) => check.mutant(&name).unwrap_or_else(|e| panic!("REVCHECK_MUTANT: {e}")),
-        Err(_) => check,
+    match variables::get("REVCHECK_MUTANT") {
+        Some(name) => check.mutant(name).unwrap_or_else(|e| panic!("REVCHECK_MUTANT: {e}")),
+        None => check,
     }
 }
 

@@ -2,6 +2,9 @@
 
 #[path = "../../fuzz/src/targets.rs"]
 mod targets;
+#[path = "../../fuzz/src/variables.rs"]
+#[expect(dead_code, reason = "only the fuzzer saves the variables")]
+mod variables;
 
 use std::collections::BTreeSet;
 
