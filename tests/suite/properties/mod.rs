@@ -7,12 +7,15 @@ mod with_quickcheck;
 
 use revcheck::generators::samples::{Reachable, Scheduled};
 use revcheck::semantics::equivalence::equivalent;
-use revcheck::semantics::{Execution, Limits, Outcome, Renaming, Visit};
+use revcheck::semantics::{Execution, Lid, Limits, Outcome, Renaming, Rid, Visit};
 use revcheck::{Semantics, State, Term};
 
 /// The first oracle on states that a reachable state violates, with its message.
 fn complaint(semantics: &Semantics, state: &State) -> Option<String> {
-    let (visit, renaming) = (Visit::new(semantics, state.clone()), Renaming::identity());
+    let visit = Visit::new(semantics, state.clone());
+    // Under the identity renaming, mimicking would have nothing to check.
+    let (r, l) = (state.unused_revision(), state.unused_location());
+    let renaming = Renaming::swap_revisions(Rid(1), r).then(&Renaming::swap_locations(Lid(1), l));
     revcheck::oracles::all().iter().find_map(|oracle| {
         let violation = oracle.judge_state(semantics, &visit, &renaming, true).violation()?;
         Some(format!("{}: {}", oracle.name(), violation.message()))

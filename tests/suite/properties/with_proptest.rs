@@ -40,11 +40,6 @@ proptest! {
     }
 
     #[test]
-    fn every_oracle_holds_of_a_reachable_state(reached: Reachable) {
-        prop_assert_eq!(complaint(&Semantics::new(), reached.state()), None);
-    }
-
-    #[test]
     fn renaming_leaves_the_canonical_form_alone(reached: Reachable, seed: u64) {
         let renaming = generate_renaming(reached.state(), &mut Choices::seeded(seed, 0));
         prop_assert!(canonical(&renaming.state(reached.state())) == canonical(reached.state()));
