@@ -4,7 +4,7 @@ use revcheck_semantics::{Case, Execution, Fresh, Limits, Semantics, Start, State
 use rustc_hash::FxHashMap;
 
 use super::schedules::{Plain, intricacy, plainer_renamings, reversal};
-use super::search::{Judge, Search, Verdict};
+use super::search::{Judge, Judgement, Search};
 use crate::cases::has_choice;
 use crate::config::limits_for;
 use crate::identifiers::{descending, in_order};
@@ -203,19 +203,19 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S
 }
 
 impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Judge<Start> for Shrinker<'_, F, S> {
-    fn judge(&mut self, start: &Start) -> Verdict {
+    fn judge(&mut self, start: &Start) -> Judgement {
         if self.left == 0 {
-            return Verdict::OutOfBudget;
+            return Judgement::OutOfBudget;
         }
         let limits = self.limits(start);
-        let Some(case) = self.failure_of(start, limits) else { return Verdict::Passes };
+        let Some(case) = self.failure_of(start, limits) else { return Judgement::Passes };
         self.failing.insert(start.clone(), case);
-        Verdict::Fails
+        Judgement::Fails
     }
 
     /// What a revision had left to do at some point, or just its redex, if that is a program.
-    fn suggestions(&self) -> Vec<Start> {
-        let Some(program) = self.best.start().program() else { return Vec::new() };
+    fn suggestions(&self, best: &Start) -> Vec<Start> {
+        let Some(program) = best.program() else { return Vec::new() };
         let free = program.free_variables();
         let steps = self.best.executions().iter().flat_map(Execution::steps);
         let rests = steps.flat_map(|step| {

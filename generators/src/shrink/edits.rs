@@ -3,7 +3,6 @@
 use revcheck_semantics::{Expr, Isolation, Lid, Name, Op, Term};
 
 use super::locations::{forward_write, unbox};
-use super::search::Complexity;
 use crate::programs::vocabulary::versioned;
 use crate::terms::{Site, bind_all, prune, substitute};
 
@@ -21,8 +20,17 @@ pub(super) const PASSES: [&[Edit]; 4] = [
 /// Terms up to this size get the edits that propose a candidate for each of their subterms.
 const SMALL: usize = 24;
 
-/// What shrinking lowers: the nodes, and then how unusual they are.
-pub(super) fn complexity(term: &Term) -> Complexity {
+/// `term`, after each change that `edits` propose at its node number `place`.
+pub(super) fn apply(term: &Term, place: usize, edits: &[Edit]) -> Vec<Term> {
+    let (site, mut replacements) = (Site::at(term, place), Vec::new());
+    edits.iter().for_each(|edit| edit(&site, &mut replacements));
+    let mut seen = rustc_hash::FxHashSet::default();
+    replacements.retain(|new| new != site.term && seen.insert(new.clone()));
+    replacements.into_iter().filter_map(|new| site.plug(new)).collect()
+}
+
+/// How unusual the nodes of `term` are.
+pub(super) fn oddity(term: &Term) -> u128 {
     let oddity = |node: &Term| match node.view() {
         Expr::Bool(value) => 2 - u128::from(value),
         Expr::Var(_) | Expr::Rev(_) => 3,
@@ -31,7 +39,7 @@ pub(super) fn complexity(term: &Term) -> Complexity {
         Expr::Ref(isolation, _) => u128::from(isolation != Isolation::Versioned),
         _ => 0,
     };
-    (term.size(), term.subterms().map(oddity).sum())
+    term.subterms().map(oddity).sum()
 }
 
 /// The first few different integers in `term`.

@@ -1,4 +1,4 @@
-//! Making a failing program or case small.
+//! Making a failing program, case or anything else [`Shrinkable`] small.
 //!
 //! Shrinking is deterministic and bounded. It never frees a variable, so a closed program stays
 //! closed, and it brings no integer into a program without one. The result is a local minimum: a
@@ -16,7 +16,7 @@ mod state;
 use revcheck_semantics::Term;
 
 pub use case::shrink_case;
-use search::{Judge, Shrinkable, Verdict};
+pub use search::{Judge, Judgement, Shrinkable, Shrunk, descend, minimise};
 
 /// Terms that are simpler than `term`, boldest first: fewer nodes, or as many with plainer
 /// constants. Moving from a term to one of its candidates again and again always comes to an end.
@@ -43,32 +43,34 @@ struct Counted<F> {
 }
 
 impl<F: FnMut(&Term) -> bool> Judge<Term> for Counted<F> {
-    fn judge(&mut self, candidate: &Term) -> Verdict {
-        let Some(left) = self.left.checked_sub(1) else { return Verdict::OutOfBudget };
+    fn judge(&mut self, candidate: &Term) -> Judgement {
+        let Some(left) = self.left.checked_sub(1) else { return Judgement::OutOfBudget };
         self.left = left;
-        if (self.fails)(candidate) { Verdict::Fails } else { Verdict::Passes }
+        if (self.fails)(candidate) { Judgement::Fails } else { Judgement::Passes }
     }
 }
 
 impl Shrinkable for Term {
+    const PASSES: usize = edits::PASSES.len();
+
     fn size(&self) -> usize {
         Term::size(self)
     }
 
-    fn complexity(&self) -> search::Complexity {
-        edits::complexity(self)
+    fn oddity(&self) -> u128 {
+        edits::oddity(self)
     }
 
     fn places(&self) -> usize {
         self.size()
     }
 
-    fn edited(&self, place: usize, edits: &[edits::Edit]) -> Vec<Self> {
-        let (site, mut replacements) = (crate::terms::Site::at(self, place), Vec::new());
-        edits.iter().for_each(|edit| edit(&site, &mut replacements));
-        let mut seen = rustc_hash::FxHashSet::default();
-        replacements.retain(|new| new != site.term && seen.insert(new.clone()));
-        replacements.into_iter().filter_map(|new| site.plug(new)).collect()
+    fn edited(&self, pass: usize, place: usize) -> Vec<Self> {
+        edits::apply(self, place, edits::PASSES[pass])
+    }
+
+    fn sideways(&self, place: usize) -> Vec<Self> {
+        edits::apply(self, place, sideways::SIDEWAYS)
     }
 
     fn tidied(&self) -> Vec<Self> {

@@ -1,73 +1,128 @@
-//! The search for a small failure: downhill while it can, and sideways when it cannot.
+//! The one search for a small failure, which serves programs, states and histories alike.
+//!
+//! The thing being shrunk, a [`Shrinkable`], proposes changes to itself, and a [`Judge`] says which
+//! of them still fail. The search takes simpler failures for as long as there are any. At a local
+//! minimum it tries failures of about the same size, one of which may lead further down.
 
 use std::collections::VecDeque;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::edits::{Edit, PASSES};
-use super::sideways::SIDEWAYS;
-
-/// The nodes, and then how unusual they are.
-pub(crate) type Complexity = (usize, u128);
-
-/// Sideways moves are tried on minima of up to this many nodes.
+/// Sideways moves are tried on minima of up to this size.
 const PLATEAU_SIZE: usize = 48;
 /// How many failures at about the size of a minimum are tried as a way further down.
 const PLATEAU_WIDTH: usize = 60;
-/// How many nodes a sideways move may add.
+/// How much a sideways move may add to the size.
 const CLIMB: usize = 4;
 
-/// A program or a state.
-pub(crate) trait Shrinkable: Clone + Eq + Hash {
-    /// The number of nodes.
+/// Something that [`descend`] and [`minimise`] can make smaller.
+///
+/// One value is *simpler* than another if it has a lower size, or the same size and a lower oddity.
+pub trait Shrinkable: Clone + Eq + Hash {
+    /// How many groups of edits there are. Pass 0 should hold the boldest.
+    const PASSES: usize;
+
+    /// The measure that shrinking lowers first, such as the number of nodes.
     fn size(&self) -> usize;
 
-    fn complexity(&self) -> Complexity;
+    /// How unusual the parts are, such as large numbers. It breaks ties of size.
+    fn oddity(&self) -> u128;
 
     /// How many places there are to edit.
     fn places(&self) -> usize;
 
-    /// The whole, after each change that `edits` propose at one place.
-    fn edited(&self, place: usize, edits: &[Edit]) -> Vec<Self>;
+    /// The whole, after each edit that `pass` proposes at `place`, the boldest first. The search
+    /// ignores those that are no simpler.
+    fn edited(&self, pass: usize, place: usize) -> Vec<Self>;
 
-    /// The same with better names, the best first.
-    fn tidied(&self) -> Vec<Self>;
+    /// The whole, after each change at `place` that may lead out of a local minimum. They need not
+    /// be simpler.
+    fn sideways(&self, _place: usize) -> Vec<Self> {
+        Vec::new()
+    }
+
+    /// Forms of the same thing that are easier to read, the best first.
+    fn tidied(&self) -> Vec<Self> {
+        Vec::new()
+    }
 }
 
-fn simpler_at<T: Shrinkable>(whole: &T, place: usize, edits: &[Edit]) -> Vec<T> {
-    let mut candidates = whole.edited(place, edits);
-    let size = whole.size();
-    candidates.retain(|new| {
-        new.size() < size || (new.size() == size && new.complexity() < whole.complexity())
-    });
+/// What a [`Judge`] says of a candidate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Judgement {
+    /// It shows the failure.
+    Fails,
+    /// It does not show the failure, or is not a valid case.
+    Passes,
+    /// It was not judged, and the search must stop.
+    OutOfBudget,
+}
+
+/// Decides which candidates fail. A closure from `&T` to a [`Judgement`] is one.
+pub trait Judge<T> {
+    /// Judges `candidate`. One search never asks again once the answer was that it fails or passes.
+    fn judge(&mut self, candidate: &T) -> Judgement;
+
+    /// Candidates that no edit of `best` need lead to. Those simpler than `best` are tried whenever
+    /// the edits get no further.
+    fn suggestions(&self, _best: &T) -> Vec<T> {
+        Vec::new()
+    }
+
+    /// Tells the judge that the search has moved to `candidate`, which was judged to fail.
+    fn adopt(&mut self, _candidate: &T) {}
+}
+
+impl<T, F: FnMut(&T) -> Judgement> Judge<T> for F {
+    fn judge(&mut self, candidate: &T) -> Judgement {
+        self(candidate)
+    }
+}
+
+/// The result of a search.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Shrunk<T> {
+    /// The last failure that the search moved to.
+    pub best: T,
+    /// Whether no single edit makes `best` simpler. If not, the budget ran out first.
+    pub finished: bool,
+}
+
+/// Takes simpler failures until there is none, and then tidies the result. `failing` is taken to
+/// fail. This is the search for a judge that is slow.
+pub fn descend<T: Shrinkable>(failing: T, judge: &mut impl Judge<T>) -> Shrunk<T> {
+    let mut search = Search::new(failing, judge);
+    let finished = search.descend();
+    search.tidy();
+    Shrunk { best: search.best, finished }
+}
+
+/// Like [`descend`], but also looks for a way out of each local minimum, which can take thousands
+/// of judgements.
+pub fn minimise<T: Shrinkable>(failing: T, judge: &mut impl Judge<T>) -> Shrunk<T> {
+    let mut search = Search::new(failing, judge);
+    let finished = search.minimise();
+    search.tidy();
+    Shrunk { best: search.best, finished }
+}
+
+fn is_simpler<T: Shrinkable>(new: &T, old: &T) -> bool {
+    new.size().cmp(&old.size()).then_with(|| new.oddity().cmp(&old.oddity())).is_lt()
+}
+
+fn simpler_at<T: Shrinkable>(whole: &T, pass: usize, place: usize) -> Vec<T> {
+    let mut candidates = whole.edited(pass, place);
+    candidates.retain(|new| is_simpler(new, whole));
     candidates
 }
 
 /// Everything one edit simpler than `whole`, made as it is asked for.
 pub(crate) fn simpler<T: Shrinkable>(whole: T) -> impl Iterator<Item = T> {
     let places = whole.places();
-    let sites = PASSES.into_iter().flat_map(move |pass| (0..places).map(move |at| (at, pass)));
-    sites.flat_map(move |(place, pass)| simpler_at(&whole, place, pass))
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Verdict {
-    Fails,
-    Passes,
-    OutOfBudget,
-}
-
-pub(super) trait Judge<T> {
-    fn judge(&mut self, candidate: &T) -> Verdict;
-
-    /// Candidates that the judge came across on its way, which no edit need lead to.
-    fn suggestions(&self) -> Vec<T> {
-        Vec::new()
-    }
-
-    /// The search has moved to `candidate`, which was judged to fail.
-    fn adopt(&mut self, _candidate: &T) {}
+    let sites = (0..T::PASSES).flat_map(move |pass| (0..places).map(move |place| (pass, place)));
+    sites.flat_map(move |(pass, place)| simpler_at(&whole, pass, place))
 }
 
 pub(super) struct Search<'j, T, J> {
@@ -93,17 +148,22 @@ impl<'j, T: Shrinkable, J: Judge<T>> Search<'j, T, J> {
         self.best
     }
 
-    /// Goes down to a local minimum, or as far as the budget allows.
-    pub(super) fn descend(&mut self) {
-        let (Ok(()) | Err(Spent)) = self.run_passes();
+    /// Goes down to a local minimum. Says whether the budget allowed that.
+    pub(super) fn descend(&mut self) -> bool {
+        self.run_passes().is_ok()
     }
 
-    /// Goes as far down as the budget allows.
-    pub(super) fn minimise(&mut self) {
-        while self.run_passes().is_ok() && matches!(self.cross_plateau(), Ok(true)) {}
+    /// Goes as far down as the budget allows. Says whether it stopped at a local minimum.
+    pub(super) fn minimise(&mut self) -> bool {
+        while self.descend() {
+            if !matches!(self.cross_plateau(), Ok(true)) {
+                return true;
+            }
+        }
+        false
     }
 
-    /// Takes the best names that the failure survives.
+    /// Takes the most readable form that the failure survives.
     pub(super) fn tidy(&mut self) {
         if let Ok(Some(tidy)) = self.first_failing(self.best.tidied()) {
             self.adopt(tidy);
@@ -115,8 +175,8 @@ impl<'j, T: Shrinkable, J: Judge<T>> Search<'j, T, J> {
             return Ok(fails);
         }
         let fails = match self.judge.judge(candidate) {
-            Verdict::OutOfBudget => return Err(Spent),
-            verdict => verdict == Verdict::Fails,
+            Judgement::OutOfBudget => return Err(Spent),
+            judgement => judgement == Judgement::Fails,
         };
         self.known.insert(candidate.clone(), fails);
         Ok(fails)
@@ -139,37 +199,43 @@ impl<'j, T: Shrinkable, J: Judge<T>> Search<'j, T, J> {
     /// Runs the passes until none gets anywhere. After one that does, the bolder ones go again.
     fn run_passes(&mut self) -> Result<(), Spent> {
         let mut pass = 0;
-        while let Some(edits) = PASSES.get(pass) {
-            let (mut place, mut moved) = (0, false);
-            while place < self.best.places() {
-                match self.first_failing(simpler_at(&self.best, place, edits))? {
-                    Some(simpler) => {
-                        self.adopt(simpler);
-                        moved = true;
-                    }
-                    None => place += 1,
-                }
-            }
-            pass = if moved { 0 } else { pass + 1 };
+        while pass <= T::PASSES {
+            let moved = if pass < T::PASSES { self.run_pass(pass) } else { self.take_suggestion() };
+            pass = if moved? { 0 } else { pass + 1 };
         }
         Ok(())
+    }
+
+    fn run_pass(&mut self, pass: usize) -> Result<bool, Spent> {
+        let (mut place, mut moved) = (0, false);
+        while place < self.best.places() {
+            match self.first_failing(simpler_at(&self.best, pass, place))? {
+                Some(simpler) => {
+                    self.adopt(simpler);
+                    moved = true;
+                }
+                None => place += 1,
+            }
+        }
+        Ok(moved)
+    }
+
+    fn take_suggestion(&mut self) -> Result<bool, Spent> {
+        let mut suggestions = self.judge.suggestions(&self.best);
+        suggestions.retain(|new| is_simpler(new, &self.best));
+        Ok(self.first_failing(suggestions)?.map(|simpler| self.adopt(simpler)).is_some())
     }
 
     /// Walks among failures near the best, nearest first, until one is a step from a smaller one.
     fn cross_plateau(&mut self) -> Result<bool, Spent> {
         let size = self.best.size();
-        let suggestions = self.judge.suggestions().into_iter().filter(|new| new.size() < size);
-        if let Some(smaller) = self.first_failing(suggestions)? {
-            self.adopt(smaller);
-            return Ok(true);
-        }
         if size > PLATEAU_SIZE {
             return Ok(false);
         }
         let (mut frontier, mut met) =
             (VecDeque::from([self.best.clone()]), vec![self.best.clone()]);
         while let Some(from) = frontier.pop_front() {
-            for near in (0..from.places()).flat_map(|place| from.edited(place, SIDEWAYS)) {
+            for near in (0..from.places()).flat_map(|place| from.sideways(place)) {
                 if near.size() > size + CLIMB || met.contains(&near) || !self.fails(&near)? {
                     continue;
                 }

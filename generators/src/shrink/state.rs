@@ -4,9 +4,8 @@ use revcheck_semantics::{
     Cell, Id, IdSet, Isolation, Lid, Local, Renaming, Rid, Start, State, Store, Term,
 };
 
-use super::edits::{Edit, complexity};
 use super::names::rebind;
-use super::search::{Complexity, Shrinkable};
+use super::search::Shrinkable;
 
 /// Where a term stands in a state.
 #[derive(Clone, Copy)]
@@ -99,22 +98,37 @@ fn restructured(state: &State) -> Vec<State> {
     all
 }
 
+/// `state` restructured if `place` is 0, and otherwise with a term changed at one node.
+fn changed(state: &State, place: usize, change: impl Fn(&Term, usize) -> Vec<Term>) -> Vec<State> {
+    let Some(mut place) = place.checked_sub(1) else { return restructured(state) };
+    for (slot, term) in terms(state) {
+        if place < term.size() {
+            let changed = change(term, place).into_iter();
+            return changed.filter_map(|term| with_term(state, slot, term)).collect();
+        }
+        place -= term.size();
+    }
+    Vec::new()
+}
+
 /// Pairs that number `ids` from 1 in their order.
 pub(super) fn compact<I: Id>(ids: &IdSet<I>) -> Vec<(I, I)> {
     ids.iter().zip((1..).map(I::from)).collect()
 }
 
 impl Shrinkable for State {
+    const PASSES: usize = Term::PASSES;
+
     fn size(&self) -> usize {
         terms(self).map(|(_, term)| term.size()).sum()
     }
 
-    fn complexity(&self) -> Complexity {
+    fn oddity(&self) -> u128 {
         let odd = |cell: &Cell| {
             u128::from(cell.isolation() != Isolation::Versioned) + u128::from(cell.writes())
         };
         let in_cells: u128 = cells(self).map(|(_, cell)| odd(cell)).sum();
-        (self.size(), in_cells + terms(self).map(|(_, term)| complexity(term).1).sum::<u128>())
+        in_cells + terms(self).map(|(_, term)| term.oddity()).sum::<u128>()
     }
 
     /// The state's structure, then each node of each term.
@@ -122,16 +136,12 @@ impl Shrinkable for State {
         1 + self.size()
     }
 
-    fn edited(&self, place: usize, edits: &[Edit]) -> Vec<Self> {
-        let Some(mut place) = place.checked_sub(1) else { return restructured(self) };
-        for (slot, term) in terms(self) {
-            if place < term.size() {
-                let edited = term.edited(place, edits).into_iter();
-                return edited.filter_map(|term| with_term(self, slot, term)).collect();
-            }
-            place -= term.size();
-        }
-        Vec::new()
+    fn edited(&self, pass: usize, place: usize) -> Vec<Self> {
+        changed(self, place, |term, place| term.edited(pass, place))
+    }
+
+    fn sideways(&self, place: usize) -> Vec<Self> {
+        changed(self, place, Term::sideways)
     }
 
     fn tidied(&self) -> Vec<Self> {
@@ -145,14 +155,16 @@ impl Shrinkable for State {
 }
 
 impl Shrinkable for Start {
+    const PASSES: usize = Term::PASSES;
+
     fn size(&self) -> usize {
         Start::size(self)
     }
 
-    fn complexity(&self) -> Complexity {
+    fn oddity(&self) -> u128 {
         match self {
-            Start::Program(program) => program.complexity(),
-            Start::State(state) => state.complexity(),
+            Start::Program(program) => program.oddity(),
+            Start::State(state) => state.oddity(),
         }
     }
 
@@ -163,10 +175,17 @@ impl Shrinkable for Start {
         }
     }
 
-    fn edited(&self, place: usize, edits: &[Edit]) -> Vec<Self> {
+    fn edited(&self, pass: usize, place: usize) -> Vec<Self> {
         match self {
-            Start::Program(it) => it.edited(place, edits).into_iter().map(Start::Program).collect(),
-            Start::State(it) => it.edited(place, edits).into_iter().map(Start::State).collect(),
+            Start::Program(it) => it.edited(pass, place).into_iter().map(Start::Program).collect(),
+            Start::State(it) => it.edited(pass, place).into_iter().map(Start::State).collect(),
+        }
+    }
+
+    fn sideways(&self, place: usize) -> Vec<Self> {
+        match self {
+            Start::Program(it) => it.sideways(place).into_iter().map(Start::Program).collect(),
+            Start::State(it) => it.sideways(place).into_iter().map(Start::State).collect(),
         }
     }
 
