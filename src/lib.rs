@@ -39,6 +39,8 @@ pub mod mutants;
 mod numbers;
 pub mod picture;
 mod report;
+#[allow(dead_code, unused_imports)]
+mod subject;
 pub mod threaded;
 mod variant;
 
