@@ -54,6 +54,10 @@ identifier!(
 impl Rid {
     /// The revision that runs the program. It matters to the outcome only: ≈ treats it like any other.
     pub const MAIN: Self = Self(1);
+
+    /// Stands for a state's [`Shared`](crate::Shared) part wherever this crate treats that part as
+    /// one more revision. No real revision has this identifier.
+    pub(crate) const SHARED: Self = Self(u32::MAX);
 }
 
 /// In a mask of identifiers, the bit that stands for all those too large to have their own.

@@ -22,9 +22,13 @@ pub mod equivalence;
 mod execution;
 pub mod explore;
 mod id;
+mod lexer;
+mod local;
 mod map;
 mod name;
+mod notes;
 mod renaming;
+mod shared;
 mod state;
 mod store;
 pub mod substitution;
@@ -40,8 +44,10 @@ pub use execution::{
     Case, Execution, Limit, Limits, Machine, Move, Outcome, Recipe, Schedule, Start, Trace, Visit,
 };
 pub use id::{Id, IdSet, Lid, Rid};
+pub use local::Local;
 pub use name::Name;
 pub use renaming::Renaming;
-pub use state::{Local, State};
+pub use shared::Shared;
+pub use state::State;
 pub use store::{Cell, Store};
 pub use term::{Expr, Head, Isolation, Op, Term, deep};

@@ -1,11 +1,13 @@
 //! Renamings: the paper's `R α β`, for bijections α and β.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use smallvec::{SmallVec, smallvec};
 
 use crate::id::bit;
-use crate::{Fresh, Id, Lid, Local, Rid, State, Store, Term};
+use crate::notes::Notes;
+use crate::{Action, Event, Fresh, Id, Lid, Local, Rid, State, Store, Term};
 
 /// A swap, which oracles make at every fresh identifier, takes no allocation.
 type Moves = SmallVec<[(u32, u32); 2]>;
@@ -160,6 +162,30 @@ impl Renaming {
         )
     }
 
+    /// Given that this renaming takes the state before `step` to the state before `copy`, the one
+    /// to compare the states after them by.
+    ///
+    /// It is this renaming, unless the steps took further identifiers, as with
+    /// [`Site::another_location`](crate::Site::another_location). Those are whichever are unused in
+    /// each state, so it is changed to take the one step's to the other's.
+    #[inline]
+    pub fn along(&self, step: &Action, copy: &Action) -> Cow<'_, Self> {
+        let mut renaming = Cow::Borrowed(self);
+        for pair in step.events().iter().zip(copy.events()) {
+            let swap = match pair {
+                (&Event::TookLocation(l), &Event::TookLocation(image)) => {
+                    Self::swap_locations(renaming.location(l), image)
+                }
+                (&Event::TookRevision(r), &Event::TookRevision(image)) => {
+                    Self::swap_revisions(renaming.revision(r), image)
+                }
+                _ => break,
+            };
+            renaming = Cow::Owned(renaming.then(&swap));
+        }
+        renaming
+    }
+
     /// Whether `term` certainly holds no identifier that this moves.
     #[inline]
     pub fn leaves_alone(&self, term: &Term) -> bool {
@@ -191,7 +217,9 @@ impl Renaming {
 
     /// `R α β L`
     pub fn local(&self, local: &Local) -> Local {
-        Local::new(self.store(local.snapshot()), self.store(local.store()), self.term(local.expr()))
+        let notes = Notes(self.term(&local.all_notes().0));
+        let (snapshot, store) = (self.store(local.snapshot()), self.store(local.store()));
+        Local::of(snapshot, store, self.term(local.expr()), notes)
     }
 
     /// `R α β s`

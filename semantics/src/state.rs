@@ -1,126 +1,21 @@
-//! The local state of a revision, and the global state.
+//! The global state: every revision's local state, and what extensions share among them.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use triomphe::Arc;
-
 use crate::id::Ceiling;
-use crate::map::{Map, shared_size};
-use crate::{Cell, IdSet, Lid, Rid, Store, Term};
+use crate::map::Map;
+use crate::{IdSet, Lid, Local, Rid, Shared, Store, Term};
 
-/// A revision's local state `⟨σ, τ, e⟩`. Cloning shares it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Local(Arc<Parts>);
-
-#[derive(Debug, PartialEq, Eq, Hash)]
-struct Parts {
-    expr: Term,
-    store: Store,
-    snapshot: Store,
-}
-
-impl Local {
-    /// `⟨snapshot, store, expr⟩`
-    #[inline]
-    pub fn new(snapshot: Store, store: Store, expr: Term) -> Self {
-        Self(Arc::new(Parts { expr, store, snapshot }))
-    }
-
-    /// `σ`: what the forker saw at the fork.
-    #[inline]
-    pub fn snapshot(&self) -> &Store {
-        &self.0.snapshot
-    }
-
-    /// `τ`, the local store: what this revision has written or merged since.
-    #[inline]
-    pub fn store(&self) -> &Store {
-        &self.0.store
-    }
-
-    /// `e`: what is left to evaluate.
-    #[inline]
-    pub fn expr(&self) -> &Term {
-        &self.0.expr
-    }
-
-    /// The same stores with another expression.
-    #[must_use]
-    pub fn with_expr(&self, expr: Term) -> Self {
-        Self::new(self.snapshot().clone(), self.store().clone(), expr)
-    }
-
-    /// `σ::τ`: the store as this revision sees it.
-    pub fn visible(&self) -> Store {
-        self.snapshot().shadowed_by(self.store())
-    }
-
-    /// `(σ::τ) l`
-    #[inline]
-    pub fn read(&self, l: Lid) -> Option<&Cell> {
-        self.store().get(l).or_else(|| self.snapshot().get(l))
-    }
-
-    /// Whether both are one copy in memory. This implies equality.
-    #[inline]
-    pub fn is_shared_with(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-
-    /// `doms L`: the domains of both stores.
-    pub fn domains(&self) -> IdSet<Lid> {
-        let mut found = IdSet::new();
-        self.snapshot().iter().for_each(|(l, _)| found.insert(l));
-        self.store().iter().for_each(|(l, _)| found.insert(l));
-        found
-    }
-
-    /// `LID L`.
-    pub fn locations(&self) -> IdSet<Lid> {
-        let mut found = IdSet::new();
-        self.add_locations(&mut found);
-        found
-    }
-
-    /// `RID L`.
-    pub fn revisions(&self) -> IdSet<Rid> {
-        let mut found = IdSet::new();
-        self.add_revisions(&mut found);
-        found
-    }
-
-    fn add_locations(&self, found: &mut IdSet<Lid>) {
-        self.snapshot().add_locations(found);
-        self.store().add_locations(found);
-        self.expr().add_locations(found);
-    }
-
-    fn add_revisions(&self, found: &mut IdSet<Rid>) {
-        self.snapshot().add_revisions(found);
-        self.store().add_revisions(found);
-        self.expr().add_revisions(found);
-    }
-
-    /// The memory that this holds and no other local state or term does.
-    pub(crate) fn unshared_bytes(&self) -> usize {
-        let stores = self.snapshot().unshared_bytes() + self.store().unshared_bytes();
-        shared_size(size_of::<Parts>()) + stores + self.expr().unshared_bytes()
-    }
-
-    #[inline]
-    fn ceiling_at(&self, r: Rid) -> Ceiling {
-        let stores = self.snapshot().ceiling().max(self.store().ceiling());
-        stores.max(self.expr().summary().ceiling).max(Ceiling { location: 0, revision: r.0 })
-    }
-}
-
-/// A global state: a partial function from revision identifiers to local states.
+/// A global state: a partial function from revision identifiers to local states. An extension
+/// may also keep a [`Shared`] part in it.
 ///
 /// Cloning shares it. `==` is plain equality; [`equivalence`](crate::equivalence) has ≈.
 #[derive(Clone, Default)]
 pub struct State {
     locals: Map<Rid, Local>,
+    shared: Shared,
     ceiling: Ceiling,
 }
 
@@ -153,7 +48,49 @@ impl State {
         self.locals.remove(r);
     }
 
-    /// The state of each revision's image under `rename`, which must keep identifiers distinct.
+    /// The part that belongs to no revision. [`State::iter`] leaves it out.
+    #[inline]
+    pub fn shared(&self) -> &Shared {
+        &self.shared
+    }
+
+    /// The same revisions with another shared part.
+    #[must_use]
+    pub fn with_shared(mut self, shared: Shared) -> Self {
+        self.set_part(Rid::SHARED, shared.0);
+        self
+    }
+
+    /// Like [`State::get`], but [`Rid::SHARED`] gives the shared part.
+    pub(crate) fn part(&self, r: Rid) -> Option<&Local> {
+        if r == Rid::SHARED { self.shared.0.as_ref() } else { self.get(r) }
+    }
+
+    /// Inserts or removes a revision, or the shared part if `r` is [`Rid::SHARED`].
+    #[inline]
+    pub(crate) fn set_part(&mut self, r: Rid, part: Option<Local>) {
+        match part {
+            _ if r == Rid::SHARED => {
+                let ceiling = part.as_ref().map(|part| part.ceiling_at(Rid(0)));
+                self.ceiling = self.ceiling.max(ceiling.unwrap_or_default());
+                self.shared = Shared(part);
+            }
+            Some(local) => self.insert(r, local),
+            None => self.remove(r),
+        }
+    }
+
+    /// This state with its shared part as the revision [`Rid::SHARED`]. Two states are equivalent
+    /// exactly when they are so in this form.
+    #[inline]
+    pub(crate) fn flattened(&self) -> Cow<'_, Self> {
+        let Some(shared) = &self.shared.0 else { return Cow::Borrowed(self) };
+        let mut flat = Self { shared: Shared::new(), ..self.clone() };
+        flat.insert(Rid::SHARED, shared.clone());
+        Cow::Owned(flat)
+    }
+
+    /// The state of each part's image under `rename`, which must keep identifiers distinct.
     #[inline]
     pub(crate) fn renamed(&self, mut rename: impl FnMut(Rid, &Local) -> (Rid, Local)) -> Self {
         let mut ceiling = Ceiling::default();
@@ -162,7 +99,11 @@ impl State {
             ceiling = ceiling.max(local.ceiling_at(r));
             (r, local)
         });
-        Self { locals, ceiling }
+        let mut renamed = Self { locals, shared: Shared::new(), ceiling };
+        if let Some(shared) = &self.shared.0 {
+            renamed.set_part(Rid::SHARED, Some(rename(Rid::SHARED, shared).1));
+        }
+        renamed
     }
 
     /// The revisions, in the order of their identifiers.
@@ -177,7 +118,7 @@ impl State {
         self.locals.len()
     }
 
-    /// Whether this is `ε`.
+    /// Whether no revision is left, as in `ε`.
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
@@ -192,13 +133,15 @@ impl State {
     pub fn locations(&self) -> IdSet<Lid> {
         let mut found = IdSet::new();
         self.iter().for_each(|(_, local)| local.add_locations(&mut found));
+        self.shared.0.iter().for_each(|shared| shared.add_locations(&mut found));
         found
     }
 
-    /// `RID s`: the domain, and every revision identifier in a store or an expression.
+    /// `RID s`: the domain, and every revision identifier in a store, an expression or a note.
     pub fn revisions(&self) -> IdSet<Rid> {
         let mut found = self.domain();
         self.iter().for_each(|(_, local)| local.add_revisions(&mut found));
+        self.shared.0.iter().for_each(|shared| shared.add_revisions(&mut found));
         found
     }
 
@@ -229,7 +172,7 @@ impl FromIterator<(Rid, Local)> for State {
 impl PartialEq for State {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.locals == other.locals
+        self.locals == other.locals && self.shared == other.shared
     }
 }
 
@@ -238,11 +181,13 @@ impl Eq for State {}
 impl Hash for State {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.locals.hash(hasher);
+        self.shared.0.iter().for_each(|shared| shared.hash(hasher));
     }
 }
 
 impl fmt::Debug for State {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_map().entries(self.iter()).finish()
+        let shared = (!self.shared.is_empty()).then_some(("shared", &self.shared));
+        f.debug_map().entries(self.iter()).entries(shared).finish()
     }
 }

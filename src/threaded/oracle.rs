@@ -84,6 +84,7 @@ fn judge(semantics: &Semantics, case: &Case) -> Verdict {
 fn is_standard(program: &Term) -> bool {
     let is_added = |term: &Term| {
         matches!(term.view(), Expr::Prim(..) | Expr::Ref(semantics::Isolation::Custom(_), _))
+            || term.head().is_data()
     };
     !program.has_identifiers() && !program.subterms().any(is_added)
 }

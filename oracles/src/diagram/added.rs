@@ -14,11 +14,10 @@ fn added_steps(execution: &Execution) -> impl Iterator<Item = (&State, &Step)> {
 /// Whether each fresh identifier that an added rule took shows as an allocation or a fork.
 pub(super) fn marks_what_it_makes(execution: &Execution) -> bool {
     added_steps(execution).all(|(_, step)| {
-        let made = [
-            step.fresh().location().map(Event::Allocated),
-            step.fresh().revision().map(Event::Forked),
-        ];
-        made.iter().flatten().all(|event| step.events().contains(event))
+        let has = |event| step.events().contains(&event);
+        let allocated = |l| has(Event::Allocated(l)) || has(Event::AllocatedShared(l));
+        step.fresh().location().is_none_or(allocated)
+            && step.fresh().revision().is_none_or(|r| has(Event::Forked(r)))
     })
 }
 
@@ -39,8 +38,12 @@ fn stores_after(
     step: &Step,
     (r, after): (Rid, &Local),
 ) -> Option<(Store, Store)> {
-    if step.events().contains(&Event::Forked(r)) {
-        return Some((before.get(step.revision())?.visible(), Store::new()));
+    if let Some(at) = step.events().iter().position(|&event| event == Event::Forked(r)) {
+        let written = step.events()[at + 1..].iter().map_while(|event| match *event {
+            Event::ChildWrote(l) => Some((l, after.store().get(l)?.clone())),
+            _ => None,
+        });
+        return Some((semantics.child_snapshot(before.get(step.revision())?), written.collect()));
     }
     let local = before.get(r)?;
     let mut store = local.store().clone();

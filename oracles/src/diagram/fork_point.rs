@@ -1,6 +1,7 @@
 //! At each join, the gca of joiner and joinee is the joinee's fork point, and the store there is
 //! the joinee's snapshot (§2.2). This is what lets the calculus merge without a diagram.
 
+use revcheck_semantics::Semantics;
 use revcheck_semantics::diagram::{Ancestry, Diagram, Join};
 use revcheck_semantics::syntax::abbreviate;
 
@@ -13,7 +14,7 @@ pub(super) fn oracle() -> Oracle {
         each_diagram(semantics, case, joins, |diagram| {
             let ancestry = Ancestry::of(diagram);
             diagram.joins().find_map(|join| {
-                let fault = fault_at(diagram, &ancestry, join)?;
+                let fault = fault_at(semantics, diagram, &ancestry, join)?;
                 let (joiner, joinee) = (diagram.lane_at(join.joiner), diagram.lane_at(join.joinee));
                 let message =
                     format!("{} joins {}, {fault}.", joiner.revision(), joinee.revision());
@@ -23,7 +24,12 @@ pub(super) fn oracle() -> Oracle {
     })
 }
 
-fn fault_at(diagram: &Diagram, ancestry: &Ancestry<'_>, join: Join) -> Option<String> {
+fn fault_at(
+    semantics: &Semantics,
+    diagram: &Diagram,
+    ancestry: &Ancestry<'_>,
+    join: Join,
+) -> Option<String> {
     let Some(fork_point) = join.fork_point else {
         return Some("which was never forked".into());
     };
@@ -32,7 +38,11 @@ fn fault_at(diagram: &Diagram, ancestry: &Ancestry<'_>, join: Join) -> Option<St
         let (expected, found) = (describe(diagram, fork_point), describe_all(diagram, &found));
         return Some(format!("which was forked from {expected}, but the two have {found}"));
     }
-    let store = diagram.vertices()[fork_point].store();
+    let mut store = diagram.vertices()[fork_point].store();
+    if !semantics.isolation_types().is_empty() {
+        // An added isolation type may say what a fork does to its locations.
+        store = store.iter().map(|(l, cell)| (l, semantics.forked_cell(cell))).collect();
+    }
     let snapshot = diagram.vertices()[join.joinee].snapshot();
     (*snapshot != store).then(|| {
         let (snapshot, store) = (abbreviate(snapshot, 200), abbreviate(&store, 200));

@@ -43,9 +43,17 @@ fn fault_at(
         let resolved;
         let (expected, because) = match (a.read(l), b.read(l), c.read(l)) {
             (_, joiner, _) if !theirs.contains(l) => (joiner, "the joinee did not write it"),
-            (Some(base), Some(joiner), Some(joinee)) if conflicts.contains(l) => {
+            (Some(base), Some(joiner), Some(joinee))
+                if conflicts.contains(l) || semantics.always_merges(base.isolation()) =>
+            {
+                let base = &semantics.forked_cell(base);
                 resolved = joinee.with_value(resolve(semantics, l, base, joiner, joinee));
-                (Some(&resolved), "it is in conflict")
+                let because = if conflicts.contains(l) {
+                    "it is in conflict"
+                } else {
+                    "its isolation type always merges"
+                };
+                (Some(&resolved), because)
             }
             (_, _, joinee) => (joinee, "the joinee wrote it and there is no conflict"),
         };

@@ -91,15 +91,21 @@ impl Pairing {
             return Some("their rule");
         }
         let same_event = |pair: (&Event, &Event)| match (*pair.0, *pair.1) {
-            (Event::Allocated(l), Event::Allocated(other)) => {
+            (Event::Allocated(l), Event::Allocated(other))
+            | (Event::AllocatedShared(l), Event::AllocatedShared(other))
+            | (Event::TookLocation(l), Event::TookLocation(other)) => {
                 self.locations.insert(l, other);
                 true
             }
-            (Event::Forked(r), Event::Forked(other)) => {
+            (Event::Forked(r), Event::Forked(other))
+            | (Event::TookRevision(r), Event::TookRevision(other)) => {
                 self.revisions.insert(r, other);
                 true
             }
-            (Event::Wrote(l), Event::Wrote(other)) => self.location(l) == other,
+            (Event::Wrote(l), Event::Wrote(other))
+            | (Event::Read(l), Event::Read(other))
+            | (Event::WroteShared(l), Event::WroteShared(other))
+            | (Event::ChildWrote(l), Event::ChildWrote(other)) => self.location(l) == other,
             (Event::Joined(r), Event::Joined(other))
             | (Event::Discarded(r), Event::Discarded(other)) => self.revision(r) == other,
             _ => false,

@@ -73,7 +73,7 @@ pub(super) fn evaluate(program: &Term, conflict: Conflict, fuel: usize) -> Optio
         matches!(
             term.head(),
             Head::Prim(_) | Head::Ref(Isolation::Custom(_)) | Head::Loc(_) | Head::Rev(_)
-        )
+        ) || term.head().is_data()
     };
     if program.subterms().any(foreign) {
         return None;

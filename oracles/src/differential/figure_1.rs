@@ -29,6 +29,7 @@ pub(super) fn transitions(
     s: &State,
     (r, local): (Rid, &Local),
     unused: (Lid, Rid),
+    forked: impl Fn(&Cell) -> Cell,
 ) -> Result<Vec<Transition>, Foreign> {
     let (sigma, tau) = (local.snapshot(), local.store());
     let (frames, redex) = decompose(local.expr());
@@ -38,7 +39,7 @@ pub(super) fn transitions(
     let step = |rule, store: Store, result: Term| {
         let expr = frames.iter().rfold(result, |inner, (outer, at)| outer.with_child(*at, inner));
         let mut next = s.clone();
-        next.insert(r, Local::new(sigma.clone(), store, expr));
+        next.insert(r, local.with_stores(sigma.clone(), store).with_expr(expr));
         Transition { rule, fresh: Fresh::NONE, next }
     };
     let pure = |rule, result| vec![step(rule, tau.clone(), result)];
@@ -77,6 +78,8 @@ pub(super) fn transitions(
         Expr::Fork(e) => {
             let snapshot =
                 tau.iter().fold(sigma.clone(), |all, (l, cell)| updated(&all, l, cell.clone()));
+            // What a fork does to a location of an added isolation type is the user's to define.
+            let snapshot: Store = snapshot.iter().map(|(l, cell)| (l, forked(cell))).collect();
             let fork = |child| {
                 let mut step = step(Rule::Fork, tau.clone(), Term::rev(child));
                 step.next.insert(child, Local::new(snapshot.clone(), Store::new(), e.clone()));
@@ -107,10 +110,11 @@ pub(super) fn transitions(
     })
 }
 
-/// `v ::= c | x | l | r | λx. e`
+/// `v ::= c | x | l | r | λx. e | (v, v) | [] | [v | v] | 'tag(v)`
 fn is_value(e: &Term) -> bool {
     use Head::{Bool, Int, Lam, Loc, Rev, Unit, Var};
     matches!(e.head(), Unit | Bool(_) | Int(_) | Var(_) | Loc(_) | Rev(_) | Lam(_))
+        || (e.head().is_data() && e.descend(|| e.children().iter().all(is_value)))
 }
 
 /// The largest evaluation context, as its forms from the outside in, and the term in its hole.
@@ -126,6 +130,8 @@ fn decompose(mut e: &Term) -> (Vec<(&Term, usize)>, &Term) {
             Expr::Ref(_, e1) | Expr::Get(e1) | Expr::Join(e1) if !is_value(e1) => 0,
             Expr::App(_, e2) | Expr::Op(_, _, e2) if !is_value(e2) => 1,
             Expr::Set(l, e2) if matches!(l.head(), Head::Loc(_)) && !is_value(e2) => 1,
+            Expr::Pair(e1, _) | Expr::Cons(e1, _) | Expr::Tagged(_, e1) if !is_value(e1) => 0,
+            Expr::Pair(_, e2) | Expr::Cons(_, e2) if !is_value(e2) => 1,
             _ => return (frames, e),
         };
         frames.push((e, hole));

@@ -1,6 +1,6 @@
 use revcheck_semantics::{
-    Case, Execution, Isolation, Local, Renaming, Rid, Rule, Semantics, Settings, State, Step,
-    Store, Subst, Visit,
+    Case, Execution, Isolation, Local, Renaming, Rid, Rule, Semantics, State, Step, Store, Subst,
+    Visit,
 };
 
 use super::big_step::{self, Ending, Seen};
@@ -29,11 +29,11 @@ fn judge_steps(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
     if !naive::is_small(state) {
         return Verdict::NotApplicable;
     }
-    Verdict::all(state.iter().map(|(r, local)| steps_agree(semantics.settings(), visit, r, local)))
+    Verdict::all(state.iter().map(|(r, local)| steps_agree(semantics, visit, r, local)))
 }
 
-fn steps_agree(settings: Settings, visit: &Visit, r: Rid, local: &Local) -> Verdict {
-    let state = visit.state();
+fn steps_agree(semantics: &Semantics, visit: &Visit, r: Rid, local: &Local) -> Verdict {
+    let (state, settings) = (visit.state(), semantics.settings());
     let steps = || visit.steps().iter().filter(|step| step.revision() == r && !is_added(step));
     // Any unused identifier will do, so the figure is asked about the one that the stepper took.
     let location =
@@ -42,9 +42,14 @@ fn steps_agree(settings: Settings, visit: &Visit, r: Rid, local: &Local) -> Verd
         steps().filter_map(|step| step.fresh().revision()).find(|&r| lacks_revision(state, r));
     let unused =
         (location.unwrap_or(state.unused_location()), revision.unwrap_or(state.unused_revision()));
-    let Ok(expected) = transitions(settings, state, (r, local), unused) else {
+    let forked = |cell: &_| semantics.forked_cell(cell);
+    let Ok(expected) = transitions(settings, state, (r, local), unused, forked) else {
         return Verdict::NotApplicable;
     };
+    let mut own = visit.steps().iter().filter(|step| step.revision() == r && is_added(step));
+    if own.any(|step| semantics.special_case_of(step.rule()).is_some()) {
+        return Verdict::NotApplicable;
+    }
     if let Some(step) = steps().find(|step| !expected.iter().any(|right| agree(step, right))) {
         let alike = |right: &&Transition| right.fresh == step.fresh() || right.rule != step.rule();
         return wrong_step(state, step, expected.iter().find(alike)).into();

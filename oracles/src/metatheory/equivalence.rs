@@ -1,4 +1,4 @@
-use revcheck_semantics::{Case, Id, Local, Renaming, Semantics, State, equivalence};
+use revcheck_semantics::{Case, Id, Renaming, Semantics, State, equivalence};
 
 use crate::support::image::maps_state;
 use crate::support::naive::Identifiers;
@@ -112,11 +112,11 @@ fn near_miss(state: &State, nth: usize) -> Option<State> {
     swaps.rotate_left(nth % 2);
     let changes = swaps.iter().flatten().flat_map(|swap| {
         state.iter().flat_map(move |(r, local)| {
-            let (snapshot, store, expr) = (local.snapshot(), local.store(), local.expr());
+            let (snapshot, store) = (local.snapshot(), local.store());
             let mut changed = [
-                Local::new(snapshot.clone(), store.clone(), swap.term(expr)),
-                Local::new(snapshot.clone(), swap.store(store), expr.clone()),
-                Local::new(swap.store(snapshot), store.clone(), expr.clone()),
+                local.with_expr(swap.term(local.expr())).map_notes(|note| swap.term(note)),
+                local.with_stores(snapshot.clone(), swap.store(store)),
+                local.with_stores(swap.store(snapshot), store.clone()),
             ];
             changed.rotate_left(nth % 3);
             changed

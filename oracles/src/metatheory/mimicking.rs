@@ -25,8 +25,9 @@ fn judge(semantics: &Semantics, visit: &Visit, renaming: &Renaming) -> Verdict {
     for step in visit.steps() {
         let (r, fresh) = (renaming.revision(step.revision()), renaming.fresh(step.fresh()));
         let copies = semantics.steps_with(&renamed, r, fresh);
-        let mimics =
-            |copy: &Step| maps_state(renaming, (state, &renamed), step.next(), copy.next());
+        let mimics = |copy: &Step| {
+            maps_state(&renaming.along(step, copy), (state, &renamed), step.next(), copy.next())
+        };
         if !copies.iter().any(mimics) {
             return unmatched(renaming, &renamed, step, &copies).into();
         }
@@ -60,7 +61,7 @@ fn unmatched(renaming: &Renaming, renamed: &State, step: &Step, copies: &[Step])
         "The result of {name} depends on how identifiers are named: renaming before the step and \
          renaming after it give different states."
     ))
-    .with_state("stepped, then renamed", renaming.state(step.next()))
+    .with_state("stepped, then renamed", renaming.along(step, copy).state(step.next()))
     .with_state("renamed, then stepped", copy.next().clone())
     .with_branch([step.clone()])
 }

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use revcheck_semantics::{IdSet, Lid, Renaming, Rid, Semantics, State, Visit};
+use revcheck_semantics::{IdSet, Lid, Local, Renaming, Rid, Semantics, State, Visit};
 
 use crate::{Oracle, Verdict, Violation};
 
@@ -36,7 +36,7 @@ pub(super) enum Breach {
 /// The first failure of `S_G`.
 pub(super) fn breach_of_s(state: &State) -> Option<Breach> {
     state.iter().find_map(|(r, local)| {
-        let l = first_outside(local.locations(), &local.domains())?;
+        let l = first_outside(local.locations(), &domains_of(state, local))?;
         Some(Breach::Subsumes { r, l })
     })
 }
@@ -44,7 +44,7 @@ pub(super) fn breach_of_s(state: &State) -> Option<Breach> {
 /// The first failure of `S_G ∧ A_G`.
 pub(super) fn breach(state: &State) -> Option<Breach> {
     for (r, local) in state.iter() {
-        let domains = local.domains();
+        let domains = domains_of(state, local);
         if let Some(l) = first_outside(local.locations(), &domains) {
             return Some(Breach::Subsumes { r, l });
         }
@@ -56,6 +56,13 @@ pub(super) fn breach(state: &State) -> Option<Breach> {
         }
     }
     None
+}
+
+/// `doms L`, and the locations that an extension shares among all revisions.
+#[inline]
+fn domains_of(state: &State, local: &Local) -> IdSet<Lid> {
+    let (own, shared) = (local.domains(), state.shared());
+    if shared.is_empty() { own } else { own.union(&shared.domain()) }
 }
 
 #[inline]

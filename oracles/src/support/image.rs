@@ -26,7 +26,8 @@ pub(crate) fn rename_state(renaming: &Renaming, state: &State) -> State {
             let image = renaming.revision(r);
             (image, rename_local(renaming, from.get(r).zip(to.get(image)), local))
         });
-        let renamed: State = locals.collect();
+        let shared = state.shared().map(|l| renaming.location(l), |term| renaming.term(term));
+        let renamed = locals.collect::<State>().with_shared(shared);
         (*from, *to) = (state.clone(), renamed.clone());
         renamed
     })
@@ -42,7 +43,10 @@ fn rename_local(renaming: &Renaming, known: Option<(&Local, &Local)>, local: &Lo
         Some((old, image)) if old.is_shared_with(local) => image.clone(),
         _ => {
             let expr = rename_term(renaming, exprs(known), local.expr());
-            Local::new(store(Local::snapshot), store(Local::store), expr)
+            let renamed = Local::new(store(Local::snapshot), store(Local::store), expr);
+            local.notes().fold(renamed, |renamed, (name, note)| {
+                renamed.with_note(name.as_str(), renaming.term(note))
+            })
         }
     }
 }
@@ -93,6 +97,11 @@ pub(crate) fn maps_state(
     from: &State,
     to: &State,
 ) -> bool {
+    if !(from.shared().is_empty() && to.shared().is_empty())
+        && from.shared().map(|l| renaming.location(l), |term| renaming.term(term)) != *to.shared()
+    {
+        return false;
+    }
     if let Some((r, before, after)) = only_change(known.0, from)
         && let Some((image, known_image, after_image)) = only_change(known.1, to)
         && image == renaming.revision(r)
@@ -145,7 +154,13 @@ fn maps_local(
     known.is_some_and(|(a, b)| a.is_shared_with(from) && b.is_shared_with(to))
         || (maps_term(renaming, exprs(known), from.expr(), to.expr())
             && store(Local::store)
-            && store(Local::snapshot))
+            && store(Local::snapshot)
+            && (!(from.has_notes() || to.has_notes()) || maps_notes(renaming, from, to)))
+}
+
+fn maps_notes(renaming: &Renaming, from: &Local, to: &Local) -> bool {
+    from.notes().count() == to.notes().count()
+        && from.notes().all(|(name, note)| maps_term(renaming, None, note, to.note(name.as_str())))
 }
 
 fn maps_store(renaming: &Renaming, from: &Store, to: &Store) -> bool {

@@ -1,5 +1,7 @@
 //! Repeating an execution from a renamed start.
 
+use std::borrow::Cow;
+
 use revcheck_semantics::{Execution, Fresh, Renaming, Semantics, Step};
 
 use super::choices::{lacks_location, lacks_revision, swap};
@@ -28,6 +30,9 @@ pub(crate) fn mirror(semantics: &Semantics, execution: &Execution, start: &Renam
             take(own)
         });
         let Some(copy) = copy else { break };
+        if let Cow::Owned(adjusted) = renaming.along(step, &copy) {
+            renaming = adjusted;
+        }
         copies.push(copy);
     }
     copies

@@ -11,7 +11,7 @@ const MOST_NODES: usize = 20_000;
 /// Whether `state` is small enough to walk.
 pub(crate) fn is_small(state: &State) -> bool {
     let mut nodes = 0_usize;
-    state.iter().flat_map(|(_, local)| terms(local)).all(|term| {
+    state.iter().flat_map(|(_, local)| terms(local)).chain(shared_terms(state)).all(|term| {
         nodes = nodes.saturating_add(term.size());
         nodes <= MOST_NODES
     })
@@ -22,10 +22,17 @@ pub(crate) fn is_small_term(term: &Term) -> bool {
     term.size() <= MOST_NODES
 }
 
-/// The expression and every stored value.
+/// The expression, and then every stored value and note.
 pub(crate) fn terms(local: &Local) -> impl Iterator<Item = &Term> {
     let cells = local.snapshot().iter().chain(local.store().iter());
-    std::iter::once(local.expr()).chain(cells.map(|(_, cell)| cell.value()))
+    let notes = local.notes().map(|(_, note)| note);
+    std::iter::once(local.expr()).chain(cells.map(|(_, cell)| cell.value())).chain(notes)
+}
+
+/// Every value and note of the state's shared part.
+fn shared_terms(state: &State) -> impl Iterator<Item = &Term> {
+    let notes = state.shared().notes().map(|(_, note)| note);
+    state.shared().iter().map(|(_, value)| value).chain(notes)
 }
 
 /// `LID` and `RID` of whatever has been added.
@@ -48,6 +55,7 @@ impl Identifiers {
         for (_, local) in state.iter() {
             terms(local).skip(1).for_each(|value| found.add(value));
         }
+        shared_terms(state).for_each(|value| found.add(value));
         found
     }
 
@@ -59,6 +67,7 @@ impl Identifiers {
             found.locations.extend(local.snapshot().iter().map(|(l, _)| l));
             found.locations.extend(local.store().iter().map(|(l, _)| l));
         }
+        found.locations.extend(state.shared().iter().map(|(l, _)| l));
         found
     }
 
@@ -82,9 +91,12 @@ pub(crate) fn rename(renaming: &Renaming, state: &State) -> State {
     };
     let local = |local: &Local| {
         let expr = rename_term(renaming, local.expr());
-        Local::new(store(local.snapshot()), store(local.store()), expr)
+        let renamed = local.with_stores(store(local.snapshot()), store(local.store()));
+        renamed.with_expr(expr).map_notes(|note| rename_term(renaming, note))
     };
-    state.iter().map(|(r, of)| (renaming.revision(r), local(of))).collect()
+    let shared = state.shared().map(|l| renaming.location(l), |term| rename_term(renaming, term));
+    let locals = state.iter().map(|(r, of)| (renaming.revision(r), local(of)));
+    locals.collect::<State>().with_shared(shared)
 }
 
 fn rename_term(renaming: &Renaming, term: &Term) -> Term {

@@ -30,6 +30,13 @@ impl Semantics {
         }
     }
 
+    /// The side condition of `set`: that of `get`, and that `l` is not of an opaque isolation type.
+    #[inline]
+    pub(super) fn may_assign(&self, local: &Local, l: Lid) -> bool {
+        let is_opaque = || local.read(l).is_some_and(|cell| self.is_opaque(cell.isolation()));
+        self.may_access(local, l) && (self.isolation_types.is_empty() || !is_opaque())
+    }
+
     /// `[v/x]e`
     pub fn substitute(&self, v: &Term, x: Name, e: &Term) -> Term {
         match (&self.points.substitution, self.settings.subst) {
@@ -41,21 +48,24 @@ impl Semantics {
     }
 
     fn taken_locations(&self, state: &State) -> IdSet<Lid> {
-        let locals = state.iter().map(|(_, local)| local);
+        let locals = state.iter().map(|(_, local)| local).chain(state.part(Rid::SHARED));
         match self.settings.new_fresh {
             NewFresh::State => state.locations(),
             NewFresh::Stores => locals.fold(IdSet::new(), |taken, local| {
-                taken.union(&local.snapshot().locations()).union(&local.store().locations())
+                let stores = local.snapshot().locations().union(&local.store().locations());
+                taken.union(&stores).union(&local.all_notes().0.locations())
             }),
             NewFresh::Domains => locals.fold(IdSet::new(), |taken, l| taken.union(&l.domains())),
         }
     }
 
     fn taken_revisions(&self, state: &State) -> IdSet<Rid> {
+        let locals = state.iter().map(|(_, local)| local).chain(state.part(Rid::SHARED));
         match self.settings.fork_fresh {
             ForkFresh::State => state.revisions(),
-            ForkFresh::Stores => state.iter().fold(state.domain(), |taken, (_, local)| {
-                taken.union(&local.snapshot().revisions()).union(&local.store().revisions())
+            ForkFresh::Stores => locals.fold(state.domain(), |taken, local| {
+                let stores = local.snapshot().revisions().union(&local.store().revisions());
+                taken.union(&stores).union(&local.all_notes().0.revisions())
             }),
         }
     }

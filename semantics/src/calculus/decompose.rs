@@ -29,6 +29,9 @@ impl Semantics {
     /// child of `parent` at `index`.
     ///
     /// `E ::= □ | E e | v E | E ? e : e | ref E | !E | E := e | l := E | rjoin E | E op e | v op E`
+    ///
+    /// The parts of a tuple, a list or a tagged value are evaluated from left to right, as are the
+    /// operands of a primitive that is not lazy.
     #[inline]
     pub fn is_hole(&self, parent: &Term, index: usize) -> bool {
         let standard = match parent.view() {
@@ -39,6 +42,8 @@ impl Semantics {
                 self.primitive(name).is_some_and(|primitive| primitive.is_strict())
                     && operands.iter().take(index).all(Term::is_value)
             }
+            Expr::Pair(first, _) | Expr::Cons(first, _) => index == 0 || first.is_value(),
+            Expr::Tagged(..) => index == 0,
             _ => false,
         };
         let changes = self.points.contexts.iter();
@@ -52,7 +57,7 @@ impl Semantics {
     }
 
     #[inline(always)]
-    fn matches(&self, term: &Term) -> Matches {
+    pub(super) fn matches(&self, term: &Term) -> Matches {
         let custom = self.points.patterns.iter().filter(|(_, pattern)| pattern(term));
         custom.fold(standard_matches(term) & self.standard_patterns, |set, (at, _)| set | 1 << at)
     }

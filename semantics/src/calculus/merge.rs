@@ -87,7 +87,7 @@ impl Semantics {
         let (mut value, mut writes) = (joinee.value().clone(), joinee.writes());
         if let (Some(base), Some(joiner)) = (base, joiner) {
             let merge = Merge::new(l, base, joiner, joinee);
-            if self.is_conflict(&merge) {
+            if self.is_conflict(&merge) || self.always_merges(joinee.isolation()) {
                 value = self.resolve(&merge);
             }
             // The two histories share exactly the fork's, which is thus counted twice.
@@ -118,18 +118,6 @@ impl Semantics {
             (Isolation::Max, Some((_, b, c))) => Term::int(b.max(c)),
             (Isolation::Min, Some((_, b, c))) => Term::int(b.min(c)),
             _ => merge.joinee().clone(),
-        }
-    }
-
-    /// Whether a location of this isolation type may hold `value`.
-    pub fn admits(&self, isolation: Isolation, value: &Term) -> bool {
-        match isolation {
-            Isolation::Versioned => true,
-            Isolation::Cumulative | Isolation::Max | Isolation::Min => value.as_int().is_some(),
-            Isolation::Custom(_) => {
-                let mut types = self.isolation_types.iter();
-                types.any(|known| known.isolation() == isolation && known.holds().admits(value))
-            }
         }
     }
 

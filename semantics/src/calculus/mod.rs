@@ -3,9 +3,11 @@
 mod conditions;
 mod decompose;
 mod effect;
-mod extension;
+mod hooks;
+mod isolation;
 mod merge;
 mod points;
+mod primitive;
 pub mod rules;
 mod settings;
 pub(crate) mod site;
@@ -13,16 +15,19 @@ mod step;
 pub(crate) mod stepper;
 #[cfg(test)]
 mod tests;
+mod types;
 
 use std::fmt;
 use std::sync::Arc;
 
 pub use effect::Effect;
-pub use extension::{IsolationType, Primitive, Type};
+pub use isolation::IsolationType;
 pub use merge::Merge;
+pub use primitive::Primitive;
 pub use settings::{Access, Conflict, ForkFresh, NewFresh, SettingError, Settings, Subst};
 pub use site::Site;
 pub use step::{Action, Event, Fresh, Rule, Step};
+pub use types::Type;
 
 use crate::{Name, Term};
 
@@ -54,6 +59,7 @@ pub struct Semantics {
     /// The standard rules that still have their standard left-hand side.
     standard_patterns: decompose::Matches,
     primitives: Vec<Primitive>,
+    run_time_forms: Vec<Primitive>,
     isolation_types: Vec<IsolationType>,
     points: points::Points,
 }
@@ -78,6 +84,7 @@ impl Semantics {
             standard_patterns: (1 << definitions.len()) - 1,
             definitions,
             primitives: Vec::new(),
+            run_time_forms: Vec::new(),
             isolation_types: Vec::new(),
             points: points::Points::default(),
         }
@@ -94,14 +101,17 @@ impl Semantics {
         self.definitions.iter().map(|(rule, _)| *rule)
     }
 
-    /// The primitives that have been added.
+    /// The added primitives that a program may hold.
     pub fn primitives(&self) -> &[Primitive] {
         &self.primitives
     }
 
-    /// The added primitive with this keyword.
+    /// The added primitive with this keyword, even if it occurs only at run time.
     pub fn primitive(&self, name: Name) -> Option<&Primitive> {
-        self.primitives.iter().find(|primitive| primitive.name() == name)
+        self.primitives
+            .iter()
+            .chain(&self.run_time_forms)
+            .find(|primitive| primitive.name() == name)
     }
 
     /// The isolation types that have been added.

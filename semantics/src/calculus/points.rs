@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::decompose::Matches;
+use super::hooks::Layer;
 use super::{MergeFn, RuleFn};
 use crate::{
     Effect, Expr, Isolation, IsolationType, Lid, Local, Merge, Name, Primitive, Rid, Rule,
@@ -17,7 +18,7 @@ type PatternFn = Arc<dyn Fn(&Term) -> bool + Send + Sync>;
 type ConflictFn = Arc<dyn Fn(&Merge<'_>) -> bool + Send + Sync>;
 type StoreMergeFn = Arc<dyn Fn(&Semantics, &Local, &Local) -> Store + Send + Sync>;
 
-/// What has been replaced.
+/// The parts of the calculus that a user has replaced or added to.
 #[derive(Clone, Default)]
 pub(super) struct Points {
     pub(super) new_condition: Option<FreshnessFn<Lid>>,
@@ -27,6 +28,8 @@ pub(super) struct Points {
     pub(super) contexts: Vec<ContextFn>,
     /// Left-hand sides, each with the index of its rule's definition.
     pub(super) patterns: Vec<(usize, PatternFn)>,
+    /// Hooks and special cases, each with the index of its rule's definition.
+    pub(super) layers: Vec<(usize, Layer)>,
     pub(super) conflict: Option<ConflictFn>,
     pub(super) merge_functions: Vec<(Isolation, MergeFn)>,
     pub(super) merge: Option<StoreMergeFn>,
@@ -49,12 +52,21 @@ impl Semantics {
             changes_rules: false,
             contexts: _,
             patterns: _,
+            layers: _,
             merge_functions,
         } = &self.points
         else {
             return false;
         };
         merge_functions.is_empty()
+    }
+
+    /// Whether a rule, a primitive, a hook or an isolation type has been added. Only then may a
+    /// program hold tuples, lists and tagged values, for which the paper's rules have no use.
+    pub fn has_additions(&self) -> bool {
+        self.rules().any(|rule| matches!(rule, Rule::Custom(_)))
+            || !self.points.layers.is_empty()
+            || !self.isolation_types.is_empty()
     }
 
     /// Changes the settings: `.with_settings(|s| s.fork_fresh = ForkFresh::Stores)`.
@@ -161,7 +173,9 @@ impl Semantics {
         fire: impl Fn(&Site<'_>) -> Option<Effect> + Send + Sync + 'static,
     ) -> Self {
         let at = self.index_of(rule);
-        self.definitions[at].1 = Arc::new(fire);
+        let layers = self.points.layers.iter().filter(|(of, _)| *of == at);
+        self.definitions[at].1 =
+            layers.fold(Arc::new(fire), |rule: RuleFn, (_, layer)| layer.around(rule));
         self.points.changes_rules = true;
         self
     }
@@ -213,7 +227,12 @@ impl Semantics {
             _ => false,
         };
         let rule = Arc::clone(&primitive.rule);
-        self.primitives.push(primitive);
+        let forms = if primitive.is_run_time_only() {
+            &mut self.run_time_forms
+        } else {
+            &mut self.primitives
+        };
+        forms.push(primitive);
         self.define(name.as_str(), Arc::new(is_redex), rule)
     }
 
@@ -226,7 +245,7 @@ impl Semantics {
         self
     }
 
-    fn define(mut self, name: &str, is_redex: PatternFn, fire: RuleFn) -> Self {
+    pub(super) fn define(mut self, name: &str, is_redex: PatternFn, fire: RuleFn) -> Self {
         let (rule, at) = (Rule::named(name), self.definitions.len());
         // Failure files name rules in a schedule, between spaces and punctuation.
         let plain = name.chars().all(|c| unicode_ident::is_xid_continue(c) || "-'".contains(c));
@@ -239,7 +258,7 @@ impl Semantics {
         self
     }
 
-    fn index_of(&self, rule: Rule) -> usize {
+    pub(super) fn index_of(&self, rule: Rule) -> usize {
         let found = self.definitions.iter().position(|known| known.0 == rule);
         found.unwrap_or_else(|| panic!("there is no rule `{rule}`"))
     }

@@ -1,10 +1,10 @@
-//! Figure 1 of the paper, a function a rule, and `arith`.
+//! The rules of Figure 1 of the paper, each as one function, and the rule `arith` for integers.
 //!
 //! Each takes the [`Site`] of a redex `E[redex]` in a revision `⟨σ, τ, _⟩` and gives its
 //! [`Effect`], or `None` if the rule does not apply there. They are public so that a changed rule
 //! can fall back on the standard one.
 
-use crate::{Cell, Effect, Expr, Local, Op, Site, Store, Term};
+use crate::{Effect, Expr, Local, Op, Site, Store, Term};
 
 /// `E[(λx. e) v]` → `E[[v/x]e]`
 pub fn apply(at: &Site<'_>) -> Option<Effect> {
@@ -28,10 +28,9 @@ pub fn if_false(at: &Site<'_>) -> Option<Effect> {
 /// `⟨σ, τ, E[ref v]⟩` → `⟨σ, τ(l ↦ v), E[l]⟩` for a fresh `l`
 pub fn new(at: &Site<'_>) -> Option<Effect> {
     let Expr::Ref(isolation, v) = at.redex().view() else { return None };
-    at.semantics().admits(isolation, v).then(|| {
-        let l = at.fresh_location();
-        at.reduce_to(Term::loc(l)).allocate(l, Cell::new(isolation, v.clone()))
-    })
+    let cell = at.semantics().new_cell(isolation, v)?;
+    let l = at.fresh_location();
+    Some(at.reduce_to(Term::loc(l)).allocate(l, cell))
 }
 
 /// `⟨σ, τ, E[!l]⟩` → `⟨σ, τ, E[(σ::τ) l]⟩` if `l ∈ dom (σ::τ)`
@@ -46,13 +45,15 @@ pub fn get(at: &Site<'_>) -> Option<Effect> {
 pub fn set(at: &Site<'_>) -> Option<Effect> {
     let (l, v) = (at.operand(0).as_loc()?, at.operand(1));
     let cell = at.assigned(l, v)?;
-    at.semantics().may_access(at.local(), l).then(|| at.reduce_to(Term::UNIT).write(l, cell))
+    at.semantics().may_assign(at.local(), l).then(|| at.reduce_to(Term::UNIT).write(l, cell))
 }
 
 /// `⟨σ, τ, E[rfork e]⟩` → `⟨σ, τ, E[r′]⟩`, with `r′ ↦ ⟨σ::τ, ε, e⟩` for a fresh `r′`
+///
+/// [`Semantics::child_snapshot`](crate::Semantics::child_snapshot) is `σ::τ` on standard locations.
 pub fn fork(at: &Site<'_>) -> Option<Effect> {
     let (child, e) = (at.fresh_revision(), at.operand(0));
-    let local = Local::new(at.local().visible(), Store::new(), e.clone());
+    let local = Local::new(at.semantics().child_snapshot(at.local()), Store::new(), e.clone());
     Some(at.reduce_to(Term::rev(child)).fork(child, local))
 }
 

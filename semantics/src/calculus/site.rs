@@ -1,10 +1,10 @@
-//! What a rule is given.
+//! The argument of a rule: a redex, with the revision and the state around it.
 
 use std::cell::RefCell;
 
 use smallvec::SmallVec;
 
-use crate::{Cell, Effect, Isolation, Lid, Local, Rid, Semantics, State, Term};
+use crate::{Cell, Effect, Event, Isolation, Lid, Local, Rid, Semantics, Shared, State, Term};
 
 /// What a rule looked at besides its own revision. Rules are pure, so a rule's effect stands for
 /// as long as these do: the explorer remembers effects by it, and the machine wakes revisions by it.
@@ -13,6 +13,10 @@ pub(crate) struct Reads {
     pub(crate) fresh_location: bool,
     pub(crate) fresh_revision: bool,
     pub(crate) whole_state: bool,
+    /// How many identifiers it took besides those of the [`Offer`].
+    pub(crate) further_locations: u32,
+    pub(crate) further_revisions: u32,
+    /// The revisions that it looked up, and [`Rid::SHARED`] for the shared part.
     pub(crate) others: SmallVec<[Rid; 2]>,
 }
 
@@ -85,8 +89,14 @@ impl<'a> Site<'a> {
         self.state
     }
 
+    /// The part of the state that belongs to no revision.
+    pub fn shared(&self) -> &'a Shared {
+        self.reads.borrow_mut().others.push(Rid::SHARED);
+        self.state.shared()
+    }
+
     /// A location that the side condition of `new` allows, the same one each time it is asked.
-    /// The rule is run once for each choice.
+    /// The rule is run once for each choice. For more than one, see [`Site::another_location`].
     pub fn fresh_location(&self) -> Lid {
         self.reads.borrow_mut().fresh_location = true;
         self.offer.location
@@ -96,6 +106,62 @@ impl<'a> Site<'a> {
     pub fn fresh_revision(&self) -> Rid {
         self.reads.borrow_mut().fresh_revision = true;
         self.offer.revision
+    }
+
+    /// A location that the state lacks, a different one each time it is asked, and never that of
+    /// [`Site::fresh_location`]. A weak side condition does not make it reuse an identifier.
+    pub fn another_location(&self) -> Lid {
+        let taken = &mut self.reads.borrow_mut().further_locations;
+        *taken += 1;
+        self.further_location(*taken - 1)
+    }
+
+    /// A revision identifier that the state lacks, like [`Site::another_location`].
+    pub fn another_revision(&self) -> Rid {
+        let taken = &mut self.reads.borrow_mut().further_revisions;
+        *taken += 1;
+        self.further_revision(*taken - 1)
+    }
+
+    /// A value that differs from every other in the state, such as an OR-set gives to each `add`.
+    /// Each call gives a new one.
+    ///
+    /// It is `'tag(@r7)`, with an identifier that names no revision. Renaming changes that, so
+    /// tags may be compared with `==` but must not be sorted.
+    pub fn fresh_tag(&self) -> Term {
+        Term::tagged("tag", Term::rev(self.another_revision()))
+    }
+
+    fn further_location(&self, nth: u32) -> Lid {
+        let first = self.state.unused_location().0.max(self.offer.location.0.saturating_add(1));
+        Lid(first.saturating_add(nth))
+    }
+
+    fn further_revision(&self, nth: u32) -> Rid {
+        let first = self.state.unused_revision().0.max(self.offer.revision.0.saturating_add(1));
+        Rid(first.saturating_add(nth))
+    }
+
+    /// Whether `fire` gives an effect here. The identifiers that it takes are given back.
+    pub(super) fn would_fire(&self, fire: impl Fn(&Self) -> Option<Effect>) -> bool {
+        let before = self.reads.borrow().clone();
+        let fires = fire(self).is_some();
+        let Reads { whole_state, others, .. } = self.reads.take();
+        self.reads.replace(Reads { whole_state, others, ..before });
+        fires
+    }
+
+    /// Adds to a rule's effect what depends on the site: the events for the further identifiers
+    /// that it took, and the new shared part. The paper's rules need neither.
+    #[cold]
+    pub(super) fn complete(&self, effect: &mut Effect) {
+        let Reads { further_locations, further_revisions, .. } = *self.reads.borrow();
+        let locations =
+            (0..further_locations).map(|n| Event::TookLocation(self.further_location(n)));
+        let revisions =
+            (0..further_revisions).map(|n| Event::TookRevision(self.further_revision(n)));
+        effect.events.insert_many(0, locations.chain(revisions));
+        effect.update_shared(|| self.shared());
     }
 
     /// The cell that `l := value` leaves here, or `None` if the isolation type refuses the value.

@@ -85,7 +85,8 @@ impl fmt::Display for Rule {
     }
 }
 
-/// The fresh identifiers that a step takes: at most one of each kind.
+/// The fresh identifiers that a step chooses: at most one of each kind. Any further ones that it
+/// takes are unused ones, which its events list as [`Event::TookLocation`] and [`Event::TookRevision`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Fresh {
     location: Option<Lid>,
@@ -128,6 +129,21 @@ pub enum Event {
     Discarded(Rid),
     /// It tried to join this revision, which is not there, and the state collapsed.
     FailedJoin(Rid),
+    /// It read this location. `!l` says so only after
+    /// [`Semantics::with_read_events`](crate::Semantics::with_read_events).
+    Read(Lid),
+    /// It made this location in the state's [`Shared`](crate::Shared) part.
+    AllocatedShared(Lid),
+    /// It wrote this location in the state's [`Shared`](crate::Shared) part.
+    WroteShared(Lid),
+    /// The revision that it forked just before this event begins with this location written.
+    ChildWrote(Lid),
+    /// It got this location from [`Site::another_location`](crate::Site::another_location).
+    /// These events come before all others.
+    TookLocation(Lid),
+    /// It got this identifier from [`Site::another_revision`](crate::Site::another_revision), or
+    /// as a tag. These events come right after those for locations.
+    TookRevision(Rid),
 }
 
 /// A [`Step`] without the state that it leads to.

@@ -27,9 +27,15 @@ impl Candidate<'_, '_> {
     #[inline(always)]
     pub(crate) fn fire(&self, offer: Offer) -> (Option<Effect>, Reads) {
         let Self { semantics, state, revision, local, redex, .. } = *self;
-        let site =
+        let mut site =
             Site { semantics, state, revision, local, redex, offer, reads: RefCell::default() };
-        let effect = semantics.definitions[self.definition].1(&site);
+        let mut effect = semantics.definitions[self.definition].1(&site);
+        let Reads { further_locations, further_revisions, .. } = *site.reads.get_mut();
+        if let Some(effect) = &mut effect
+            && (effect.edits.is_some() || further_locations | further_revisions != 0)
+        {
+            site.complete(effect);
+        }
         (effect, site.reads.into_inner())
     }
 

@@ -98,7 +98,8 @@ impl<'d> Ancestry<'d> {
         let vertices = &self.diagram.vertices;
         let joinees = self.between(from, to).flat_map(|vertex| vertices[vertex].joinees());
         joinees.fold(IdSet::new(), |merged, joinee| {
-            merged.union(&self.written(self.diagram.lane_at(joinee).first, joinee))
+            let first = self.diagram.lane_at(joinee).first;
+            merged.union(&self.written(first, joinee)).union(&vertices[first].writes().collect())
         })
     }
 

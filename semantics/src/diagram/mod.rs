@@ -115,6 +115,7 @@ impl Diagram {
             stepper.expr = local.expr().clone();
         }
 
+        let mut last_child = None;
         for &event in action.events() {
             match event {
                 Event::Forked(child) => {
@@ -124,6 +125,11 @@ impl Diagram {
                     self.begin_lane(child, next.get(child));
                     self.vertices[start].step = Some(step);
                     self.vertices[start].links.push(Link::Fork(before));
+                    last_child = Some(start);
+                }
+                Event::ChildWrote(l) => {
+                    let start = last_child.map(|start| &mut self.vertices[start]);
+                    start.into_iter().for_each(|start| start.events.push(Event::Wrote(l)));
                 }
                 Event::Joined(r) => self.end_lane(r, Fate::Joined(after)),
                 Event::Discarded(r) => self.end_lane(r, Fate::Discarded(after)),

@@ -59,7 +59,8 @@ impl Vertex {
         self.rule
     }
 
-    /// What the step from [`Vertex::previous`] did. A step without events is *pure*.
+    /// What the step from [`Vertex::previous`] did. A step without events is *pure*. A child's first
+    /// vertex has only the writes that [`Effect::fork_with_writes`](crate::Effect::fork_with_writes) gave it.
     pub fn events(&self) -> &[Event] {
         &self.events
     }

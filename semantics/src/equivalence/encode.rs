@@ -37,7 +37,8 @@ pub(super) fn numbering(state: &State) -> Numbering {
     let mut encoder = Encoder::default();
     for (r, local) in state.iter() {
         let revision = encoder.vertex(Vertex::Revision(r));
-        encoder.term(revision, local.expr(), IN_TERM);
+        let label = encoder.term(revision, local.expr(), IN_TERM);
+        encoder.term(revision, &local.all_notes().0, label);
         for (label, store) in [(IN_SNAPSHOT, local.snapshot()), (IN_STORE, local.store())] {
             for (l, cell) in store.iter() {
                 let cell = encoder.vertex(Vertex::Cell(l, cell));
@@ -93,6 +94,9 @@ impl<'s> Encoder<'s> {
 fn colours(state: &State, vertices: &[Vertex<'_>]) -> Vec<u32> {
     let describe = |vertex: &Vertex<'_>| match *vertex {
         Vertex::Revision(r) => match state.get(r) {
+            Some(local) if local.has_notes() => {
+                ((4, None), Term::pair(local.expr().clone(), local.all_notes().0.clone()))
+            }
             Some(local) => ((0, None), local.expr().clone()),
             None => ((1, None), Term::UNIT),
         },

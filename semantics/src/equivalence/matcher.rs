@@ -141,6 +141,9 @@ impl<'s> Matcher<'s> {
                 match (self.left.get(r), self.right.get(image)) {
                     (Some(a), Some(b)) => {
                         self.term(a.expr(), b.expr())?;
+                        if a.has_notes() || b.has_notes() {
+                            self.term(&a.all_notes().0, &b.all_notes().0)?;
+                        }
                         self.store(a.store(), b.store())?;
                         self.store(a.snapshot(), b.snapshot())?;
                     }

@@ -34,10 +34,11 @@ mod walk;
 use matcher::Matcher;
 use numbering::Numbering;
 
-use crate::{Renaming, State};
+use crate::{Renaming, Rid, State};
 
 /// `a ≈ b`
 pub fn equivalent(a: &State, b: &State) -> bool {
+    let (a, b) = (&*a.flattened(), &*b.flattened());
     a == b
         || (shape::of_state(a) == shape::of_state(b)
             && (Matcher::new(a, b).succeeds() || by_canonical_form(a, b).is_some()))
@@ -48,6 +49,7 @@ pub fn witness(a: &State, b: &State) -> Option<Renaming> {
     if a == b {
         return Some(Renaming::identity());
     }
+    let (a, b) = (&*a.flattened(), &*b.flattened());
     if shape::of_state(a) != shape::of_state(b) {
         return None;
     }
@@ -87,5 +89,7 @@ pub fn canonical_renaming(state: &State) -> Renaming {
 
 /// Whether the walk gives up depends on the class alone, so each class meets one method.
 fn canonical_numbering(state: &State) -> Numbering {
-    walk::numbering(state).unwrap_or_else(|| encode::numbering(state))
+    let flat = &*state.flattened();
+    let numbering = walk::numbering(flat).unwrap_or_else(|| encode::numbering(flat));
+    if state.shared().is_empty() { numbering } else { numbering.without(Rid::SHARED) }
 }

@@ -126,6 +126,13 @@ impl Numbering {
         }
     }
 
+    /// The same order without the revision identifier `left_out`.
+    pub(super) fn without(self, left_out: Rid) -> Self {
+        let mut revisions = Order::new();
+        self.revisions.ids().iter().filter(|&&r| r != left_out).for_each(|&r| revisions.add(r));
+        Self { revisions, ..self }
+    }
+
     pub(super) fn is_identity(&self) -> bool {
         self.locations.moves().next().is_none() && self.revisions.moves().next().is_none()
     }

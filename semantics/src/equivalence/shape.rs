@@ -33,7 +33,8 @@ pub(crate) fn of_cell(cell: &Cell) -> u64 {
 
 #[inline]
 pub(crate) fn of_local(local: &Local) -> u64 {
-    mix(mix(of_term(local.expr()), local.snapshot().shape()), local.store().shape())
+    let shape = mix(mix(of_term(local.expr()), local.snapshot().shape()), local.store().shape());
+    if local.has_notes() { mix(shape, of_term(&local.all_notes().0)) } else { shape }
 }
 
 #[inline]

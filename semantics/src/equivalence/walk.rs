@@ -48,6 +48,7 @@ impl<'s> Walk<'s> {
                 *entered += 1;
                 if let Some(local) = state.get(r) {
                     numbering.add(local.expr());
+                    numbering.add(&local.all_notes().0);
                     let both = [local.snapshot(), local.store()].into_iter();
                     stores.extend(both.filter(|store| !store.is_empty()).map(|store| (store, 0)));
                 }

@@ -25,18 +25,20 @@ impl Start {
         if let Self::Program(program) = self { Some(program) } else { None }
     }
 
-    /// The nodes of the program, or of all expressions and stored values of the state.
+    /// The nodes of the program, or of all expressions, stored values and notes of the state.
     pub fn size(&self) -> usize {
         match self {
             Self::Program(program) => program.size(),
-            Self::State(state) => state
-                .iter()
-                .flat_map(|(_, local)| {
+            Self::State(state) => {
+                let own = state.iter().flat_map(|(_, local)| {
                     let cells = local.snapshot().iter().chain(local.store().iter());
-                    cells.map(|(_, cell)| cell.value()).chain([local.expr()])
-                })
-                .map(Term::size)
-                .sum(),
+                    let notes = local.notes().map(|(_, note)| note);
+                    cells.map(|(_, cell)| cell.value()).chain([local.expr()]).chain(notes)
+                });
+                let shared = state.shared().iter().map(|(_, value)| value);
+                let notes = state.shared().notes().map(|(_, note)| note);
+                own.chain(shared).chain(notes).map(Term::size).sum()
+            }
         }
     }
 }

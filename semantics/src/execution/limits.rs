@@ -129,17 +129,20 @@ impl Outcome {
     }
 
     /// What can be seen of the main revision's value: a constant, an integer, a variable's name,
-    /// `<fun>`, `<loc>` or `<rev>`.
+    /// `<fun>`, `<loc>`, `<rev>`, or a tuple, list or tagged value of these.
     pub fn value(&self) -> Option<String> {
         let Self::Finished(value) = self else { return None };
-        Some(match value.view() {
-            Expr::Unit => "unit".into(),
-            Expr::Bool(b) => b.to_string(),
-            Expr::Int(n) => n.to_string(),
-            Expr::Var(x) => x.to_string(),
-            Expr::Loc(_) => "<loc>".into(),
-            Expr::Rev(_) => "<rev>".into(),
-            _ => "<fun>".into(),
-        })
+        Some(value.as_int().map_or_else(|| visible(value).to_string(), |n| n.to_string()))
+    }
+}
+
+/// `value` with a placeholder for each function and identifier in it.
+fn visible(value: &Term) -> Term {
+    match value.view() {
+        Expr::Loc(_) => Term::var("<loc>"),
+        Expr::Rev(_) => Term::var("<rev>"),
+        Expr::Lam(..) => Term::var("<fun>"),
+        _ if value.is_value() => value.map_children(|_, part| visible(part)),
+        _ => Term::var("<fun>"),
     }
 }

@@ -144,7 +144,8 @@ impl<'s> Machine<'s> {
         if !detached.is_empty() {
             self.outer.entry(r).or_default().extend(detached);
         }
-        if effect.result.is_value()
+        // A value in the frames of a tuple or a list is still a value, so more may be needed.
+        while effect.result.is_value()
             && let Some(frames) = self.outer.get_mut(&r)
         {
             let inner = frames.split_off(frames.len().saturating_sub(WINDOW));

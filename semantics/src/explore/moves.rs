@@ -158,13 +158,16 @@ fn run_rules(
 ) -> Result<(Changes, Reads), Limit> {
     let (r, local) = (pieces[piece].revision, pieces[piece].local.clone());
     let (mut changes, mut all) = (SmallVec::<[_; 2]>::new(), Reads::default());
+    if r == Rid::SHARED {
+        return Ok((Changes::new(), all));
+    }
     explorer.semantics.each_candidate(state, r, &local, |candidate| {
         let mut attempt = |offer| {
             let (effect, reads) = candidate.fire(offer);
             let effect = effect.filter(|_| candidate.allows(reads.taken(offer)));
             changes.extend(effect.map(|effect| change(explorer, pieces, candidate, effect)));
-            all.fresh_location |= reads.fresh_location;
-            all.fresh_revision |= reads.fresh_revision;
+            all.fresh_location |= reads.fresh_location || reads.further_locations > 0;
+            all.fresh_revision |= reads.fresh_revision || reads.further_revisions > 0;
             all.whole_state |= reads.whole_state;
             all.others.extend_from_slice(&reads.others);
             reads
@@ -194,10 +197,10 @@ fn change(
     let plug = |result| candidate.context.plug(result);
     let events = effect.apply(&mut written, (own, candidate.local), plug);
     let largest = |(_, local)| largest_new_term(candidate.local, local, &events);
-    if written.iter().map(largest).any(|size| size > explorer.max_term_size) {
+    if written.flattened().iter().map(largest).any(|size| size > explorer.max_term_size) {
         return Err(Limit::TermSize(explorer.max_term_size));
     }
-    let mut update = |r| (r, written.get(r).map(|local| pieces.intern(r, local)));
+    let mut update = |r| (r, written.part(r).map(|local| pieces.intern(r, local)));
     Ok(match update(own) {
         (_, Some(piece)) if others.is_empty() => Change::Own(piece),
         own => Change::Several([own].into_iter().chain(others.into_iter().map(update)).collect()),
@@ -212,5 +215,5 @@ fn largest_new_term(before: &Local, after: &Local, events: &[Event]) -> usize {
         [Event::Allocated(l) | Event::Wrote(l)] if store.is_large() => store.get(l).map(size),
         _ => store.iter().map(|(_, cell)| size(cell)).max(),
     };
-    after.expr().size().max(stored.unwrap_or(0))
+    after.expr().size().max(after.all_notes().0.size()).max(stored.unwrap_or(0))
 }

@@ -22,7 +22,7 @@ impl Names {
     /// Tests the steps of `r`, unless the rules are the standard ones.
     pub(super) fn test(&mut self, semantics: &Semantics, state: &State, r: Rid) {
         self.credit = self.credit.saturating_add(NODES_A_STEP);
-        if !self.matter && self.credit > 0 && !semantics.is_standard() {
+        if !self.matter && self.credit > 0 && r != Rid::SHARED && !semantics.is_standard() {
             self.credit = self.credit.saturating_sub_unsigned(Start::State(state.clone()).size());
             self.matter = steps_otherwise_when_renamed(semantics, state, r);
         }
@@ -34,8 +34,7 @@ fn steps_otherwise_when_renamed(semantics: &Semantics, state: &State, r: Rid) ->
     let (renamed, image) = (renaming.state(state), renaming.revision(r));
     let is_mimicked = |step: &Step| {
         let copies = semantics.steps_with(&renamed, image, renaming.fresh(step.fresh()));
-        let next = renaming.state(step.next());
-        copies.iter().any(|copy| *copy.next() == next)
+        copies.iter().any(|copy| *copy.next() == renaming.along(step, copy).state(step.next()))
     };
     let steps = semantics.steps_of(state, r);
     steps.len() != semantics.steps_of(&renamed, image).len() || !steps.iter().all(is_mimicked)

@@ -2,6 +2,7 @@
 //!
 //! A million states have a few thousand pieces between them, so a state is stored as a short list of
 //! numbers, in the order of its revisions, and whatever concerns one piece is worked out once.
+//! If an extension keeps a shared part in the state, that is one more piece, under `Rid::SHARED`.
 
 use std::ops::Index;
 
@@ -79,7 +80,8 @@ impl Pieces {
         let next = self.pieces.len() as u32;
         let number = *self.numbers.entry((r, local.clone())).or_insert(next);
         if number == next {
-            let alone = State::from_iter([(r, local.clone())]);
+            let mut alone = State::new();
+            alone.set_part(r, Some(local.clone()));
             let Description { shape, roles } = describe(r, local);
             let (class, roles) = if local.snapshot().is_large() || local.store().is_large() {
                 (NO_CLASS, roles)
@@ -133,7 +135,11 @@ impl Pieces {
 
     /// The state made of these pieces.
     pub(super) fn state(&self, numbers: &[u32]) -> State {
-        numbers.iter().map(|&number| (self[number].revision, self[number].local.clone())).collect()
+        let mut state = State::new();
+        for piece in numbers.iter().map(|&number| &self[number]) {
+            state.set_part(piece.revision, Some(piece.local.clone()));
+        }
+        state
     }
 
     /// Where the piece of `r` is in a state, or else where it would go.

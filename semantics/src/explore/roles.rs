@@ -24,6 +24,10 @@ pub(super) struct Description {
 pub(super) fn describe(r: Rid, local: &Local) -> Description {
     let mut roles = Roles::reachable(r, local);
     let mut shape = roles.add(shape::of_term(local.expr()), local.expr());
+    if local.has_notes() {
+        let notes = &local.all_notes().0;
+        shape = shape.wrapping_add(roles.add(mix(3, shape::of_term(notes)), notes));
+    }
     for (kind, store) in [(1, local.snapshot()), (2, local.store())] {
         let reached = &roles.numbering.locations.ids()[..roles.reached[1]];
         let cells: Vec<(Lid, &Cell)> = match store.is_large() {
@@ -61,6 +65,7 @@ impl Roles {
         let mut numbering = Numbering::new();
         numbering.revisions.add(r);
         numbering.add_within(local.expr(), DEPTH);
+        numbering.add_within(&local.all_notes().0, DEPTH);
         let mut followed = 0;
         while let Some(&l) = numbering.locations.ids().get(followed) {
             for cell in [local.snapshot().get(l), local.store().get(l)].into_iter().flatten() {

@@ -122,7 +122,7 @@ impl Search<'_> {
             while work < enough
                 && let Some(place) = self.queue.pop_front()
             {
-                if place.len() > self.explorer.max_revisions {
+                if place.len() > self.explorer.max_revisions && self.has_too_many_revisions(place) {
                     return Err(Limit::Revisions(self.explorer.max_revisions));
                 }
                 work += (place.len() + 1) * (place.len() + 4);
@@ -135,6 +135,11 @@ impl Search<'_> {
             self.busy += 1;
         }
         Ok(work)
+    }
+
+    /// A state's shared part is one of its pieces, but is not a revision.
+    fn has_too_many_revisions(&self, place: Place) -> bool {
+        self.pieces.state(self.seen.get(place)).len() > self.explorer.max_revisions
     }
 
     /// Finds the successors of the batch, running the rules wherever the moves are unknown.

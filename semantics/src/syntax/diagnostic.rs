@@ -34,8 +34,9 @@ impl Diagnostic {
         self
     }
 
-    /// Puts a more likely fix before any other.
+    /// Puts a more likely fix before any other. A fix that was already offered is moved there.
     pub fn first_help(mut self: Box<Self>, help: String) -> Box<Self> {
+        self.help.retain(|offered| *offered != help);
         self.help.insert(0, help);
         self
     }

@@ -1,7 +1,7 @@
 //! The likely fix for what people type out of habit from other languages, or paste from a paper.
 
 use super::excerpt::quoted;
-use super::lexer::keyword;
+use crate::lexer::keyword;
 
 pub(super) const COMMENTS: &str = "a comment starts with `#` and runs to the end of its line";
 pub(super) const RECURSION: &str =
@@ -43,7 +43,6 @@ pub(super) fn for_symbol(symbol: &str) -> Option<&'static str> {
             "there are no strings or characters; use integers"
         }
         "`" => "leave out the Markdown backticks",
-        "$" => TEX,
         "->" | "=>" | "→" | "|" => FUNCTIONS,
         "." => "a dot only follows a function's parameters, as in `\\x. body`",
         ":" => "write `:=` to assign; `:` only follows `?`, as in `c ? a : b`",
@@ -52,6 +51,31 @@ pub(super) fn for_symbol(symbol: &str) -> Option<&'static str> {
         "\u{FFFD}" => "a character was lost when this text was converted; type it again",
         _ => return None,
     })
+}
+
+/// The same, for the symbols that mean something where tuples, lists and tags are allowed.
+pub(super) fn for_symbol_in_data(symbol: &str) -> Option<&'static str> {
+    Some(match symbol {
+        "," => "a comma goes between the parts of a tuple `(a, b)` or a list `[a, b]`",
+        "]" => "write a list as `[]`, `[a, b]` or `[first | rest]`",
+        "'" => "there are no strings or characters; write a tagged value as `'none` or `'some(1)`",
+        _ => return None,
+    })
+}
+
+/// What to write for a `$`, which encloses TeX, applies a function in Haskell, and starts a name in
+/// a shell. The text before and after it shows which was meant.
+pub(super) fn for_dollar(before: &str, after: &str) -> &'static str {
+    let line = after.lines().next().unwrap_or_default().trim_end();
+    let starts_line = before.rsplit('\n').next().is_none_or(|start| start.trim().is_empty());
+    let encloses = line.ends_with('$') || (starts_line && after.trim_end().ends_with('$'));
+    if encloses || line.is_empty() || (starts_line && line.starts_with('\\')) {
+        TEX
+    } else if line.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+        "names do not start with `$`"
+    } else {
+        "there is no `$`: write `f $ a b` as `f (a b)`"
+    }
 }
 
 /// What to write for an unbound name that is a keyword elsewhere, or one of ours in capitals.

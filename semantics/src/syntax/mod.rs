@@ -23,7 +23,6 @@ mod decode;
 mod diagnostic;
 mod excerpt;
 mod hints;
-mod lexer;
 mod parser;
 mod printer;
 
@@ -33,6 +32,7 @@ pub use decode::{DecodeError, decode};
 pub use diagnostic::{SyntaxError, Warning};
 pub use printer::{abbreviate, print, print_marked, print_state};
 
+pub use crate::lexer::is_name;
 use crate::{Semantics, State, Term};
 use parser::{Dialect, Parser};
 
@@ -84,13 +84,6 @@ pub fn parse_term(text: &str, semantics: &Semantics) -> Result<Term, SyntaxError
 /// Parses a state as `Display` or [`print_state`] writes it. `->` may stand for `↦`.
 pub fn parse_state(text: &str, semantics: &Semantics) -> Result<State, SyntaxError> {
     Parser::run(text, semantics, Dialect::State, Parser::whole_state)
-}
-
-/// Whether `text`, exactly as it is spelled, can name a variable, a primitive or an isolation type.
-/// Keywords cannot, nor can `_`.
-pub fn is_name(text: &str) -> bool {
-    let token = lexer::Lexer::new(text).next();
-    token.kind == lexer::Kind::Word && token.spelling() == text && text != "_"
 }
 
 /// [`parse_term`] in the standard calculus.

@@ -102,12 +102,12 @@ impl Term {
     }
 
     #[inline]
-    fn unary(head: Head, child: Self) -> Self {
+    pub(super) fn unary(head: Head, child: Self) -> Self {
         Self::node(head, 1, [child, Self::UNIT, Self::UNIT])
     }
 
     #[inline]
-    fn binary(head: Head, left: Self, right: Self) -> Self {
+    pub(super) fn binary(head: Head, left: Self, right: Self) -> Self {
         Self::node(head, 2, [left, right, Self::UNIT])
     }
 }

@@ -40,6 +40,14 @@ pub enum Expr<'t> {
     Op(Op, &'t Term, &'t Term),
     /// A user's [`Primitive`](crate::Primitive) with its operands.
     Prim(Name, &'t [Term]),
+    /// `(e, e)`. A longer tuple is a pair whose second part is the rest.
+    Pair(&'t Term, &'t Term),
+    /// `[]`, the empty list.
+    Nil,
+    /// `[e | e]`: the first item of a list, and the list of the other items.
+    Cons(&'t Term, &'t Term),
+    /// `'tag(e)`
+    Tagged(Name, &'t Term),
 }
 
 /// A term's outermost form without its children: an [`Expr`] that can be compared and hashed.
@@ -78,6 +86,22 @@ pub enum Head {
     Op(Op),
     /// A user's primitive.
     Prim(Name),
+    /// A pair.
+    Pair,
+    /// The empty list.
+    Nil,
+    /// A list that is not empty.
+    Cons,
+    /// A tagged value, with its tag.
+    Tagged(Name),
+}
+
+impl Head {
+    /// Whether this is the form of a tuple, a list or a tagged value.
+    #[inline]
+    pub fn is_data(self) -> bool {
+        matches!(self, Self::Pair | Self::Nil | Self::Cons | Self::Tagged(_))
+    }
 }
 
 /// An operation on two integers.

@@ -1,6 +1,7 @@
 //! Terms: immutable, shared, and cheap to copy.
 
 mod build;
+mod data;
 mod expr;
 mod occurrences;
 mod summary;
@@ -49,6 +50,7 @@ enum Repr {
 struct Node {
     head: Head,
     arity: u8,
+    is_value: bool,
     /// Padded with `unit`.
     children: [Term; Term::MAX_CHILDREN],
     summary: Summary,
@@ -85,7 +87,9 @@ impl Term {
         if let Head::Lam(x) = head {
             summary.free.bind(x);
         }
-        Self(Repr::Node(Arc::new(Node { head, arity: arity as u8, children, summary })))
+        let is_value =
+            matches!(head, Head::Lam(_)) || (head.is_data() && children.iter().all(Self::is_value));
+        Self(Repr::Node(Arc::new(Node { head, arity: arity as u8, is_value, children, summary })))
     }
 
     #[inline(always)]
@@ -118,6 +122,10 @@ impl Term {
             Head::Join => Expr::Join(a),
             Head::Op(op) => Expr::Op(op, a, b),
             Head::Prim(name) => Expr::Prim(name, self.children()),
+            Head::Pair => Expr::Pair(a, b),
+            Head::Nil => Expr::Nil,
+            Head::Cons => Expr::Cons(a, b),
+            Head::Tagged(tag) => Expr::Tagged(tag, a),
         }
     }
 
@@ -195,10 +203,11 @@ impl Term {
         if let Repr::Node(node) = &self.0 { node.summary.size as usize } else { 1 }
     }
 
-    /// Whether this is a constant, a variable, an identifier or a function.
+    /// Whether this is a constant, a variable, an identifier, a function, or a tuple, list or
+    /// tagged value whose parts are all values.
     #[inline(always)]
     pub fn is_value(&self) -> bool {
-        if let Repr::Node(node) = &self.0 { matches!(node.head, Head::Lam(_)) } else { true }
+        if let Repr::Node(node) = &self.0 { node.is_value } else { true }
     }
 
     /// Whether both are one copy in memory or equal leaves. This implies equality.

@@ -1,4 +1,5 @@
-//! What a term knows about itself, so that most questions need no walk.
+//! Facts that are cached in each node of a term, such as its size and the identifiers in it, so
+//! that most questions about a term can be answered without visiting its parts.
 
 use crate::id::{Ceiling, bit};
 use crate::{Head, Isolation, Name};
@@ -83,6 +84,10 @@ fn digest(head: Head) -> u64 {
         Head::Join => 15,
         Head::Op(op) => mix(16, op as u64),
         Head::Prim(name) => mix(17, name.digest()),
+        Head::Pair => 18,
+        Head::Nil => 19,
+        Head::Cons => 20,
+        Head::Tagged(tag) => mix(21, tag.digest()),
     }
 }
 

@@ -1,6 +1,8 @@
 //! The rules, side conditions and merges on states worked out by hand.
 
+mod additions;
 mod conditions;
+mod data;
 mod merging;
 mod points;
 mod rules;

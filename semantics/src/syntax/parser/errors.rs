@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::{Call, Dialect, Opener, Parser, Pending};
+use crate::lexer::{Kind, Token, keyword};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::excerpt::quoted;
-use crate::syntax::lexer::{Kind, Token, keyword};
 use crate::syntax::{MAX_BYTES, MAX_NESTING, hints};
 
 impl Parser<'_> {
@@ -59,7 +59,7 @@ impl Parser<'_> {
                 error.help(hints::STATES)
             }
             (_, Kind::Equals | Kind::Colon) => error,
-            _ => with_symbol_hint(error, found),
+            _ => self.with_symbol_hint(error, found),
         }
     }
 
@@ -141,8 +141,25 @@ impl Parser<'_> {
             Kind::Colon | Kind::OpenBrace if matches!(self.innermost.opener, Opener::If) => {
                 self.unclosed()
             }
-            _ => with_symbol_hint(stray(), token),
+            Kind::CloseSquare
+                if self.enclosures.iter().any(|open| open.opener.closer() == token.kind) =>
+            {
+                self.unclosed()
+            }
+            _ => self.with_symbol_hint(stray(), token),
         }
+    }
+
+    fn with_symbol_hint(&self, error: Box<Diagnostic>, token: Token<'_>) -> Box<Diagnostic> {
+        let (before, after) = (&self.text[..token.start], &self.text[token.span().end..]);
+        let hint = match token.text {
+            "$" => Some(hints::for_dollar(before, after)),
+            symbol if self.takes_data() => {
+                hints::for_symbol_in_data(symbol).or(hints::for_symbol(symbol))
+            }
+            symbol => hints::for_symbol(symbol),
+        };
+        hint.into_iter().fold(error, |error, hint| error.help(hint))
     }
 
     /// The innermost enclosure should have ended by the current token.
@@ -151,7 +168,12 @@ impl Parser<'_> {
         let end = self.previous.span().end;
         match self.innermost.opener {
             Opener::Start => self.expected("the end of the input"),
-            Opener::Bracket => {
+            Opener::List(..) => {
+                let label = format!("expected `]` before {}", described(self.token));
+                Diagnostic::new(opening, "this `[` is never closed")
+                    .related(self.token.span(), label)
+            }
+            Opener::Bracket | Opener::Tuple(..) => {
                 let label = format!("expected `)` before {}", described(self.token));
                 Diagnostic::new(opening, "this `(` is never closed")
                     .related(self.token.span(), label)
@@ -189,7 +211,8 @@ impl Opener {
     fn closer(&self) -> Kind {
         match self {
             Opener::Start => Kind::End,
-            Opener::Bracket => Kind::Close,
+            Opener::Bracket | Opener::Tuple(..) => Kind::Close,
+            Opener::List(..) => Kind::CloseSquare,
             Opener::Let(_) => Kind::In,
             Opener::If => Kind::Then,
             Opener::Then(_) => Kind::Else,
@@ -209,13 +232,6 @@ fn described(token: Token<'_>) -> String {
         }
         Some('`') => "backtick".into(),
         Some(_) => quoted(token.text),
-    }
-}
-
-fn with_symbol_hint(error: Box<Diagnostic>, token: Token<'_>) -> Box<Diagnostic> {
-    match hints::for_symbol(token.text) {
-        Some(hint) => error.help(hint),
-        None => error,
     }
 }
 

@@ -4,6 +4,7 @@
 //! (`operator.rs`). Constructs that lack their last operand wait in `pending`, and those that lack
 //! a closing token in `enclosures`. Nothing recurses, so no input overflows the thread's stack.
 
+mod data;
 mod errors;
 mod operand;
 mod operator;
@@ -13,8 +14,8 @@ mod state;
 use std::ops::Range;
 
 use super::diagnostic::Diagnostic;
-use super::lexer::{Kind, Lexer, Token};
 use super::{MAX_BYTES, MAX_NESTING, MAX_NODES, SyntaxError, Warning, printer};
+use crate::lexer::{Kind, Lexer, Token};
 use crate::{Isolation, Name, Op, Semantics, Term};
 use printer::Level;
 use scope::Scope;
@@ -79,6 +80,10 @@ enum Opener {
     If,
     Then(Term),
     Question(Term),
+    /// A round bracket with a comma in it, or the one after a tag, and the parts read so far.
+    Tuple(Option<Name>, Vec<Term>),
+    /// A square bracket, with the items read so far and whether the `|` has been read.
+    List(Vec<Term>, bool),
 }
 
 struct Enclosure {
@@ -107,6 +112,8 @@ pub(super) struct Parser<'t> {
     bare_binders: Vec<(usize, Range<usize>)>,
     scope: Scope,
     brackets: usize,
+    /// Whether a stored value is being read, which `[max]` may follow.
+    in_cell: bool,
     nodes: usize,
     warnings: Vec<Diagnostic>,
     /// Where the warnings past `MAX_WARNINGS` begin, and their number.
@@ -145,6 +152,7 @@ impl<'t> Parser<'t> {
             bare_binders: Vec::new(),
             scope: Scope::default(),
             brackets: 0,
+            in_cell: false,
             nodes: 0,
             warnings: Vec::new(),
             more_warnings: None,
@@ -267,6 +275,16 @@ impl<'t> Parser<'t> {
         let (base, indent) = (self.pending.len(), self.previous.indent);
         let inner = Enclosure { opener, span, base, indent, likely_end: None };
         self.enclosures.push(std::mem::replace(&mut self.innermost, inner));
+    }
+
+    /// Like [`Parser::open`], for a round or square bracket that has just been consumed.
+    fn open_bracket(&mut self, opener: Opener) -> Result<()> {
+        self.brackets += 1;
+        if self.brackets > MAX_NESTING {
+            return Err(errors::too_deep(self.previous.span()));
+        }
+        self.open(opener, self.previous.span());
+        Ok(())
     }
 
     /// Consumes the closing token of the innermost enclosure, which is not the whole term.

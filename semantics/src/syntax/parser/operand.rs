@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::{Call, Dialect, Opener, Parser, Pending, Result, errors};
+use crate::lexer::{Kind, Token};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::excerpt::quoted;
-use crate::syntax::lexer::{Kind, Token};
 use crate::syntax::printer::Level;
-use crate::syntax::{MAX_IDENTIFIER, MAX_NESTING, hints};
-use crate::{Expr, Isolation, Lid, Name, Rid, Term};
+use crate::syntax::{MAX_IDENTIFIER, hints};
+use crate::{Expr, Isolation, Lid, Name, Primitive, Rid, Term};
 
 impl<'t> Parser<'t> {
     /// Reads up to and including the next atom, leaving pending whatever opens before it.
@@ -32,19 +32,16 @@ impl<'t> Parser<'t> {
             Kind::True | Kind::False => return Ok(Some(Term::bool(token.kind == Kind::True))),
             Kind::Digits => return self.integer(token).map(Some),
             Kind::Minus if self.token.kind == Kind::Digits => {
+                self.warn_of_double_minus(before, token);
                 self.advance();
                 return self.integer(token).map(Some);
             }
             Kind::Identifier => return self.identifier(token).map(Some),
             Kind::Word => return self.word(token),
             Kind::Open if self.eat(Kind::Close) => return Ok(Some(Term::UNIT)),
-            Kind::Open => {
-                self.brackets += 1;
-                if self.brackets > MAX_NESTING {
-                    return Err(errors::too_deep(token.span()));
-                }
-                self.open(Opener::Bracket, token.span());
-            }
+            Kind::Open => self.open_bracket(Opener::Bracket)?,
+            Kind::OpenSquare if self.takes_data() => return self.list(),
+            Kind::Foreign if self.is_tag(token, self.token) => return self.tagged(),
             Kind::Ref => {
                 let isolation = self.isolation_after_ref()?;
                 self.push(Pending::Ref(isolation))?;
@@ -84,6 +81,18 @@ impl<'t> Parser<'t> {
         Ok(Term::int(value))
     }
 
+    /// `x -- 1` is `x - (-1)`, but elsewhere `--` starts a comment or decrements.
+    fn warn_of_double_minus(&mut self, first: Token<'t>, second: Token<'t>) {
+        if first.kind == Kind::Minus && first.span().end == second.start {
+            let span = first.start..second.span().end;
+            self.warn(span.clone(), |_| {
+                Diagnostic::new(span, "`--` subtracts a negative number, so this adds")
+                    .help("write one `-` to subtract, or `- (-1)` if the number is negative")
+                    .help(hints::COMMENTS)
+            });
+        }
+    }
+
     fn identifier(&self, token: Token<'t>) -> Result<Term> {
         let location = token.text.starts_with("@l");
         if self.dialect == Dialect::Program {
@@ -100,6 +109,11 @@ impl<'t> Parser<'t> {
     fn word(&mut self, token: Token<'t>) -> Result<Option<Term>> {
         let spelling = token.spelling();
         let name = Name::new(&spelling);
+        let is_hidden = self.semantics.primitive(name).is_some_and(Primitive::is_run_time_only);
+        if is_hidden && self.dialect == Dialect::Program {
+            let message = format!("{} occurs only while a program runs", quoted(&spelling));
+            return Err(Diagnostic::new(token.span(), message).help("a program cannot hold it"));
+        }
         match self.arity(name) {
             Some(0) => return Ok(Some(Term::prim(name, []))),
             Some(arity) => {
@@ -217,9 +231,10 @@ impl<'t> Parser<'t> {
     }
 
     fn isolation_after_ref(&mut self) -> Result<Isolation> {
-        if !self.eat(Kind::OpenSquare) {
+        if self.token.kind != Kind::OpenSquare || self.at_list_after_ref() {
             return Ok(Isolation::Versioned);
         }
+        self.advance();
         let isolation = self.isolation()?;
         self.expect(Kind::CloseSquare, "`]`")?;
         Ok(isolation)

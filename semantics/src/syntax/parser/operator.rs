@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::{Opener, Parser, Pending, Result};
+use crate::lexer::Kind;
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::excerpt::quoted;
-use crate::syntax::lexer::Kind;
 use crate::syntax::printer::{Level, MAX_INDENT};
 use crate::{Op, Term};
 
@@ -34,6 +34,11 @@ impl Parser<'_> {
                 Some(term) => self.reduce(term, Level::Expr)?,
                 None => return Ok(None),
             };
+            if self.at_end_of_part() {
+                let Some(whole) = self.end_part(term)? else { return Ok(None) };
+                term = whole;
+                continue;
+            }
             match (&self.innermost.opener, self.token.kind) {
                 (Opener::Start, _) => return Ok(Some(term)),
                 (Opener::Bracket, Kind::Close) => {
@@ -52,7 +57,7 @@ impl Parser<'_> {
     /// Applies the prefixes that wait for `term`. `None` if a primitive takes it and wants more.
     fn complete_prefixes(&mut self, mut term: Term) -> Result<Option<Term>> {
         while self.top().is_some_and(|top| top.level() == Level::Prefix) {
-            let more = starts_argument(self.token.kind) || self.token.kind == Kind::Minus;
+            let more = self.at_argument() || self.token.kind == Kind::Minus;
             if let Some(Pending::Primitive(call)) = self.pending.last_mut()
                 && call.operands.len() + 1 < call.arity
                 && more
@@ -85,7 +90,7 @@ impl Parser<'_> {
                 self.open(Opener::Question(condition), token.span());
                 return self.count_nodes(1).map(|()| None);
             }
-            kind if kind == Kind::Bullet || starts_argument(kind) => {
+            kind if kind == Kind::Bullet || self.at_argument() => {
                 if !self.eat(Kind::Bullet) {
                     self.note_juxtaposition();
                 }
@@ -103,6 +108,10 @@ impl Parser<'_> {
         self.push(Pending::Op(op, left)).map(|()| None)
     }
 
+    fn at_argument(&self) -> bool {
+        starts_argument(self.token.kind) || self.at_data_argument()
+    }
+
     /// Consumes `in`, `then`, `else` or `:`, which ends the part that `term` is.
     fn next_part(&mut self, term: Term) -> Result<()> {
         let closed = self.close();
@@ -118,7 +127,7 @@ impl Parser<'_> {
             Opener::Then(condition) | Opener::Question(condition) => {
                 self.push(Pending::Else(condition, term))
             }
-            Opener::Start | Opener::Bracket => unreachable!("these have one part only"),
+            _ => unreachable!("no keyword ends a part of these"),
         }
     }
 

@@ -2,10 +2,13 @@
 
 use super::operand::identifier_number;
 use super::{Parser, Result};
+use crate::lexer::{Kind, Token, is_name};
 use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::excerpt::quoted;
-use crate::syntax::lexer::{Kind, Token};
-use crate::{Cell, Isolation, Lid, Local, Rid, State, Store};
+use crate::{Cell, Isolation, Lid, Local, Rid, Shared, State, Store, Term};
+
+/// Notes are kept in a list, so very many of them would take quadratic time.
+const MAX_NOTES: usize = 1_000;
 
 impl<'t> Parser<'t> {
     /// A state that makes up the whole text. Its braces and the commas in them are optional.
@@ -15,6 +18,15 @@ impl<'t> Parser<'t> {
             let braces = self.eat(Kind::OpenBrace);
             let end = if braces { Kind::CloseBrace } else { Kind::End };
             while !self.eat(end) {
+                if self.token.text == "shared" {
+                    let key = self.advance();
+                    if !state.shared().is_empty() {
+                        return Err(repeated(key));
+                    }
+                    state = state.with_shared(self.shared()?);
+                    self.eat(Kind::Comma);
+                    continue;
+                }
                 let key = self.key("@r", "a revision such as `@r1`")?;
                 let revision = Rid(identifier_number(key)?);
                 if state.get(revision).is_some() {
@@ -35,8 +47,49 @@ impl<'t> Parser<'t> {
         let store = self.store()?;
         self.expect(Kind::Comma, "`,` and the expression")?;
         let expr = self.term()?;
+        let (local, notes) = (Local::new(snapshot, store, expr), self.notes_and_end()?);
+        Ok(notes.into_iter().fold(local, |local, (name, value)| local.with_note(&name, value)))
+    }
+
+    /// What follows the word `shared`: `↦ ⟨store, notes⟩`.
+    fn shared(&mut self) -> Result<Shared> {
+        self.expect(Kind::Arrow, "`↦`")?;
+        self.expect(Kind::OpenAngle, "`⟨shared locations, notes⟩`")?;
+        let (start, mut shared) = (self.token.start, Shared::new());
+        for (l, cell) in self.store()?.iter() {
+            if *cell != Cell::new(Isolation::Versioned, cell.value().clone()) {
+                let message = format!("{l} is shared, so it cannot have an isolation type");
+                return Err(Diagnostic::new(start..self.previous.span().end, message));
+            }
+            shared = shared.with(l, cell.value().clone());
+        }
+        let notes = self.notes_and_end()?;
+        Ok(notes.into_iter().fold(shared, |shared, (name, value)| shared.with_note(&name, value)))
+    }
+
+    /// Any number of `, name = value`, and then `⟩`.
+    fn notes_and_end(&mut self) -> Result<Vec<(String, Term)>> {
+        let mut notes: Vec<(String, Term)> = Vec::new();
+        while self.eat(Kind::Comma) {
+            let name = self.token.spelling().into_owned();
+            if !is_name(&name) {
+                return Err(self.expected("a note such as `name = 1`"));
+            }
+            let key = self.advance();
+            if notes.iter().any(|(known, _)| *known == name) {
+                return Err(repeated(key));
+            }
+            if notes.len() == MAX_NOTES {
+                return Err(Diagnostic::new(
+                    key.span(),
+                    format!("there are more than {MAX_NOTES} notes"),
+                ));
+            }
+            self.expect(Kind::Equals, "`=` and the value of the note")?;
+            notes.push((name, self.term()?));
+        }
         self.expect(Kind::CloseAngle, "`⟩`")?;
-        Ok(Local::new(snapshot, store, expr))
+        Ok(notes)
     }
 
     fn store(&mut self) -> Result<Store> {
@@ -60,7 +113,9 @@ impl<'t> Parser<'t> {
     }
 
     fn cell(&mut self) -> Result<Cell> {
+        self.in_cell = true;
         let value = self.term()?;
+        self.in_cell = false;
         if !self.eat(Kind::OpenSquare) {
             return Ok(Cell::new(Isolation::Versioned, value));
         }

@@ -1,4 +1,4 @@
-//! Terms and states to text.
+//! Writes terms and states as text that the parser reads back.
 
 mod layout;
 mod pieces;
@@ -96,8 +96,8 @@ pub(super) fn measure(term: &Term) -> (usize, usize) {
     let mut word = String::new();
     for piece in Pieces::new(term, None) {
         match piece {
-            Piece::Text("(") => open += 1,
-            Piece::Text(")") => open -= 1,
+            Piece::Text("(" | "[") => open += 1,
+            Piece::Text(")" | "]") => open -= 1,
             _ => {}
         }
         deepest = deepest.max(open);

@@ -1,4 +1,5 @@
-//! A term as a stream of words and places to break: the one home of brackets, sugar and style.
+//! Turns a term into a stream of words and places where a line may break. Every decision about
+//! brackets, `let` and `;` is made here.
 //!
 //! The output keeps to the strict grammar, so other implementations can read it too.
 
@@ -6,7 +7,8 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
-use crate::{Expr, Isolation, Lid, Name, Op, Rid, Term};
+use crate::syntax::MAX_NESTING;
+use crate::{Expr, Head, Isolation, Lid, Name, Op, Rid, Term};
 
 /// The grammar's levels, from the loosest binding to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,12 +85,23 @@ struct Sub<'t> {
     slot: Level,
     /// Whether it continues its parent's group, as the rest of a sequence does.
     chained: bool,
+    style: Style,
+}
+
+/// Choices that hold for a whole term.
+#[derive(Clone, Copy)]
+struct Style {
+    /// Whether to avoid `let x = let y = …`. That takes brackets, so it is not done for a term
+    /// large enough for them to pass the parser's limit on nesting.
+    unnests_lets: bool,
+    /// Whether the term is a stored value, after which `[max]` would give the isolation type.
+    is_stored: bool,
 }
 
 impl<'t> Sub<'t> {
     fn child(self, index: usize, term: &'t Term, slot: Level) -> Self {
         let path = self.path.and_then(|path| path.strip_prefix(&[index]));
-        Sub { term, path, slot, chained: false }
+        Sub { term, path, slot, chained: false, style: self.style }
     }
 
     fn chained_if(self, chained: bool) -> Self {
@@ -103,7 +116,15 @@ impl<'t> Sub<'t> {
     fn as_let(self) -> Option<(Name, Self, Self)> {
         let (name, value, body) = self.term.as_let()?;
         let function = self.child(0, &self.term.children()[0], Level::Expr);
-        let slot = if name == Name::WILDCARD { Level::Stmt } else { Level::Expr };
+        let is_named = |name| name != Name::WILDCARD;
+        let nested = self.style.unnests_lets
+            && is_named(name)
+            && value.as_let().is_some_and(|(inner, ..)| is_named(inner));
+        // A short function around a long `let` reads better as the call that it most likely was.
+        if nested && body.size() <= value.size() {
+            return None;
+        }
+        let slot = if is_named(name) && !nested { Level::Expr } else { Level::Stmt };
         let parts = (name, self.child(1, value, slot), function.child(0, body, Level::Expr));
         (!function.is_marked()).then_some(parts)
     }
@@ -130,6 +151,16 @@ impl<'t> Sub<'t> {
 
     fn is_function(self) -> bool {
         matches!(self.term.view(), Expr::Lam(..))
+    }
+
+    fn is_list(self) -> bool {
+        matches!(self.term.head(), Head::Nil | Head::Cons)
+    }
+
+    /// Whether it is a list of one word, which after `ref` would be read as an isolation type.
+    fn looks_like_isolation(self) -> bool {
+        let Expr::Cons(first, rest) = self.term.view() else { return false };
+        rest.head() == Head::Nil && matches!(first.view(), Expr::Var(_) | Expr::Prim(_, []))
     }
 
     fn is_conditional(self) -> bool {
@@ -183,7 +214,17 @@ impl Iterator for Pieces<'_> {
 
 impl<'t> Pieces<'t> {
     pub fn new(term: &'t Term, marked: Option<&'t [usize]>) -> Self {
-        let root = Sub { term, path: marked, slot: Level::Expr, chained: false };
+        Self::styled(term, marked, false)
+    }
+
+    /// The pieces of the value in a cell.
+    pub fn stored(term: &'t Term) -> Self {
+        Self::styled(term, None, !term.head().is_data())
+    }
+
+    fn styled(term: &'t Term, marked: Option<&'t [usize]>, is_stored: bool) -> Self {
+        let style = Style { unnests_lets: term.size() <= MAX_NESTING, is_stored };
+        let root = Sub { term, path: marked, slot: Level::Expr, chained: false, style };
         Pieces { stack: smallvec::smallvec![root.into()] }
     }
 
@@ -216,7 +257,7 @@ impl<'t> Pieces<'t> {
         emit!(self: Text("let "), Text(name.as_str()), Text(" ="));
         if value.is_function() {
             emit!(self: GROUP, Text(" "), value.chained_if(true), Break, Text("in"), End);
-        } else if value.is_block() || value.is_conditional() {
+        } else if (value.is_block() || value.is_conditional()) && !value.needs_brackets() {
             emit!(self: GROUP, INDENT, Break, value, End, Break, Text("in"), End);
         } else {
             emit!(self: Text(" "), value, Text(" in"));
@@ -275,7 +316,12 @@ impl<'t> Pieces<'t> {
                 emit!(self: sub.child(0, left, left_slot));
                 emit!(self: GROUP, INDENT, Break, Text(op.symbol()), Text(" "), right, End, End);
             }
-            Expr::Ref(Isolation::Versioned, value) => self.prefix("ref ", sub, value),
+            Expr::Ref(Isolation::Versioned, value) => match sub.child(0, value, Level::Atom) {
+                list if list.looks_like_isolation() => {
+                    emit!(self: Text("ref "), Text("("), list, Text(")"))
+                }
+                value => emit!(self: Text("ref "), value),
+            },
             Expr::Ref(isolation, value) => {
                 emit!(self: Text("ref["), Text(isolation.name()));
                 self.prefix("] ", sub, value);
@@ -289,7 +335,41 @@ impl<'t> Pieces<'t> {
                     self.argument(sub.child(index, operand, Level::Atom));
                 }
             }
+            Expr::Pair(..) => self.items(sub, "(", ")"),
+            Expr::Nil => emit!(self: Text("[]")),
+            Expr::Cons(..) => self.items(sub, "[", "]"),
+            Expr::Tagged(tag, payload) => {
+                emit!(self: Text("'"), Text(tag.as_str()));
+                let payload = sub.child(0, payload, Level::Expr);
+                match payload.term.head() {
+                    Head::Unit if !payload.is_marked() => {}
+                    Head::Pair if !payload.is_marked() => emit!(self: payload),
+                    _ => emit!(self: Text("("), payload, Text(")")),
+                }
+            }
         }
+    }
+
+    /// A tuple or a list, with as many items on each line as fit.
+    fn items(&mut self, mut rest: Sub<'t>, open: &'static str, close: &'static str) {
+        let head = rest.term.head();
+        emit!(self: Text(open), INDENT);
+        loop {
+            let [first, others] = rest.term.children() else { unreachable!("it has two parts") };
+            emit!(self: rest.child(0, first, Level::Expr));
+            rest = rest.child(1, others, Level::Expr);
+            // A marked rest has to be shown as a term of its own.
+            if others.head() != head || rest.is_marked() {
+                break;
+            }
+            emit!(self: Text(","), GROUP, Break, End);
+        }
+        if head == Head::Pair {
+            emit!(self: Text(","), GROUP, Break, End, rest);
+        } else if rest.term.head() != Head::Nil || rest.is_marked() {
+            emit!(self: Text(" | "), rest);
+        }
+        emit!(self: End, Text(close));
     }
 
     fn prefix(&mut self, keyword: &'static str, sub: Sub<'t>, operand: &'t Term) {
@@ -298,7 +378,9 @@ impl<'t> Pieces<'t> {
 
     /// A function or a block opens on the current line. Anything else moves down whole.
     fn argument(&mut self, argument: Sub<'t>) {
-        if argument.level() == Level::Expr {
+        if argument.style.is_stored && argument.is_list() {
+            emit!(self: GROUP, INDENT, Break, Text("("), argument, Text(")"), End, End);
+        } else if argument.level() == Level::Expr {
             emit!(self: GROUP, INDENT, Break, End, End, argument);
         } else {
             emit!(self: GROUP, INDENT, Break, argument, End, End);

@@ -1,4 +1,5 @@
-//! Text to tokens.
+//! Splits text into tokens. The parser reads them, and the calculus asks [`is_name`] whether the
+//! name of an added primitive or isolation type could be written in a program.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -106,6 +107,18 @@ pub(super) const KEYWORDS: [(&str, Kind); 11] = [
 
 pub(super) fn keyword(word: &str) -> Option<Kind> {
     KEYWORDS.iter().find(|(text, _)| *text == word).map(|(_, kind)| *kind)
+}
+
+/// Whether `text`, exactly as it is spelled, can name a variable, a primitive or an isolation type.
+/// Keywords cannot, nor can `_`.
+pub fn is_name(text: &str) -> bool {
+    let token = Lexer::new(text).next();
+    token.kind == Kind::Word && token.spelling() == text && text != "_"
+}
+
+/// Whether `'text` can be written as a tag. `'a'` cannot, since it is more likely a character.
+pub(super) fn is_tag(text: &str) -> bool {
+    (is_name(text) || keyword(text).is_some()) && !text.ends_with('\'')
 }
 
 #[derive(Clone, Copy, Debug)]
