@@ -42,6 +42,8 @@ mod report;
 #[allow(dead_code, unused_imports)]
 mod subject;
 pub mod threaded;
+#[allow(dead_code, unused_imports)]
+mod triage;
 mod variant;
 
 pub use campaign::Check;

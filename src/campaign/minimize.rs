@@ -7,7 +7,7 @@ use super::Check;
 use super::judge::Judge;
 use super::sweep::{self, Sweep};
 use crate::Failure;
-use crate::failure::PANIC;
+use crate::failure::{PANIC, UNSHRUNK};
 use crate::guard::guard;
 
 /// A smaller program is tried on all of its schedules if it has at most this many nodes…
@@ -23,9 +23,12 @@ impl Check {
         // A smaller program is seldom in the sample that the larger one was in.
         let oracles: Vec<_> = judge.oracles.iter().map(|it| it.clone().on_every_case()).collect();
         let (judge, mut result) = (Judge { oracles: &oracles, ..judge }, None);
+        let mut unshrunk_file = None;
         if self.shrink {
             if let Some(folder) = &self.out {
-                without_idle_renaming(judge, found.clone()).save(folder, "-unshrunk");
+                let mut unshrunk = without_idle_renaming(judge, found.clone());
+                unshrunk.save(folder, UNSHRUNK);
+                unshrunk_file = unshrunk.saved.path;
             }
             // A candidate may panic in a user's rule; the failure in hand is then kept as it is.
             result = guard(|| self.smaller(judge, &found)).ok().flatten();
@@ -33,6 +36,7 @@ impl Check {
         let unshrunk_size = Some(found.size());
         let mut result = without_idle_renaming(judge, result.unwrap_or(found));
         (result.origin, result.unshrunk_size) = (Some(origin), unshrunk_size);
+        result.unshrunk_file = unshrunk_file;
         self.out.iter().for_each(|folder| result.save(folder, ""));
         result
     }

@@ -8,7 +8,7 @@ use revcheck_semantics::{Case, Execution, Recipe};
 
 use super::judge::{Judge, Judged};
 use super::{Check, minimize, sweep};
-use crate::failure::{Document, PANIC, read_recipe};
+use crate::failure::{Document, Origin, PANIC, UNSHRUNK, files_at, read_recipe};
 use crate::input::Input;
 use crate::report::{Part, Tally};
 use crate::variant::{Override, Variant};
@@ -32,6 +32,17 @@ impl Stored {
     /// Runs and judges it.
     pub(crate) fn failure(&self) -> Option<crate::Failure> {
         self.judged(&mut self.judge().tally()).err().map(|failure| *failure)
+    }
+
+    /// Whether this was saved before shrinking, and adds nothing because `shrunk` still fails.
+    fn is_twin_of(&self, shrunk: &Stored) -> bool {
+        let name = |file: &Stored| Some(file.path.file_name()?.to_str()?.to_owned());
+        let (Some(own), Some(other)) = (name(self), name(shrunk)) else { return false };
+        let rules = |file: &Stored| (file.variant.settings(), file.variant.mutant());
+        own.split_once(UNSHRUNK).is_some_and(|(oracle, _)| other.starts_with(oracle))
+            && !other.contains(UNSHRUNK)
+            && (self.path.parent(), rules(self)) == (shrunk.path.parent(), rules(shrunk))
+            && shrunk.failure().is_some()
     }
 
     /// Whether it runs to its end and yet gives its oracle nothing to judge.
@@ -74,31 +85,11 @@ impl Check {
     ) -> Result<Report, Error> {
         let mut stored = Vec::new();
         for path in paths {
-            for file in Self::failure_files(path.as_ref())? {
+            for file in files_at(path.as_ref())? {
                 stored.push(self.load(&file, &Input::read(&file)?, &|_, _| {})?);
             }
         }
         Ok(self.rerun(&stored))
-    }
-
-    /// `path` itself, or the `.rev` files in and below it, in order.
-    pub(crate) fn failure_files(path: &Path) -> Result<Vec<PathBuf>, Error> {
-        if !path.is_dir() {
-            return Ok(vec![path.into()]);
-        }
-        let unreadable = |e| Error::file(path, format!("cannot read it: {e}"));
-        let mut files = Vec::new();
-        for entry in path.read_dir().map_err(unreadable)? {
-            let entry = entry.map_err(unreadable)?;
-            let hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
-            let is_rev = entry.path().extension().is_some_and(|e| e.eq_ignore_ascii_case("rev"));
-            // `file_type` does not follow links, so a cycle of them is never entered.
-            if !hidden && (entry.file_type().map_err(unreadable)?.is_dir() || is_rev) {
-                files.extend(Self::failure_files(&entry.path())?);
-            }
-        }
-        files.sort();
-        Ok(files)
     }
 
     pub(crate) fn load(
@@ -110,14 +101,13 @@ impl Check {
         let plain =
             "this is no failure file: it has no `#! format:` line. `revcheck check` takes programs";
         let document = Document::read(input)?.ok_or_else(|| Error::at(&input.name, plain))?;
+        if let Some(other) = Origin::of(input)?.filter(|origin| *origin != Origin::Check) {
+            return Err(Error::at(&input.name, other.advice()));
+        }
         document.expect_calculus(&self.variant)?;
         let oracle = document.require("oracle")?;
         let oracles = match oracle.value.as_str() {
             PANIC => self.selected_oracles()?,
-            crate::failure::CONFORM => {
-                let advice = "this is a failure of a library; name its adapter, as in `revcheck replay FILE -- CMD`";
-                return Err(Error::at(&input.name, advice));
-            }
             name => vec![self.find_oracle(name).map_err(|e| oracle.error(e))?.clone()],
         };
         let oracles = oracles.into_iter().map(Oracle::on_every_case).collect();
@@ -138,6 +128,8 @@ impl Check {
 
     pub(crate) fn rerun(&self, stored: &[Stored]) -> Report {
         let began = Instant::now();
+        let (stored, twins): (Vec<_>, Vec<_>) =
+            stored.iter().partition(|file| !stored.iter().any(|other| file.is_twin_of(other)));
         let used = |name| stored.iter().any(|s| s.oracles.iter().any(|o| o.name() == name));
         let known = self.known_oracles().iter().map(|(oracle, _)| oracle.clone());
         let oracles: Vec<Oracle> = known.filter(|oracle| used(oracle.name())).collect();
@@ -153,6 +145,10 @@ impl Check {
             match file.judged(&mut tally) {
                 Err(mut failure) => {
                     failure.saved.path = Some(file.path.clone());
+                    let mut twins = twins.iter().filter(|twin| twin.is_twin_of(file));
+                    // File names do not say which is which if there are several.
+                    let twin = twins.next().filter(|_| twins.next().is_none());
+                    failure.unshrunk_file = twin.map(|twin| twin.path.clone());
                     report.add_failure(index, *failure);
                 }
                 // One file that shows nothing must not hide behind another that holds.

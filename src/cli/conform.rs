@@ -99,7 +99,7 @@ pub(super) fn replay(args: Replay<'_>, base: &Check, console: &Console) -> Statu
         "this is a failure of the semantics, not of a library; replay it without `-- CMD`";
     let mut stored = Vec::new();
     for path in args.paths {
-        for file in Check::failure_files(path)? {
+        for file in crate::failure::files_at(path)? {
             match Stored::read(&file, &base.variant, &change)? {
                 Some(read) => stored.push(read),
                 // `check` and `conform` share their default folder.

@@ -11,8 +11,7 @@ use super::html::HtmlArgs;
 use super::settings::SettingsArgs;
 use super::{Console, Status, conform, trace};
 use crate::campaign::Stored;
-use crate::failure::Document;
-use crate::input::Input;
+use crate::failure::{Origin, open_all};
 use crate::{Check, html};
 
 const EXAMPLES: &str = "\
@@ -60,24 +59,9 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         return conform::replay(replay, &base, console);
     }
     let change = |settings: &mut _, mutant: &mut _| args.settings.change(settings, mutant);
-    let mut stored = Vec::new();
-    for path in &args.paths {
-        for file in Check::failure_files(path)? {
-            let input = Input::read(&file)?;
-            // `check` and `conform` share their default folder.
-            if path.is_dir()
-                && let Some(document) = Document::read(&input)?
-                && document.is_of_a_library()?
-            {
-                let name = &input.name;
-                console.warn(format!(
-                    "{name}: skipped: this is a failure of a library; replay it with `-- CMD`"
-                ));
-            } else {
-                stored.push(base.load(&file, &input, &change)?);
-            }
-        }
-    }
+    let files = open_all(&args.paths, Origin::Check, |skipped| console.warn(skipped))?;
+    let stored = files.iter().map(|(path, input)| base.load(path, input, &change));
+    let stored = stored.collect::<Result<Vec<_>, _>>()?;
     let mut report = base.rerun(&stored);
     if args.trace {
         let traces = stored.iter().flat_map(|file| show(file, console)).collect();

@@ -49,7 +49,7 @@ impl Stored {
         let (mut settings, mut mutant) = (base.settings(), base.mutant().map(Into::into));
         let (mut earlier, mut runs, mut follows_greeting) = (Vec::new(), 1, true);
         if let Some(document) = Document::read(&input)? {
-            if !document.is_of_a_library()? {
+            if crate::failure::Origin::of(&input)? != Some(crate::failure::Origin::Conform) {
                 return Ok(None);
             }
             document.expect_only(|key| {

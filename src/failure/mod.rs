@@ -3,19 +3,19 @@
 mod document;
 mod format;
 mod steps;
+mod stored;
 mod text;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-pub(crate) use document::Document;
-#[cfg(feature = "cli")]
-pub(crate) use document::Header;
+pub(crate) use document::{Document, Header};
 pub(crate) use format::{read_recipe, write_move};
 use revcheck_oracles::Violation;
 use revcheck_semantics::{
     Case, Fresh, Move, Recipe, Semantics, Settings, Start, Step, Trace, syntax,
 };
 pub(crate) use steps::step_line;
+pub(crate) use stored::{Origin, files_at, open_all};
 
 use crate::files::{self, Saved};
 use crate::variant::Variant;
@@ -32,6 +32,9 @@ pub(crate) const PANIC: &str = "panic";
 /// What stands for the oracle when a library departs from the semantics.
 pub(crate) const CONFORM: &str = "conform";
 
+/// What marks the name of the file that is saved before shrinking, in case the run is killed.
+pub(crate) const UNSHRUNK: &str = "-unshrunk";
+
 /// A case on which an oracle fails. It displays as a report for people.
 #[derive(Clone, Debug)]
 pub struct Failure {
@@ -45,6 +48,8 @@ pub struct Failure {
     pub(crate) semantics: Semantics,
     pub(crate) origin: Option<String>,
     pub(crate) unshrunk_size: Option<usize>,
+    /// The file of the same failure before it was shrunk.
+    pub(crate) unshrunk_file: Option<PathBuf>,
     pub(crate) saved: Saved,
 }
 
@@ -67,6 +72,7 @@ impl Failure {
             semantics: variant.semantics().clone(),
             origin: None,
             unshrunk_size: None,
+            unshrunk_file: None,
             saved: Saved::default(),
         }
     }

@@ -44,7 +44,11 @@ impl Display for Failure {
 
         self.saved.problem.iter().try_for_each(|problem| write!(f, "\n{problem}"))?;
         match self.file() {
-            Some(path) => writeln!(f, "\nfailure file: {}", path.display()),
+            Some(path) => {
+                writeln!(f, "\nfailure file: {}", path.display())?;
+                let mut unshrunk = self.unshrunk_file.iter();
+                unshrunk.try_for_each(|path| writeln!(f, "before shrinking: {}", path.display()))
+            }
             None if self.saved.problem.is_none() => Ok(()),
             None => {
                 write!(f, "\nSave this as a .rev file to replay it:\n\n{}", self.to_file_text())

@@ -158,3 +158,14 @@ fn a_renaming_is_saved_only_if_the_failure_needs_it() {
             .contains("#! renaming")
     );
 }
+
+#[test]
+fn a_failure_and_its_unshrunk_twin_are_one_counterexample() {
+    let scratch = Scratch::new();
+    let found = scratch.run("check --seed 1 --fork-fresh stores --oracle determinacy --out f");
+    let replayed = scratch.run("replay f").exits(1);
+    assert!(replayed.stdout.contains("violation: 1 counterexample"), "{replayed:?}");
+    for output in [found.exits(1), replayed] {
+        assert!(output.stdout.contains("before shrinking: f/determinacy-unshrunk-"), "{output:?}");
+    }
+}

@@ -1,0 +1,87 @@
+//! Finds and opens the files that `replay` is given, whichever command wrote them.
+
+use std::path::{Path, PathBuf};
+
+use super::document::Document;
+use crate::Error;
+use crate::input::Input;
+
+/// The command that a failure file came from. They all share one default folder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Check,
+    Conform,
+    Laws,
+}
+
+impl Origin {
+    /// `None` for a file without the headers of a failure file, such as a plain program.
+    pub(crate) fn of(input: &Input) -> Result<Option<Origin>, Error> {
+        let Some(document) = Document::read(input)? else { return Ok(None) };
+        Ok(Some(if document.get("data")?.is_some() {
+            Origin::Laws
+        } else if document.is_of_a_library()? {
+            Origin::Conform
+        } else {
+            Origin::Check
+        }))
+    }
+
+    /// What such a file is, and how to replay it.
+    pub(crate) fn advice(self) -> &'static str {
+        match self {
+            Origin::Check => {
+                "this is a failure of the semantics, not of a library; replay it without `-- CMD`"
+            }
+            Origin::Conform => {
+                "this is a failure of a library; name its adapter, as in `revcheck replay FILE -- CMD`"
+            }
+            Origin::Laws => {
+                "this is a failure of a merge; replay it with the adapter or the driver that `revcheck laws` was given"
+            }
+        }
+    }
+}
+
+/// Reads the files at `paths` for a replay of `wanted` failures. A file of another origin is an
+/// error if it was named itself. If it merely lies in a folder, `skip` is told, and it is left out.
+pub(crate) fn open_all(
+    paths: &[PathBuf],
+    wanted: Origin,
+    mut skip: impl FnMut(String),
+) -> Result<Vec<(PathBuf, Input)>, Error> {
+    let mut opened = Vec::new();
+    for path in paths {
+        for file in files_at(path)? {
+            let input = Input::read(&file)?;
+            match Origin::of(&input)?.filter(|origin| *origin != wanted) {
+                None => opened.push((file, input)),
+                Some(other) if path.is_dir() => {
+                    skip(format!("{}: skipped: {}", input.name, other.advice()))
+                }
+                Some(other) => return Err(Error::at(&input.name, other.advice())),
+            }
+        }
+    }
+    Ok(opened)
+}
+
+/// `path` itself, or the `.rev` files in and below it, in order.
+pub(crate) fn files_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
+    if !path.is_dir() {
+        return Ok(vec![path.into()]);
+    }
+    let unreadable = |e| Error::file(path, format!("cannot read it: {e}"));
+    let mut files = Vec::new();
+    for entry in path.read_dir().map_err(unreadable)? {
+        let entry = entry.map_err(unreadable)?;
+        let hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        let is_rev = entry.path().extension().is_some_and(|e| e.eq_ignore_ascii_case("rev"));
+        // `file_type` does not follow links, so a cycle of them is never entered.
+        if !hidden && (entry.file_type().map_err(unreadable)?.is_dir() || is_rev) {
+            files.extend(files_at(&entry.path())?);
+        }
+    }
+    files.sort();
+    Ok(files)
+}
