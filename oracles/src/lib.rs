@@ -1,6 +1,6 @@
 //! The metatheory of concurrent revisions as executable properties.
 //!
-//! An [`Oracle`] takes a semantics and a state or a case, and gives a [`Verdict`]. Each function
+//! An [`Oracle`] takes a semantics and a state or a case, and gives an [`Answer`]. Each function
 //! here makes one, and its documentation states the property and names the Isabelle lemma of
 //! Overbeek, *Formalizing Determinacy of Concurrent Revisions* (CPP 2020).
 //!
@@ -18,8 +18,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod answer;
 pub mod diagram;
 mod differential;
+mod inquiry;
 mod metatheory;
 mod oracle;
 mod support;
@@ -27,10 +29,13 @@ mod support;
 mod tests;
 mod verdict;
 
+pub use answer::Answer;
 pub use differential::reference::reference;
 pub use differential::substitution::substitution;
+pub use inquiry::Inquiry;
 pub use metatheory::confluence::confluence;
 pub use metatheory::determinacy::determinacy;
+pub use metatheory::distinct_identifiers::distinct_identifiers;
 pub use metatheory::equivalence::equivalence;
 pub use metatheory::inductive_invariant::{inductive_invariant, subsumption_alone};
 pub use metatheory::local_determinism::local_determinism;
@@ -55,6 +60,7 @@ pub use verdict::{Verdict, Violation};
 /// symptom, and a broken lemma before a mere difference from the standard calculus.
 pub fn all() -> Vec<Oracle> {
     let mut oracles = vec![
+        distinct_identifiers(),
         unique_decomposition(),
         redex_not_value(),
         plug_decomposition(),

@@ -1,4 +1,4 @@
-//! What an oracle answers.
+//! Whether a property holds, and why not.
 
 use revcheck_semantics::{State, Step};
 
@@ -8,8 +8,9 @@ use revcheck_semantics::{State, Step};
 pub enum Verdict {
     /// The property's assumptions are met and its conclusion holds.
     Held,
-    /// Its assumptions are not met, or a limit came first. This is counted apart from `Held`, so
-    /// that a vacuous pass shows.
+    /// Its assumptions are not met. This is counted apart from `Held`, so that a vacuous pass shows.
+    ///
+    /// An oracle that can meet a limit should give an [`Answer`](crate::Answer), which can say so.
     NotApplicable,
     /// The property fails.
     Violated(Box<Violation>),

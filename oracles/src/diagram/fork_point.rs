@@ -10,7 +10,7 @@ use crate::Oracle;
 
 pub(super) fn oracle() -> Oracle {
     let about = "at a join the gca is the joinee's fork point, and its store is the snapshot";
-    Oracle::on_cases("gca-is-fork-point", about, |semantics, case| {
+    Oracle::on_cases_with_limits("gca-is-fork-point", about, |semantics, case| {
         each_diagram(semantics, case, joins, |diagram| {
             let ancestry = Ancestry::of(diagram);
             diagram.joins().find_map(|join| {

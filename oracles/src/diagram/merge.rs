@@ -12,7 +12,7 @@ use crate::Oracle;
 
 pub(super) fn oracle() -> Oracle {
     let about = "a join's store is the merge that the revision diagram and its write sets define";
-    let oracle = Oracle::on_cases("diagram-merge", about, |semantics, case| {
+    let oracle = Oracle::on_cases_with_limits("diagram-merge", about, |semantics, case| {
         let relevant = |run: &_| joins(run) && added::keeps_to_the_model(semantics, run);
         each_diagram(semantics, case, relevant, |diagram| {
             let ancestry = Ancestry::of(diagram);

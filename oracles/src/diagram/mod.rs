@@ -11,9 +11,9 @@ mod unique_gca;
 use revcheck_semantics::diagram::Diagram;
 use revcheck_semantics::{Case, Event, Execution, Semantics};
 
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Violation};
 
-/// Comparing all pairs of vertices takes time cubic in the lanes. Larger diagrams are not judged.
+/// Comparing all pairs of vertices takes time cubic in the lanes. On larger diagrams the oracles give up.
 const MAX_LANES: usize = 1_000;
 
 /// `unique-gca`, `gca-is-fork-point`, `diagram-merge` and `same-diagram`.
@@ -34,24 +34,19 @@ fn each_diagram(
     case: &Case,
     relevant: impl Fn(&Execution) -> bool,
     find_fault: impl Fn(&Diagram) -> Option<Fault>,
-) -> Verdict {
-    let mut verdict = Verdict::NotApplicable;
-    for execution in case.executions() {
+) -> Answer {
+    Answer::all(case.executions().iter().map(|execution| {
         if !relevant(execution) || !added::marks_what_it_makes(execution) {
-            continue;
+            return Answer::NotApplicable;
         }
         let diagram = Diagram::of_execution(execution).with_conflict(semantics.settings().conflict);
         if diagram.lanes().len() > MAX_LANES {
-            continue;
+            return Answer::GaveUp("a diagram of over 1,000 revisions");
         }
-        if let Some(Fault { message, vertex }) = find_fault(&diagram) {
-            let steps = diagram.vertices()[vertex].step().map_or(diagram.steps(), |at| at + 1);
-            let branch = execution.steps().take(steps).cloned();
-            return Violation::new(message).with_branch(branch).into();
-        }
-        verdict = Verdict::Held;
-    }
-    verdict
+        let Some(Fault { message, vertex }) = find_fault(&diagram) else { return Answer::Held };
+        let steps = diagram.vertices()[vertex].step().map_or(diagram.steps(), |at| at + 1);
+        Violation::new(message).with_branch(execution.steps().take(steps).cloned()).into()
+    }))
 }
 
 fn joins(execution: &Execution) -> bool {

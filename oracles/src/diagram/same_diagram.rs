@@ -1,6 +1,7 @@
 //! Maximal executions that do not collapse have the same number of steps and the same diagram,
 //! up to the choice of identifiers. Determinacy speaks only of their last states.
 
+use std::cell::LazyCell;
 use std::iter::zip;
 
 use revcheck_semantics::diagram::{Diagram, Link, Vertex};
@@ -8,31 +9,33 @@ use revcheck_semantics::{Case, Cell, Event, Execution, Head, Lid, Rid, Term};
 use rustc_hash::FxHashMap;
 
 use super::{added, describe};
-use crate::{Oracle, Verdict, Violation};
+use crate::support::same_moves;
+use crate::{Answer, Oracle, Violation};
 
 pub(super) fn oracle() -> Oracle {
     let about = "maximal executions that do not collapse have one diagram and one number of steps";
-    Oracle::on_cases("same-diagram", about, |_, case| judge(case))
+    Oracle::on_cases_with_limits("same-diagram", about, |_, case| judge(case))
 }
 
-fn judge(case: &Case) -> Verdict {
-    let comparable = |run: &&Execution| {
-        run.is_maximal() && !run.end().is_empty() && added::marks_what_it_makes(run)
+fn judge(case: &Case) -> Answer {
+    let comparable = |run: &&Execution| !run.end().is_empty() && added::marks_what_it_makes(run);
+    let executions: Vec<&Execution> = case.executions().iter().filter(comparable).collect();
+    let Some(&first) = executions.iter().find(|run| run.is_maximal()).or(executions.first()) else {
+        return Answer::NotApplicable;
     };
-    let mut executions = case.executions().iter().filter(comparable).peekable();
-    let (Some(first), Some(_)) = (executions.next(), executions.peek()) else {
-        return Verdict::NotApplicable;
-    };
-    let left = Diagram::of_execution(first);
-    for other in executions {
-        if let Some(message) = difference(&left, &Diagram::of_execution(other)) {
-            return Violation::new(message)
-                .with_branch(first.steps().cloned())
-                .with_branch(other.steps().cloned())
-                .into();
+    let left = LazyCell::new(|| Diagram::of_execution(first));
+    Answer::all(executions.iter().filter(|other| !same_moves(first, other)).map(|other| {
+        if !other.is_maximal() {
+            return Answer::CUT_OFF;
         }
-    }
-    Verdict::Held
+        let Some(message) = difference(&left, &Diagram::of_execution(other)) else {
+            return Answer::Held;
+        };
+        Violation::new(message)
+            .with_branch(first.steps().cloned())
+            .with_branch(other.steps().cloned())
+            .into()
+    }))
 }
 
 /// Pairs the vertices lane by lane, and a child with the child of the matching fork.

@@ -8,7 +8,7 @@ use crate::Oracle;
 
 pub(super) fn oracle() -> Oracle {
     let about = "any two vertices of a revision diagram have exactly one greatest common ancestor";
-    Oracle::on_cases("unique-gca", about, |semantics, case| {
+    Oracle::on_cases_with_limits("unique-gca", about, |semantics, case| {
         let branches =
             |run: &Execution| joins(run) || run.visits().iter().any(|at| at.state().len() > 1);
         each_diagram(semantics, case, branches, find_fault)

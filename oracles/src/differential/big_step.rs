@@ -66,18 +66,20 @@ impl Ending {
     }
 }
 
-/// How `program` ends, or `None` if that takes more than `fuel` calls of functions or involves a
-/// primitive, an isolation type or an identifier that is not the standard calculus's own.
-pub(super) fn evaluate(program: &Term, conflict: Conflict, fuel: usize) -> Option<Ending> {
+/// Whether `program` is free of identifiers, and of primitives and isolation types that a user added.
+pub(super) fn knows(program: &Term) -> bool {
     let foreign = |term: &Term| {
         matches!(
             term.head(),
             Head::Prim(_) | Head::Ref(Isolation::Custom(_)) | Head::Loc(_) | Head::Rev(_)
         ) || term.head().is_data()
     };
-    if program.subterms().any(foreign) {
-        return None;
-    }
+    !program.subterms().any(foreign)
+}
+
+/// How a program that the evaluator [`knows`] ends, or `None` if that takes more than `fuel` calls
+/// of functions.
+pub(super) fn evaluate(program: &Term, conflict: Conflict, fuel: usize) -> Option<Ending> {
     let mut world = World { conflict, fuel, ..World::default() };
     let main = match world.run(program, None, View::default()) {
         Ok(main) => main,

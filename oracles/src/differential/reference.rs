@@ -1,17 +1,14 @@
-use revcheck_semantics::{
-    Case, Execution, Isolation, Local, Renaming, Rid, Rule, Semantics, State, Step, Store, Subst,
-    Visit,
-};
+use revcheck_semantics::{Case, Execution, Renaming, Rule, Semantics, Subst, Visit};
 
 use super::big_step::{self, Ending, Seen};
-use super::figure_1::{Transition, transitions};
-use super::nameless::Nameless;
+use super::steps::{is_added, steps_agree};
 use crate::support::choices::{lacks_location, lacks_revision};
-use crate::support::{describe, naive, quote};
-use crate::{Oracle, Verdict, Violation};
+use crate::support::naive;
+use crate::{Answer, Oracle, Violation};
 
-/// The most steps in an execution that the big-step evaluator repeats. It copies stores at a fork.
-const MOST_STEPS: usize = 10_000;
+/// The most that an execution's forks times its steps may come to. The big-step evaluator copies
+/// the stores and their history at each fork.
+const MOST_COPYING: usize = 100_000_000;
 
 /// `reference`: the steps from each state are exactly those of a second, naive transcription of
 /// Figure 1, and each maximal execution ends as a big-step evaluator says.
@@ -21,148 +18,52 @@ const MOST_STEPS: usize = 10_000;
 /// and `constant`, and executions in which a weak side condition let an identifier be reused.
 pub fn reference() -> Oracle {
     let about = "each step is a naive Figure 1's, and each outcome a big-step evaluator's";
-    Oracle::on_states("reference", about, judge_steps).and_on_cases(judge_outcomes).differential()
+    Oracle::on_states_with_limits("reference", about, judge_steps)
+        .and_inquiring_on_cases(|inquiry, case| judge_outcomes(inquiry.semantics, case))
+        .differential()
+        .being_the_reference()
 }
 
-fn judge_steps(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
+fn judge_steps(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
     let state = visit.state();
     if !naive::is_small(state) {
-        return Verdict::NotApplicable;
+        return naive::TOO_LARGE;
     }
-    Verdict::all(state.iter().map(|(r, local)| steps_agree(semantics, visit, r, local)))
+    Answer::all(
+        state.iter().map(|revision| steps_agree(semantics, visit, revision, |_| false)),
+    )
 }
 
-fn steps_agree(semantics: &Semantics, visit: &Visit, r: Rid, local: &Local) -> Verdict {
-    let (state, settings) = (visit.state(), semantics.settings());
-    let steps = || visit.steps().iter().filter(|step| step.revision() == r && !is_added(step));
-    // Any unused identifier will do, so the figure is asked about the one that the stepper took.
-    let location =
-        steps().filter_map(|step| step.fresh().location()).find(|&l| lacks_location(state, l));
-    let revision =
-        steps().filter_map(|step| step.fresh().revision()).find(|&r| lacks_revision(state, r));
-    let unused =
-        (location.unwrap_or(state.unused_location()), revision.unwrap_or(state.unused_revision()));
-    let forked = |cell: &_| semantics.forked_cell(cell);
-    let Ok(expected) = transitions(settings, state, (r, local), unused, forked) else {
-        return Verdict::NotApplicable;
-    };
-    let mut own = visit.steps().iter().filter(|step| step.revision() == r && is_added(step));
-    if own.any(|step| semantics.special_case_of(step.rule()).is_some()) {
-        return Verdict::NotApplicable;
-    }
-    if let Some(step) = steps().find(|step| !expected.iter().any(|right| agree(step, right))) {
-        let alike = |right: &&Transition| right.fresh == step.fresh() || right.rule != step.rule();
-        return wrong_step(state, step, expected.iter().find(alike)).into();
-    }
-    let Some(missing) =
-        expected.iter().find(|right| !steps().any(|step| step.fresh() == right.fresh))
-    else {
-        return Verdict::Held;
-    };
-    Violation::new(format!(
-        "Figure 1 lets {r} take a step by {}, which the semantics lacks.",
-        missing.rule
-    ))
-    .with_state("the state", state.clone())
-    .with_state("by Figure 1", missing.next.clone())
-    .into()
-}
-
-/// Whether a step is by a rule that the user added, of which the figure knows nothing.
-fn is_added(step: &Step) -> bool {
-    matches!(step.rule(), Rule::Custom(_))
-}
-
-fn agree(step: &Step, right: &Transition) -> bool {
-    (step.rule(), step.fresh()) == (right.rule, right.fresh)
-        && difference(step.next(), &right.next).is_none()
-}
-
-/// Where two states differ, up to the names of bound variables in expressions.
-fn difference(got: &State, right: &State) -> Option<String> {
-    for (r, right) in right.iter() {
-        let Some(got) = got.get(r) else { return Some(format!("{r} should be there")) };
-        if got.is_shared_with(right) {
-            continue;
-        }
-        let (a, b) = (got.expr(), right.expr());
-        if a != b && (a.size() != b.size() || Nameless::of(a) != Nameless::of(b)) {
-            return Some(format!("the expression of {r} should be {}", quote(b)));
-        }
-        let stores = [
-            ("local store", got.store(), right.store()),
-            ("snapshot", got.snapshot(), right.snapshot()),
-        ];
-        for (name, got, right) in stores {
-            if let Some(fault) = store_difference(got, right) {
-                return Some(format!("the {name} of {r} should {fault}"));
-            }
-        }
-    }
-    got.iter().find(|(r, _)| right.get(*r).is_none()).map(|(r, _)| format!("{r} should be gone"))
-}
-
-fn store_difference(got: &Store, right: &Store) -> Option<String> {
-    let wrong = right.iter().find_map(|(l, right)| {
-        let (isolation, writes) = (right.isolation(), right.writes());
-        match got.get(l).filter(|got| got.value() == right.value()) {
-            None => Some(format!("map {l} to {}", quote(right.value()))),
-            Some(got) if got.isolation() != isolation => Some(format!("have {l} as {isolation}")),
-            // No merge of a versioned location depends on the count.
-            Some(got) if got.writes() != writes && isolation != Isolation::Versioned => {
-                Some(format!("have {writes} as the count of writes to {l}"))
-            }
-            Some(_) => None,
-        }
-    });
-    wrong.or_else(|| {
-        got.iter().find(|(l, _)| right.get(*l).is_none()).map(|(l, _)| format!("not map {l}"))
-    })
-}
-
-#[cold]
-fn wrong_step(state: &State, step: &Step, right: Option<&Transition>) -> Violation {
-    let (name, redex) = (describe(step), quote(step.redex()));
-    let violation = match right {
-        None => Violation::new(format!("Figure 1 does not allow {name} on {redex}."))
-            .with_state("the state", state.clone()),
-        Some(right) => Violation::new(match difference(step.next(), &right.next) {
-            Some(fault) if right.rule == step.rule() => {
-                format!("After {name} on {redex}, Figure 1 says that {fault}.")
-            }
-            _ => format!(
-                "Figure 1 does not allow {name} on {redex}: the step there is by {}.",
-                right.rule
-            ),
-        })
-        .with_state("by Figure 1", right.next.clone()),
-    };
-    violation.with_state("by the semantics", step.next().clone()).with_branch([step.clone()])
-}
-
-fn judge_outcomes(semantics: &Semantics, case: &Case) -> Verdict {
+fn judge_outcomes(semantics: &Semantics, case: &Case) -> Answer {
     let settings = semantics.settings();
-    let program = case.start().program().filter(|program| naive::is_small_term(program));
-    let Some(program) = program.filter(|_| settings.subst == Subst::Avoiding) else {
-        return Verdict::NotApplicable;
-    };
-    let comparable = |execution: &&Execution| {
-        execution.is_maximal()
-            && execution.visits().len() <= MOST_STEPS
-            && !execution.steps().any(is_added)
-            && !reuses_identifiers(execution)
-    };
+    let program = case.start().program().filter(|_| settings.subst == Subst::Avoiding);
+    let Some(program) = program else { return Answer::NotApplicable };
+    if !naive::is_small_term(program) {
+        return naive::TOO_LARGE;
+    }
+    if !big_step::knows(program) {
+        return Answer::NotApplicable;
+    }
+    let comparable = |run: &&Execution| !run.steps().any(is_added) && !reuses_identifiers(run);
     let executions: Vec<&Execution> = case.executions().iter().filter(comparable).collect();
+    let maximal = || executions.iter().filter(|execution| execution.is_maximal());
+    let forks = |run: &Execution| run.steps().filter(|step| step.rule() == Rule::Fork).count();
+    if maximal().any(|run| forks(run).saturating_mul(run.visits().len()) > MOST_COPYING) {
+        return Answer::GaveUp("an execution with too many forks for the big-step evaluator");
+    }
     // An execution that collapses may be much shorter than the evaluator's way there.
-    let fuel = executions.iter().map(|execution| execution.visits().len() + 500).max();
-    let Some(right) = fuel.and_then(|fuel| big_step::evaluate(program, settings.conflict, fuel))
-    else {
-        return Verdict::NotApplicable;
-    };
-    Verdict::all(executions.into_iter().map(|execution| {
+    let fuel = maximal().map(|execution| execution.visits().len() + 500).max();
+    let right = fuel.and_then(|fuel| big_step::evaluate(program, settings.conflict, fuel));
+    Answer::all(executions.iter().map(|execution| {
+        if !execution.is_maximal() {
+            return Answer::CUT_OFF;
+        }
+        let Some(right) = &right else {
+            return Answer::GaveUp("a program whose big-step evaluation ran out of fuel");
+        };
         let got = Ending::of(execution.end());
-        Verdict::check(got == right, || {
-            let (got, right) = contrast(&got, &right);
+        Answer::check(got == *right, || {
+            let (got, right) = contrast(&got, right);
             Violation::new(format!(
                 "The execution ends with {got}, but a big-step evaluation with {right}."
             ))

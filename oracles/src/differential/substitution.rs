@@ -1,8 +1,8 @@
 use revcheck_semantics::{Renaming, Semantics, Subst, Visit};
 
 use super::nameless::{Nameless, textbook_substitute};
-use crate::support::{applications, quote};
-use crate::{Oracle, Verdict, Violation};
+use crate::support::{on_applications, quote};
+use crate::{Answer, Oracle, Violation};
 
 /// `substitution`: each `[v/x]e` that `apply` computes is, up to α, what a substitution on nameless
 /// terms gives.
@@ -10,15 +10,19 @@ use crate::{Oracle, Verdict, Violation};
 /// No lemma of the paper says this, and determinacy does not need it. The paper's own `nat_subst`
 /// fails it.
 pub fn substitution() -> Oracle {
-    Oracle::on_states("substitution", "substitution agrees with a nameless one, up to α", judge)
-        .differential()
+    Oracle::on_states_with_limits(
+        "substitution",
+        "substitution agrees with a nameless one, up to α",
+        judge,
+    )
+    .differential()
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
-    Verdict::all(applications(visit).map(|(step, v, x, e)| {
+fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
+    on_applications(visit, |step, v, x, e| {
         let got = semantics.substitute(v, x, e);
         let expected = Nameless::of(e).substitute(&Nameless::of(v), x);
-        Verdict::check(Nameless::of(&got) == expected, || {
+        Answer::check(Nameless::of(&got) == expected, || {
             let right = quote(&textbook_substitute(v, x, e));
             let remark = match semantics.settings().subst {
                 Subst::Avoiding => "",
@@ -36,5 +40,5 @@ fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
             .with_state("after", step.next().clone())
             .with_branch([step.clone()])
         })
-    }))
+    })
 }

@@ -2,7 +2,8 @@ use revcheck_semantics::{Case, Execution, Renaming, Semantics, Step};
 
 use crate::support::joining::{Branch, meet};
 use crate::support::mirror::mirror;
-use crate::{Oracle, Verdict, Violation};
+use crate::support::same_moves;
+use crate::{Answer, Oracle, Violation};
 
 /// How far each of two executions is followed, in thirds.
 const CUTS: [(usize, usize); 3] = [(1, 2), (2, 1), (3, 3)];
@@ -14,13 +15,19 @@ const CUTS: [(usize, usize); 3] = [(1, 2), (2, 1), (3, 3)];
 /// the renamed start, at three pairs of points. Unlike `determinacy` it does not need them to end.
 /// It fails only if a complete search finds no `s₃` and `s₃′`.
 pub fn confluence() -> Oracle {
-    Oracle::on_cases("confluence", "executions from equivalent states can meet again", judge)
-        .with_lemma("confluence_modulo_equivalence")
+    Oracle::on_cases_with_limits(
+        "confluence",
+        "executions from equivalent states can meet again",
+        judge,
+    )
+    .with_lemma("confluence_modulo_equivalence")
 }
 
-fn judge(semantics: &Semantics, case: &Case) -> Verdict {
-    let [first, others @ ..] = case.executions() else { return Verdict::NotApplicable };
-    Verdict::all(others.iter().map(|other| joinable(semantics, first, other, case.renaming())))
+fn judge(semantics: &Semantics, case: &Case) -> Answer {
+    let [first, others @ ..] = case.executions() else { return Answer::NotApplicable };
+    let renamed = !case.renaming().is_identity();
+    let others = others.iter().filter(|other| renamed || !same_moves(first, other));
+    Answer::all(others.map(|other| joinable(semantics, first, other, case.renaming())))
 }
 
 fn joinable(
@@ -28,14 +35,14 @@ fn joinable(
     first: &Execution,
     other: &Execution,
     renaming: &Renaming,
-) -> Verdict {
+) -> Answer {
     let (renamed, copies) = (renaming.state(other.start()), mirror(semantics, other, renaming));
     let (lefts, rights): (Vec<&Step>, Vec<&Step>) =
         (first.steps().collect(), copies.iter().collect());
     if lefts.is_empty() || rights.is_empty() {
-        return Verdict::NotApplicable;
+        return Answer::NotApplicable;
     }
-    Verdict::all(CUTS.into_iter().map(|(left, right)| {
+    Answer::all(CUTS.into_iter().map(|(left, right)| {
         let left = Branch::new(first.start(), &lefts[..(lefts.len() * left).div_ceil(3)]);
         let right = Branch::new(&renamed, &rights[..(rights.len() * right).div_ceil(3)]);
         meet(semantics, (left, right), renaming, || {

@@ -1,33 +1,72 @@
 use revcheck_semantics::equivalence::equivalent;
-use revcheck_semantics::{Case, Execution, Outcome, Semantics};
+use revcheck_semantics::{
+    Case, Execution, Limits, Move, Outcome, Renaming, Rid, Semantics, State, Step,
+};
 
+use crate::support::mirror::mirror;
 use crate::support::quote;
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Violation};
 
 /// `determinacy`: if `e ↓ s` and `e ↓ s′`, then `s ≈ s′`.
 ///
-/// Isabelle: `determinacy`. It needs two maximal executions, or one that never had a choice.
-/// An execution that a limit cut off is left out.
+/// Isabelle: `determinacy`. The maximal executions of a case are compared with each other. An
+/// execution may begin with any identifier for its main revision, so the first is also compared
+/// with one that begins with another. The oracle gives up on an execution that a limit cut off.
 pub fn determinacy() -> Oracle {
-    Oracle::on_cases("determinacy", "maximal executions end in equivalent states", judge)
-        .with_lemma("determinacy")
+    Oracle::on_cases_with_limits(
+        "determinacy",
+        "maximal executions end in equivalent states",
+        judge,
+    )
+    .with_lemma("determinacy")
 }
 
-fn judge(_: &Semantics, case: &Case) -> Verdict {
-    let mut maximal =
-        case.executions().iter().filter(|execution| execution.is_maximal()).peekable();
-    let Some(first) = maximal.next() else { return Verdict::NotApplicable };
-    if maximal.peek().is_none() && first.visits().iter().any(|visit| visit.steps().len() > 1) {
-        return Verdict::NotApplicable;
+fn judge(semantics: &Semantics, case: &Case) -> Answer {
+    let executions = case.executions();
+    let first = executions.iter().find(|execution| execution.is_maximal());
+    let compared = executions.iter().map(|other| match first {
+        Some(first) if other.is_maximal() => {
+            Answer::check(equivalent(first.end(), other.end()), || two_ends(first, other))
+        }
+        _ => Answer::CUT_OFF,
+    });
+    let renamed = first.into_iter().map(|first| with_another_main(semantics, first));
+    Answer::all(compared.chain(renamed))
+}
+
+/// Runs the program again with another identifier for its main revision, and compares the ends.
+fn with_another_main(semantics: &Semantics, execution: &Execution) -> Answer {
+    let main = Rid(Rid::MAIN.0 + 1);
+    let renaming = Renaming::swap_revisions(Rid::MAIN, main);
+    let (start, copies) =
+        (renaming.state(execution.start()), mirror(semantics, execution, &renaming));
+    let mut end = copies.last().map_or(&start, Step::next).clone();
+    if !semantics.steps(&end).is_empty() {
+        // It has not followed the execution to an end, so it goes on in any way that it can.
+        let moves: Vec<Move> = copies.iter().map(|copy| Move::of(copy)).collect();
+        let fuel = Limits::SHORT.steps + 2 * execution.visits().len() as u64;
+        let again = Execution::replay(semantics, start, &moves, Limits::SHORT.with_steps(fuel));
+        if !again.is_maximal() {
+            return Answer::GaveUp("a run with another main revision that did not end");
+        }
+        end = again.end().clone();
     }
-    let differs =
-        |other: &&Execution| first.end() != other.end() && !equivalent(first.end(), other.end());
-    maximal.find(differs).map_or(Verdict::Held, |other| two_ends(first, other).into())
+    Answer::check(equivalent(execution.end(), &end), || {
+        Violation::new(format!(
+            "The program {}. If its main revision is called {main} and not {}, it ends in a state \
+             that no renaming makes equal to that one.",
+            ending(execution.end()),
+            Rid::MAIN,
+        ))
+        .with_state("the final state", execution.end().clone())
+        .with_state(format!("the final state with {main} as main"), end)
+        .with_branch(execution.steps().cloned())
+    })
 }
 
 #[cold]
 fn two_ends(a: &Execution, b: &Execution) -> Violation {
-    let (one, other) = (ending(a), ending(b));
+    let (one, other) = (ending(a.end()), ending(b.end()));
     let message = if one == other {
         format!(
             "Two executions of the program end in states that no renaming makes equal, although \
@@ -43,8 +82,8 @@ fn two_ends(a: &Execution, b: &Execution) -> Violation {
         .with_branch(b.steps().cloned())
 }
 
-fn ending(execution: &Execution) -> String {
-    match execution.outcome() {
+fn ending(end: &State) -> String {
+    match Outcome::of(end) {
         Outcome::Finished(value) if value.has_identifiers() => "finishes".into(),
         Outcome::Finished(value) => format!("finishes with {}", quote(&value)),
         Outcome::Collapsed => "collapses to ε".into(),

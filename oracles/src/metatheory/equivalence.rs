@@ -2,8 +2,8 @@ use revcheck_semantics::{Case, Id, Renaming, Semantics, State, equivalence};
 
 use crate::support::image::maps_state;
 use crate::support::naive::Identifiers;
-use crate::support::sample;
-use crate::{Oracle, Verdict, Violation};
+use crate::support::on_a_few_states;
+use crate::{Answer, Oracle, Violation};
 
 /// The most pairs of bijections that are tried one by one.
 const MOST_BIJECTIONS: usize = 150;
@@ -15,7 +15,7 @@ const MOST_BIJECTIONS: usize = 150;
 /// for a near miss is compared with trying all bijections.
 pub fn equivalence() -> Oracle {
     let about = "≈ is an equivalence, with true witnesses, and agrees with trying all bijections";
-    Oracle::on_cases("equivalence", about, |_: &Semantics, case| OURS.judge(case))
+    Oracle::on_cases_with_limits("equivalence", about, |_: &Semantics, case| OURS.judge(case))
         .with_lemma("αβ_trans")
         .on_unreachable_states_too()
 }
@@ -37,34 +37,34 @@ const OURS: Procedures = Procedures {
 struct Classed(State, State);
 
 impl Procedures {
-    fn judge(&self, case: &Case) -> Verdict {
+    fn judge(&self, case: &Case) -> Answer {
         let renaming = case.renaming();
         let classed = |state: State| {
             let form = (self.canonical)(&state);
             Classed(state, form)
         };
-        Verdict::all(sample(case).enumerate().flat_map(|(nth, state)| {
+        on_a_few_states(case, |nth, state| {
             let (state, once) = (classed(state.clone()), classed(renaming.state(state)));
             let twice = classed(renaming.state(&once.0));
-            let near_miss = near_miss(&once.0, nth).map_or(Verdict::NotApplicable, |near| {
+            let near_miss = near_miss(&once.0, nth).map_or(Answer::NotApplicable, |near| {
                 let (truth, near) = (by_all_bijections(&state.0, &near), classed(near));
                 // The near miss shares most of its memory with `once`, and ≈ takes short cuts there.
-                Verdict::all(
+                Answer::all(
                     [&state, &once].map(|a| self.agree(a, &near, truth, "a near miss of it")),
                 )
             });
-            [
+            Answer::all([
                 self.agree(&state, &state, Some(true), "itself"),
                 self.agree(&state, &once, Some(true), "a renaming of it"),
                 self.agree(&once, &state, Some(true), "the state it is a renaming of"),
                 self.agree(&state, &twice, Some(true), "a renaming of a renaming of it"),
                 near_miss,
-            ]
-        }))
+            ])
+        })
     }
 
     /// Whether all three give one answer, and the right one if that is known.
-    fn agree(&self, a: &Classed, b: &Classed, truth: Option<bool>, relation: &str) -> Verdict {
+    fn agree(&self, a: &Classed, b: &Classed, truth: Option<bool>, relation: &str) -> Answer {
         let (same_form, a, b) = (a.1 == b.1, &a.0, &b.0);
         let witness = (self.witness)(a, b);
         let truth = truth.unwrap_or(witness.is_some());
@@ -83,7 +83,7 @@ impl Procedures {
                 "the canonical forms are wrongly equal"
             }
         } else {
-            return Verdict::Held;
+            return Answer::Held;
         };
         Violation::new(format!(
             "For a state and {relation}, {fault}. This is a bug in revcheck, not in the semantics."

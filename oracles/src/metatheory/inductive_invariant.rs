@@ -2,7 +2,7 @@ use revcheck_semantics::{State, Visit};
 
 use super::subsumption::{Breach, breach, breach_of_s};
 use crate::support::describe;
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Violation};
 
 /// `inductive-invariant`: if `s → s′` and `s` has `S_G` and `A_G`, then so has `s′`, whether or not
 /// `s` is reachable.
@@ -10,7 +10,7 @@ use crate::{Oracle, Verdict, Violation};
 /// Isabelle: `step_preserves_S_G_and_A_G`.
 pub fn inductive_invariant() -> Oracle {
     let about = "every step preserves S_G and A_G together, from unreachable states too";
-    Oracle::on_states("inductive-invariant", about, |_, visit, _| {
+    Oracle::on_states_with_limits("inductive-invariant", about, |_, visit, _| {
         preserved(visit, "S_G and A_G", breach)
     })
     .with_lemma("step_preserves_S_G_and_A_G")
@@ -23,18 +23,18 @@ pub fn inductive_invariant() -> Oracle {
 /// from an unreachable state can bring in a location that only the joinee's snapshot maps.
 pub fn subsumption_alone() -> Oracle {
     let about = "every step preserves S_G without A_G (false: the paper's rules refute it)";
-    Oracle::on_states("subsumption-alone", about, |_, visit, _| {
+    Oracle::on_states_with_limits("subsumption-alone", about, |_, visit, _| {
         preserved(visit, "S_G", breach_of_s)
     })
     .on_unreachable_states_too()
 }
 
-fn preserved(visit: &Visit, invariant: &str, breach: fn(&State) -> Option<Breach>) -> Verdict {
+fn preserved(visit: &Visit, invariant: &str, breach: fn(&State) -> Option<Breach>) -> Answer {
     if breach(visit.state()).is_some() {
-        return Verdict::NotApplicable;
+        return Answer::NotApplicable;
     }
-    Verdict::all(visit.steps().iter().map(|step| {
-        let Some(breach) = breach(step.next()) else { return Verdict::Held };
+    Answer::all(visit.steps().iter().map(|step| {
+        let Some(breach) = breach(step.next()) else { return Answer::Held };
         let name = describe(step);
         Violation::new(format!("The state has {invariant} before {name}. After it {breach}."))
             .with_state("before", visit.state().clone())

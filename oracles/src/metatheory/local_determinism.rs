@@ -1,28 +1,35 @@
-use revcheck_semantics::{Renaming, Semantics, Step, Visit};
+use revcheck_semantics::{ForkFresh, NewFresh, Semantics, Step, Visit};
 
 use crate::support::choices::alternatives;
 use crate::support::describe;
 use crate::support::image::equivalent_by_swap;
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `local-determinism`: if `s₂ ←ᵣ s₁ →ᵣ s₂′`, then `s₂ ≈ s₂′`.
 ///
 /// Isabelle: `local_determinism`. The steps compared take each identifier of the state that the
 /// side condition allows, one unused identifier, and a second.
 ///
-/// The lemma does not assume that `s₁` is reachable, but the oracle does: the weaker side
-/// conditions on `new` agree with the paper's only there.
+/// The lemma holds of unreachable states too, for the paper's side conditions. Weaker ones are meant
+/// to agree with those on reachable states only, so under them the oracle leaves out the rest.
 pub fn local_determinism() -> Oracle {
-    Oracle::on_states(
-        "local-determinism",
-        "two steps of one revision end in equivalent states",
-        judge,
-    )
-    .with_lemma("local_determinism")
+    let about = "two steps of one revision end in equivalent states";
+    Oracle::inquiring_on_states("local-determinism", about, judge)
+        .with_lemma("local_determinism")
+        .on_unreachable_states_too()
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
-    let state = visit.state();
+fn has_strict_conditions(semantics: &Semantics) -> bool {
+    let settings = semantics.settings();
+    (settings.new_fresh, settings.fork_fresh) == (NewFresh::State, ForkFresh::State)
+        && semantics.has_standard_side_conditions()
+}
+
+fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
+    let (semantics, state) = (inquiry.semantics, visit.state());
+    if !inquiry.reachable && !has_strict_conditions(semantics) {
+        return Answer::NotApplicable;
+    }
     for steps in visit.steps().chunk_by(|a, b| a.revision() == b.revision()) {
         // ≈ is transitive, so each step is compared with the first only.
         let first = &steps[0];
@@ -40,7 +47,7 @@ fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
             }
         }
     }
-    if visit.steps().is_empty() { Verdict::NotApplicable } else { Verdict::Held }
+    if visit.steps().is_empty() { Answer::NotApplicable } else { Answer::Held }
 }
 
 #[cold]

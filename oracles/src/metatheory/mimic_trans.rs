@@ -3,30 +3,41 @@ use revcheck_semantics::{Case, Execution, Renaming, Semantics, Step};
 
 use crate::support::describe;
 use crate::support::mirror::mirror;
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Violation};
 
 /// `mimic-trans`: if `s₂ ←* s₁ ≈ s₁′`, then `s₁′ →* s₂′ ≈ s₂` for some `s₂′`.
 ///
 /// Isabelle: `mimic_trans`. The oracle asks for the execution that the proof gives: the same
 /// revisions take the same rules in the same order, with the renamed identifiers where they may.
 pub fn mimic_trans() -> Oracle {
-    Oracle::on_cases("mimic-trans", "an equivalent state can repeat a whole execution", judge)
-        .with_lemma("mimic_trans")
-        .on_unreachable_states_too()
+    Oracle::on_cases_with_limits(
+        "mimic-trans",
+        "an equivalent state can repeat a whole execution",
+        judge,
+    )
+    .with_lemma("mimic_trans")
+    .on_unreachable_states_too()
 }
 
-fn judge(semantics: &Semantics, case: &Case) -> Verdict {
+fn judge(semantics: &Semantics, case: &Case) -> Answer {
+    let renamed = |execution: &&Execution| {
+        let renaming = case.renaming();
+        renaming.state(execution.start()) != *execution.start()
+            || execution.steps().any(|step| renaming.fresh(step.fresh()) != step.fresh())
+    };
     let executions = case.executions().iter().filter(|execution| execution.visits().len() > 1);
-    Verdict::all(executions.map(|execution| repeated(semantics, execution, case.renaming())))
+    Answer::all(
+        executions.filter(renamed).map(|execution| repeated(semantics, execution, case.renaming())),
+    )
 }
 
-fn repeated(semantics: &Semantics, execution: &Execution, renaming: &Renaming) -> Verdict {
+fn repeated(semantics: &Semantics, execution: &Execution, renaming: &Renaming) -> Answer {
     let steps: Vec<&Step> = execution.steps().collect();
     let copies = mirror(semantics, execution, renaming);
     if copies.len() == steps.len()
         && copies.last().is_some_and(|last| equivalent(execution.end(), last.next()))
     {
-        return Verdict::Held;
+        return Answer::Held;
     }
     let parts =
         steps.iter().zip(&copies).position(|(step, copy)| !equivalent(step.next(), copy.next()));

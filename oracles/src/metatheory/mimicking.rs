@@ -2,26 +2,30 @@ use revcheck_semantics::{Renaming, Semantics, State, Step, Visit};
 
 use crate::support::describe;
 use crate::support::image::{maps_state, rename_state};
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Violation};
 
 /// `mimicking`: if `s →ᵣ s′`, then `R α β s →_{α r} R α β s′` for bijections α and β.
 ///
 /// Isabelle: `mimicking`. The bijections are the case's renaming. By the lemma for their inverses,
 /// a revision without a step has none after the renaming either.
 pub fn mimicking() -> Oracle {
-    Oracle::on_states("mimicking", "a renamed state takes the renamed step", judge)
+    Oracle::on_states_with_limits("mimicking", "a renamed state takes the renamed step", judge)
         .with_lemma("mimicking")
         .on_unreachable_states_too()
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, renaming: &Renaming) -> Verdict {
+fn judge(semantics: &Semantics, visit: &Visit, renaming: &Renaming) -> Answer {
     let state = visit.state();
     if renaming.is_identity()
         || state.iter().all(|(_, local)| local.expr().is_value()) && visit.steps().is_empty()
     {
-        return Verdict::NotApplicable;
+        return Answer::NotApplicable;
     }
     let renamed = rename_state(renaming, state);
+    let takes_the_same = |step: &Step| renaming.fresh(step.fresh()) == step.fresh();
+    if renamed == *state && visit.steps().iter().all(takes_the_same) {
+        return Answer::NotApplicable;
+    }
     for step in visit.steps() {
         let (r, fresh) = (renaming.revision(step.revision()), renaming.fresh(step.fresh()));
         let copies = semantics.steps_with(&renamed, r, fresh);
@@ -45,7 +49,7 @@ fn judge(semantics: &Semantics, visit: &Visit, renaming: &Renaming) -> Verdict {
                 .into();
         }
     }
-    Verdict::Held
+    Answer::Held
 }
 
 #[cold]

@@ -2,6 +2,7 @@
 
 pub(crate) mod confluence;
 pub(crate) mod determinacy;
+pub(crate) mod distinct_identifiers;
 pub(crate) mod equivalence;
 pub(crate) mod inductive_invariant;
 pub(crate) mod local_determinism;

@@ -1,14 +1,14 @@
 use revcheck_semantics::{Context, Renaming, Semantics, Term, Visit};
 
 use crate::support::{grammar, quote};
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Violation};
 
 /// `plug-decomposition`: for a redex `r`, `e ▷ (E, r)` exactly when `E[r] = e`.
 ///
 /// Isabelle: `plug_decomposition_equivalence`. Figure 2's `▷`, and the search for redexes that the
 /// stepper makes, are each compared with an enumeration of the contexts that the grammar allows.
 pub fn plug_decomposition() -> Oracle {
-    Oracle::on_states(
+    Oracle::on_states_with_limits(
         "plug-decomposition",
         "Figure 2 finds exactly the ways to read e as E[redex]",
         judge,
@@ -17,8 +17,8 @@ pub fn plug_decomposition() -> Oracle {
     .on_unreachable_states_too()
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
-    Verdict::all(visit.state().iter().map(|(r, local)| {
+fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
+    Answer::all(visit.state().iter().map(|(r, local)| {
         let expr = local.expr();
         let allowed = grammar::decompositions(semantics, expr);
         let fault = disagreement(expr, &allowed, "Figure 2", &semantics.decompose(expr))
@@ -27,8 +27,8 @@ fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
             Some(fault) => Violation::new(format!("In the expression of {r}, {fault}."))
                 .with_state("the state", visit.state().clone())
                 .into(),
-            None if allowed.is_empty() => Verdict::NotApplicable,
-            None => Verdict::Held,
+            None if allowed.is_empty() => Answer::NotApplicable,
+            None => Answer::Held,
         }
     }))
 }

@@ -1,8 +1,8 @@
 use revcheck_semantics::{Case, Lid, Local, Renaming, Rid, Semantics, State};
 
 use crate::support::naive::{self, Identifiers};
-use crate::support::sample;
-use crate::{Oracle, Verdict, Violation};
+use crate::support::on_a_few_states;
+use crate::{Answer, Oracle, Violation};
 
 /// `renaming-laws`: `R α β` renames every identifier and nothing else. It has the identity,
 /// composition and inverse laws, distributes over plugging and `::`, and maps `RID` and `LID` by α
@@ -12,7 +12,7 @@ use crate::{Oracle, Verdict, Violation};
 /// `Renaming`. This judges revcheck's own renaming, on a few states of each execution.
 pub fn renaming_laws() -> Oracle {
     let about = "renaming has its identity, composition, inverse, distribution and swap laws";
-    Oracle::on_cases("renaming-laws", about, |semantics, case| {
+    Oracle::on_cases_with_limits("renaming-laws", about, |semantics, case| {
         judge(semantics, case, Renaming::state)
     })
     .with_lemma("eliminate_swap_val")
@@ -21,10 +21,10 @@ pub fn renaming_laws() -> Oracle {
 
 type Rename = fn(&Renaming, &State) -> State;
 
-fn judge(semantics: &Semantics, case: &Case, rename: Rename) -> Verdict {
-    Verdict::all(sample(case).map(|state| {
+fn judge(semantics: &Semantics, case: &Case, rename: Rename) -> Answer {
+    on_a_few_states(case, |_, state| {
         let Some(law) = broken_law(semantics, case.renaming(), state, rename) else {
-            return Verdict::Held;
+            return Answer::Held;
         };
         Violation::new(format!(
             "Renaming breaks the law that {law}. This is a bug in revcheck, not in the semantics."
@@ -32,7 +32,7 @@ fn judge(semantics: &Semantics, case: &Case, rename: Rename) -> Verdict {
         .with_state("the state", state.clone())
         .with_state("renamed", rename(case.renaming(), state))
         .into()
-    }))
+    })
 }
 
 fn broken_law(

@@ -2,7 +2,7 @@ use revcheck_semantics::{Case, Execution, Renaming, Semantics, Step};
 
 use crate::support::joining::{Branch, meet};
 use crate::support::{describe, spread};
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Violation};
 
 /// The states of an execution at which a strip begins, at most.
 const STRIPS: usize = 6;
@@ -15,15 +15,19 @@ const LENGTH: usize = 16;
 /// Isabelle: `strip_lemma`. At up to 6 states of an execution, each step not taken is set against
 /// the next 16 that were. It fails only if a complete search finds no `s₃` and `s₃′`.
 pub fn strip_lemma() -> Oracle {
-    Oracle::on_cases("strip-lemma", "one step and many steps from a state can meet again", judge)
-        .with_lemma("strip_lemma")
+    Oracle::on_cases_with_limits(
+        "strip-lemma",
+        "one step and many steps from a state can meet again",
+        judge,
+    )
+    .with_lemma("strip_lemma")
 }
 
-fn judge(semantics: &Semantics, case: &Case) -> Verdict {
-    Verdict::all(case.executions().iter().map(|execution| strips(semantics, execution)))
+fn judge(semantics: &Semantics, case: &Case) -> Answer {
+    Answer::all(case.executions().iter().map(|execution| strips(semantics, execution)))
 }
 
-fn strips(semantics: &Semantics, execution: &Execution) -> Verdict {
+fn strips(semantics: &Semantics, execution: &Execution) -> Answer {
     let (visits, steps) = (execution.visits(), execution.steps().collect::<Vec<_>>());
     let choices: Vec<usize> = (0..steps.len()).filter(|&at| visits[at].steps().len() > 1).collect();
     let sides = spread(&choices, STRIPS).flat_map(|&at| {
@@ -34,7 +38,7 @@ fn strips(semantics: &Semantics, execution: &Execution) -> Verdict {
             .filter(move |step| !std::ptr::eq(*step, taken))
             .map(move |step| (at, step))
     });
-    Verdict::all(sides.map(|(at, side)| {
+    Answer::all(sides.map(|(at, side)| {
         let (state, until) = (visits[at].state(), steps.len().min(at + LENGTH));
         let short = [side];
         let (long, short) = (Branch::new(state, &steps[at..until]), Branch::new(state, &short));

@@ -4,7 +4,7 @@ use revcheck_semantics::{Fresh, Renaming, Semantics, State, Step, Visit};
 use crate::support::choices::alternatives;
 use crate::support::describe;
 use crate::support::image::equivalent_by_swap;
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Violation};
 
 /// `strong-local-confluence`: if `s₁` is reachable and `s₂ ←ᵣ s₁ →ᵣ′ s₂′`, then
 /// `s₂ →⁼ᵣ′ s₃ ≈ s₃′ ←⁼ᵣ s₂′` for some `s₃` and `s₃′`.
@@ -13,10 +13,11 @@ use crate::{Oracle, Verdict, Violation};
 /// that take unused identifiers are tried with the same one and with different ones.
 pub fn strong_local_confluence() -> Oracle {
     let about = "two steps from one state meet again within one step each";
-    Oracle::on_states("strong-local-confluence", about, judge).with_lemma("strong_local_confluence")
+    Oracle::on_states_with_limits("strong-local-confluence", about, judge)
+        .with_lemma("strong_local_confluence")
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
+fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
     let (state, steps) = (visit.state(), visit.steps());
     for (at, left) in steps.iter().enumerate() {
         for (offset, right) in steps[at..].iter().enumerate() {
@@ -27,7 +28,7 @@ fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
             }
         }
     }
-    if steps.len() < 2 { Verdict::NotApplicable } else { Verdict::Held }
+    if steps.len() < 2 { Answer::NotApplicable } else { Answer::Held }
 }
 
 /// Whether the diagram closes. The proof's own ways to close it are tried before all the others.

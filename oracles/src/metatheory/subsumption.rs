@@ -2,7 +2,7 @@ use std::fmt;
 
 use revcheck_semantics::{IdSet, Lid, Local, Renaming, Rid, Semantics, State, Visit};
 
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Violation};
 
 /// `subsumption`: every reachable state has `S_G` and `A_G` (§4.2).
 ///
@@ -12,15 +12,15 @@ use crate::{Oracle, Verdict, Violation};
 /// Isabelle: `domains_subsume_globally` and `subsumes_accessible_globally`, which are execution
 /// invariants by `nice_ind_inv_is_inductive_invariant`.
 pub fn subsumption() -> Oracle {
-    Oracle::on_states("subsumption", "every reachable state has S_G and A_G", judge)
+    Oracle::on_states_with_limits("subsumption", "every reachable state has S_G and A_G", judge)
         .with_lemma("nice_ind_inv_is_inductive_invariant")
 }
 
-fn judge(_: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
+fn judge(_: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
     let state = visit.state();
     match breach(state) {
-        None if state.is_empty() => Verdict::NotApplicable,
-        None => Verdict::Held,
+        None if state.is_empty() => Answer::NotApplicable,
+        None => Answer::Held,
         Some(breach) => {
             Violation::new(format!("{breach}.")).with_state("the state", state.clone()).into()
         }

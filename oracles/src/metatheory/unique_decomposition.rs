@@ -1,25 +1,29 @@
 use revcheck_semantics::{Renaming, Rid, Semantics, Term, Visit};
 
 use crate::support::{grammar, quote};
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Violation};
 
 /// `unique-decomposition`: if `E[r] = E′[r′]` for redexes `r` and `r′`, then `E = E′` and `r = r′`.
 ///
 /// Isabelle: `completion_eq`, `unique_decomposition`. Every context that the grammar allows is
 /// enumerated, in each revision's expression.
 pub fn unique_decomposition() -> Oracle {
-    Oracle::on_states("unique-decomposition", "an expression is E[redex] in at most one way", judge)
-        .with_lemma("completion_eq")
-        .on_unreachable_states_too()
+    Oracle::on_states_with_limits(
+        "unique-decomposition",
+        "an expression is E[redex] in at most one way",
+        judge,
+    )
+    .with_lemma("completion_eq")
+    .on_unreachable_states_too()
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Verdict {
+fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
     if visit.state().is_empty() {
-        return Verdict::NotApplicable;
+        return Answer::NotApplicable;
     }
     let mut locals = visit.state().iter();
     match locals.find(|(_, local)| grammar::count(semantics, local.expr()) > 1) {
-        None => Verdict::Held,
+        None => Answer::Held,
         Some((r, local)) => ambiguous(semantics, visit, r, local.expr()).into(),
     }
 }

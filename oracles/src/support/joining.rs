@@ -1,14 +1,14 @@
 //! Whether two executions can be brought together: `∃ s₃ s₃′. s₂ →* s₃ ≈ s₃′ ←* s₂′`.
 //!
 //! A meeting is shown by finding one. Its absence is shown only by visiting everything that each
-//! side can reach. Anything else is undecided.
+//! side can reach. If a limit comes before either, the oracle gives up.
 
 use revcheck_semantics::equivalence::{Canonical, canonical, equivalent};
 use revcheck_semantics::{Fresh, Renaming, Rid, Semantics, State, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::naive::is_small;
-use crate::{Verdict, Violation};
+use super::naive::{TOO_LARGE, is_small};
+use crate::{Answer, Violation};
 
 /// The most states that a search takes the steps of, on each side.
 const MOST_STATES: usize = 500;
@@ -32,14 +32,13 @@ pub(crate) fn meet(
     (left, right): (Branch<'_>, Branch<'_>),
     renaming: &Renaming,
     apart: impl FnOnce() -> Violation,
-) -> Verdict {
+) -> Answer {
     let tiled = catch_up(semantics, left, right, &renaming.inverse())
         .zip(catch_up(semantics, right, left, renaming));
     if tiled.is_some_and(|(a, b)| a == b || equivalent(&a, &b)) {
-        return Verdict::Held;
+        return Answer::Held;
     }
-    search(semantics, left.end, right.end)
-        .map_or(Verdict::NotApplicable, |met| Verdict::check(met, apart))
+    search(semantics, left.end, right.end, apart)
 }
 
 /// The corner of the paper's tiling: after `done`, each revision takes the steps that it took in
@@ -74,25 +73,33 @@ fn catch_up(
     is_small(&state).then_some(state)
 }
 
-/// Whether the two states reach a common one up to ≈, or `None` if a limit came first.
-fn search(semantics: &Semantics, left: &State, right: &State) -> Option<bool> {
+/// Whether the two states reach a common one up to ≈.
+fn search(
+    semantics: &Semantics,
+    left: &State,
+    right: &State,
+    apart: impl FnOnce() -> Violation,
+) -> Answer {
     let mut todo = [vec![left.clone()], vec![right.clone()]];
     let mut seen: [FxHashSet<Canonical>; 2] = Default::default();
     while todo.iter().any(|side| !side.is_empty()) {
         for side in [0, 1] {
             // Depth first, since branches that meet at all mostly meet where they end.
             let Some(state) = todo[side].pop() else { continue };
-            if seen[side].len() >= MOST_STATES || !is_small(&state) {
-                return None;
+            if seen[side].len() >= MOST_STATES {
+                return Answer::GaveUp("two executions that did not meet within 500 states");
+            }
+            if !is_small(&state) {
+                return TOO_LARGE;
             }
             let class = canonical(&state);
             if seen[1 - side].contains(&class) {
-                return Some(true);
+                return Answer::Held;
             }
             if seen[side].insert(class) {
                 todo[side].extend(semantics.steps(&state).iter().map(|step| step.next().clone()));
             }
         }
     }
-    Some(false)
+    apart().into()
 }

@@ -9,7 +9,11 @@ pub(crate) mod naive;
 
 use std::fmt::Display;
 
-use revcheck_semantics::{Action, Case, Expr, Name, State, Step, Term, Visit, syntax};
+use revcheck_semantics::{
+    Action, Case, Execution, Expr, Move, Name, State, Step, Term, Visit, syntax,
+};
+
+use crate::Answer;
 
 /// A term or a store in backticks, short enough for a sentence.
 pub(crate) fn quote(text: &impl Display) -> String {
@@ -33,21 +37,35 @@ pub(crate) fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
     (1..=count).map(move |nth| &items[nth * items.len() / count - 1])
 }
 
-/// A few states of each execution, for laws that are about states and not about steps.
-pub(crate) fn sample(case: &Case) -> impl Iterator<Item = &State> {
+/// Judges a few states of each execution, for laws that are about states and not about steps.
+/// `judge` is also told how many came before.
+pub(crate) fn on_a_few_states(case: &Case, judge: impl Fn(usize, &State) -> Answer) -> Answer {
     let visits = case.executions().iter().flat_map(|execution| spread(execution.visits(), 3));
-    visits.map(|visit| visit.state()).filter(|state| !state.is_empty() && naive::is_small(state))
+    let states = visits.map(Visit::state).filter(|state| !state.is_empty());
+    Answer::all(states.enumerate().map(|(nth, state)| match naive::is_small(state) {
+        true => judge(nth, state),
+        false => naive::TOO_LARGE,
+    }))
 }
 
-/// Each step on a redex `(λx. e) v` that is small enough to walk, as `(step, v, x, e)`.
-pub(crate) fn applications(visit: &Visit) -> impl Iterator<Item = (&Step, &Term, Name, &Term)> {
-    visit.steps().iter().filter_map(|step| {
+/// Judges each step on a redex `(λx. e) v`, as `judge(step, v, x, e)`.
+pub(crate) fn on_applications(
+    visit: &Visit,
+    judge: impl Fn(&Step, &Term, Name, &Term) -> Answer,
+) -> Answer {
+    Answer::all(visit.steps().iter().filter_map(|step| {
         let Expr::App(function, v) = step.redex().view() else { return None };
         let Expr::Lam(x, e) = function.view() else { return None };
         let after = step.next().get(step.revision()).map(|local| local.expr());
         let small = naive::is_small_term(step.redex()) && after.is_none_or(naive::is_small_term);
-        small.then_some((step, v, x, e))
-    })
+        Some(if small { judge(step, v, x, e) } else { naive::TOO_LARGE })
+    }))
+}
+
+/// Whether two executions from one start make the same moves, so that comparing them shows nothing.
+pub(crate) fn same_moves(a: &Execution, b: &Execution) -> bool {
+    a.visits().len() == b.visits().len()
+        && a.steps().zip(b.steps()).all(|(a, b)| Move::of(a) == Move::of(b))
 }
 
 #[cfg(test)]

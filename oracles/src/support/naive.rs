@@ -4,9 +4,14 @@ use std::collections::BTreeSet;
 
 use revcheck_semantics::{Head, Lid, Local, Renaming, Rid, State, Store, Term};
 
-/// The most nodes in a state that the naive oracles walk. On a larger one they do not apply:
-/// a walk of the whole state at every step would take time quadratic in the program.
+use crate::Answer;
+
+/// The most nodes in a state that the naive oracles walk. On a larger one they give up, since a
+/// walk of the whole state at every step would take time quadratic in the program.
 const MOST_NODES: usize = 20_000;
+
+/// The answer for a state or a term that is too large to walk.
+pub(crate) const TOO_LARGE: Answer = Answer::GaveUp("a state of over 20,000 nodes");
 
 /// Whether `state` is small enough to walk.
 pub(crate) fn is_small(state: &State) -> bool {

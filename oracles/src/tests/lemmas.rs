@@ -1,11 +1,12 @@
 //! Each lemma fails under rules that break it, and says why.
 
 use revcheck_semantics::{
-    Cell, Effect, ForkFresh, Head, Isolation, Lid, Local, Rid, Rule, Semantics, Step, Store, Term,
-    rules,
+    Case, Cell, Effect, ForkFresh, Head, Isolation, Lid, Local, NewFresh, Rid, Rule, Semantics,
+    Site, Start, Step, Store, Term, rules,
 };
 
-use super::{case, fires, oracle, verdict};
+use super::{case, fires, in_words, oracle, verdict, verdict_on};
+use crate::{Answer, Inquiry};
 
 fn evaluating_under(form: fn(Head) -> bool) -> Semantics {
     Semantics::new().with_contexts(move |parent, _| form(parent.head()).then_some(true))
@@ -216,4 +217,73 @@ fn a_violation_carries_the_states_and_steps_that_show_it() {
     let [(label, first), (_, second)] = violation.states() else { panic!("{violation:?}") };
     assert_eq!(label, "after @r1's get, then @r2's apply");
     assert_eq!([first, second], [0, 1].map(|at| violation.branches()[at][1].next()));
+}
+
+#[test]
+fn an_identifier_is_made_once_in_a_step() {
+    type Fire = fn(&Site<'_>) -> Option<Effect>;
+    let two_cells: Fire = |at| {
+        let cell = Cell::new(Isolation::Versioned, Term::UNIT);
+        Some(rules::new(at)?.allocate(at.fresh_location(), cell))
+    };
+    let two_children: Fire =
+        |at| Some(rules::fork(at)?.fork(at.fresh_revision(), at.local().with_expr(Term::UNIT)));
+    let with = |rule, fire| Semantics::new().with_rule(rule, fire);
+    fires("distinct-identifiers", &with(Rule::New, two_cells), "ref 1", "allocates @l1 twice");
+    fires("distinct-identifiers", &with(Rule::Fork, two_children), "rfork 1", "forks @r2 twice");
+}
+
+#[test]
+fn rule_determinism_knows_the_target_of_each_rule_that_was_not_changed_on_purpose() {
+    let (paper, oracles) = (Semantics::new(), [oracle("rule-determinism")]);
+    let said = |semantics: &Semantics, intended: &Semantics, program| {
+        let case = case(semantics, program);
+        let mut inquiry = Inquiry::new(semantics, case.renaming(), true).meant_as(intended);
+        let answers = inquiry.about_state(&oracles, &case.executions()[0].visits()[0]);
+        in_words(Answer::all(answers.map(|(_, answer)| answer)))
+    };
+    let first = Semantics::new().with_rule(Rule::IfFalse, rules::if_true);
+    assert!(said(&first, &paper, "false ? 1 : 2").contains("should be `2`"));
+    assert_eq!(said(&first, &first, "false ? 1 : 2"), "held");
+    let both = first.clone().with_rule(Rule::IfTrue, |_| None);
+    assert!(said(&both, &first, "true ? 1 : 2").contains("by if-true, which the semantics lacks"));
+}
+
+#[test]
+fn local_determinism_does_not_assume_reachability() {
+    let unreachable = |semantics: &Semantics, text| {
+        let run = case(semantics, text);
+        let start = Start::State(run.start().state());
+        let any = Case::new(start, run.executions().to_vec(), run.renaming().clone());
+        verdict_on("local-determinism", semantics, &any)
+    };
+    // Only a state that holds a location which no store maps shows this fault.
+    let telling = Semantics::new().with_rule(Rule::New, |at| {
+        let dangling = at.operand(0).as_loc().filter(|&l| at.local().read(l).is_none());
+        let number = Term::int(at.fresh_location().0.into());
+        Some(rules::new(at)?.with_result(dangling.map_or(Term::UNIT, |_| number)))
+    });
+    assert!(unreachable(&telling, "ref @l1").contains("two steps"));
+    let weak = Semantics::new().with_settings(|s| s.new_fresh = NewFresh::Domains);
+    assert_eq!(unreachable(&weak, "ref @l1"), "not applicable");
+}
+
+#[test]
+fn determinacy_varies_the_main_revision() {
+    let privileged = |only_main: bool| {
+        Semantics::new().with_rule(Rule::Arith, move |at| {
+            rules::arith(at).filter(|_| (at.revision() == Rid::MAIN) == only_main)
+        })
+    };
+    fires("determinacy", &privileged(true), "1 + 1", "finishes with `2`. If its main revision is");
+    fires("determinacy", &privileged(false), "1 + 1", "gets stuck. If its main revision is");
+}
+
+#[test]
+fn a_replaced_side_condition_is_compared_with_the_six_settings() {
+    let own_writes = Semantics::new().with_access_condition(|of, l| of.store().get(l).is_some());
+    let program = "let l = ref 1 in rfork !l";
+    fires("relaxed-equivalence", &own_writes, program, "not under the replaced side conditions");
+    let any = Semantics::new().with_new_condition(|_, _, _| true);
+    fires("relaxed-equivalence", &any, "ref (ref 1)", "a step under the replaced side conditions");
 }

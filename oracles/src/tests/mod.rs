@@ -10,7 +10,7 @@ use revcheck_semantics::{
     Case, Execution, Lid, Limits, Renaming, Rid, Semantics, Start, Visit, syntax,
 };
 
-use crate::{Oracle, Verdict};
+use crate::{Answer, Inquiry, Oracle};
 
 /// `program` run with the oldest revision first and with the newest first, and a renaming that moves
 /// every identifier in use and reverses their order.
@@ -38,24 +38,29 @@ fn oracle(name: &str) -> Oracle {
     oracles.find(|oracle| oracle.name() == name).unwrap()
 }
 
-/// `held`, `not applicable`, or the first violation's message, over all of `case`.
+/// `held`, `not applicable`, `gave up on …`, or the first violation's message, over all of `case`.
 fn verdict_on(name: &str, semantics: &Semantics, case: &Case) -> String {
-    let (oracle, renaming) = (oracle(name), case.renaming());
-    let on_states = case
-        .visits()
-        .map(|(.., visit)| oracle.judge_state(semantics, visit, renaming, case.is_reachable()));
-    in_words(Verdict::all(on_states.chain([oracle.judge_case(semantics, case)])))
+    let oracles = [oracle(name)];
+    let mut inquiry = Inquiry::new(semantics, case.renaming(), case.is_reachable());
+    let mut answers = Vec::new();
+    for (.., visit) in case.visits() {
+        answers.extend(inquiry.about_state(&oracles, visit));
+    }
+    answers.extend(inquiry.about_case(&oracles, case));
+    in_words(Answer::all(answers.into_iter().map(|(_, answer)| answer)))
 }
 
 fn verdict(name: &str, semantics: &Semantics, program: &str) -> String {
     verdict_on(name, semantics, &case(semantics, program))
 }
 
-fn in_words(verdict: Verdict) -> String {
-    match verdict {
-        Verdict::Held => "held".into(),
-        Verdict::NotApplicable => "not applicable".into(),
-        Verdict::Violated(violation) => violation.message().into(),
+fn in_words(answer: impl Into<Answer>) -> String {
+    match answer.into() {
+        Answer::Held => "held".into(),
+        Answer::NotApplicable => "not applicable".into(),
+        Answer::GaveUp(reason) => format!("gave up on {reason}"),
+        Answer::NotSampled => "not sampled".into(),
+        Answer::Violated(violation) => violation.message().into(),
     }
 }
 

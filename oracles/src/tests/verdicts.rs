@@ -1,9 +1,9 @@
 //! An oracle holds only where it has checked something.
 
-use revcheck_semantics::{Case, Limits, Renaming, Semantics, Start, State};
+use revcheck_semantics::{Case, Limits, Renaming, Rid, Rule, Semantics, Start, State, rules};
 
 use super::{case, case_within, in_words, oracle, verdict, verdict_on};
-use crate::{Oracle, Verdict, Violation};
+use crate::{Answer, Oracle, Verdict, Violation};
 
 const BUSY: &str = "let l = ref 1 in let r = rfork (l := ref 2; rfork 3; 4) in
                     let s = rfork (ref 5; rfork 6) in ref 7; rfork 8; rjoin r; rjoin s; !l";
@@ -32,7 +32,6 @@ fn few_apply_to_a_value() {
         "determinacy",
         "equivalence",
         "renaming-laws",
-        "same-diagram",
         "reference",
     ];
     assert_eq!(holding(&case(&Semantics::new(), "unit")), expected);
@@ -44,11 +43,13 @@ fn those_that_assume_reachability_leave_out_other_states() {
     let start = Start::State(reachable.start().state());
     let any = Case::new(start, reachable.executions().to_vec(), reachable.renaming().clone());
     let expected = [
+        "distinct-identifiers",
         "unique-decomposition",
         "redex-not-value",
         "plug-decomposition",
         "rule-determinism",
         "substitution-laws",
+        "local-determinism",
         "mimicking",
         "inductive-invariant",
         "mimic-trans",
@@ -69,19 +70,55 @@ fn none_applies_to_the_collapsed_state() {
 }
 
 #[test]
-fn determinacy_needs_two_ends_or_no_choice() {
+fn the_oracles_on_ends_give_up_on_an_execution_that_was_cut_off() {
     let semantics = Semantics::new();
-    let first_only = |program| {
-        let both = case(&semantics, program);
-        let one =
-            Case::new(both.start().clone(), both.executions()[..1].to_vec(), Renaming::identity());
-        verdict_on("determinacy", &semantics, &one)
-    };
-    assert_eq!(first_only("1; 2"), "held");
-    assert_eq!(first_only(BUSY), "not applicable");
     let cut = case_within(&semantics, BUSY, Limits::SHORT.with_steps(12));
-    assert_eq!(verdict_on("determinacy", &semantics, &cut), "not applicable");
-    assert_eq!(in_words(oracle("reference").judge_case(&semantics, &cut)), "not applicable");
+    for name in ["determinacy", "same-diagram", "reference"] {
+        assert_eq!(verdict_on(name, &semantics, &cut), in_words(Answer::CUT_OFF), "{name}");
+    }
+}
+
+#[test]
+fn giving_up_on_one_part_outweighs_holding_on_the_rest() {
+    let all = |answers: &[Answer]| in_words(Answer::all(answers.iter().cloned()));
+    let (large, wrong) = (Answer::GaveUp("it"), Answer::from(Violation::new("wrong")));
+    assert_eq!(all(&[Answer::Held, large.clone(), Answer::Held]), "gave up on it");
+    assert_eq!(all(&[Answer::CUT_OFF, large.clone(), Answer::CUT_OFF]), "gave up on it");
+    assert_eq!(all(&[large, wrong]), "wrong");
+}
+
+#[test]
+fn a_search_for_a_meeting_gives_up_at_its_limit() {
+    // The two orders differ for good, and neither ever ends or repeats a state.
+    let polling = Semantics::new().with_rule(Rule::Get, |at| {
+        let done = at.state().iter().all(|(r, of)| r == at.revision() || of.expr().is_value());
+        rules::get(at).map(|get| get.with_result(revcheck_semantics::Term::bool(done)))
+    });
+    let program = r"let l = ref 0 in rfork (1; 2); l := !l; (\f. f f 0) (\f. \n. f f (n + 1))";
+    let cut = case_within(&polling, program, Limits::SHORT.with_steps(20));
+    for name in ["strip-lemma", "confluence"] {
+        assert!(verdict_on(name, &polling, &cut).contains("within 500 states"), "{name}");
+    }
+}
+
+#[test]
+fn nothing_holds_by_being_compared_with_itself() {
+    let semantics = Semantics::new();
+    let busy = case(&semantics, BUSY);
+    let twice = vec![busy.executions()[0].clone(); 2];
+    let with = |renaming| Case::new(busy.start().clone(), twice.clone(), renaming);
+    for name in ["mimicking", "mimic-trans", "confluence", "same-diagram"] {
+        let said = verdict_on(name, &semantics, &with(Renaming::identity()));
+        assert_eq!(said, "not applicable", "{name}");
+    }
+    let idle = with(Renaming::swap_revisions(Rid(50), Rid(51)));
+    for name in ["mimicking", "mimic-trans"] {
+        assert_eq!(verdict_on(name, &semantics, &idle), "not applicable", "{name}");
+    }
+    // This `get` never asks the side condition that `relaxed-equivalence` varies.
+    let deaf =
+        Semantics::new().with_rule(Rule::Get, |at| Some(at.reduce_to(at.operand(0).clone())));
+    assert_eq!(verdict("relaxed-equivalence", &deaf, "!@l1"), "not applicable");
 }
 
 #[test]
@@ -110,12 +147,14 @@ fn mimicking_needs_a_renaming_and_the_local_lemmas_need_steps() {
 }
 
 #[test]
-fn the_naive_oracles_leave_out_huge_terms() {
+fn the_naive_oracles_give_up_on_huge_terms() {
     let semantics = Semantics::new();
     let huge = format!(r"(\x. \y. {}x) 1", "x; ".repeat(8_000));
     let case = case_within(&semantics, &huge, Limits::LONG);
-    for name in ["reference", "substitution", "substitution-laws", "equivalence"] {
-        assert_eq!(verdict_on(name, &semantics, &case), "not applicable", "{name}");
+    let naive = ["reference", "rule-determinism", "substitution", "substitution-laws"];
+    for name in naive.into_iter().chain(["equivalence", "renaming-laws"]) {
+        let said = verdict_on(name, &semantics, &case);
+        assert_eq!(said, "gave up on a state of over 20,000 nodes", "{name}");
     }
     assert_eq!(verdict_on("mimicking", &semantics, &case), "held");
 }
@@ -146,6 +185,7 @@ fn only_comparisons_with_the_standard_calculus_are_differential() {
 fn each_oracle_of_the_metatheory_names_its_lemma() {
     let unnamed = crate::all().into_iter().filter(|oracle| oracle.lemma().is_none());
     let diagrams = crate::diagram::oracles().into_iter().map(|oracle| oracle.name());
-    assert!(unnamed.map(|oracle| oracle.name()).eq(diagrams.chain(["substitution", "reference"])));
+    let others = ["distinct-identifiers"].into_iter().chain(diagrams);
+    assert!(unnamed.map(|oracle| oracle.name()).eq(others.chain(["substitution", "reference"])));
     assert_eq!(oracle("strip-lemma").lemma(), Some("strip_lemma"));
 }

@@ -1,5 +1,6 @@
 //! The operational semantics, and the points at which a user changes it.
 
+mod changes;
 mod conditions;
 mod decompose;
 mod effect;

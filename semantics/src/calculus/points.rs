@@ -36,6 +36,7 @@ pub(super) struct Points {
     /// Whether a value might be a redex or hold one.
     pub(super) reshapes_redexes: bool,
     pub(super) changes_rules: bool,
+    pub(super) replaced_rules: Vec<Rule>,
 }
 
 impl Semantics {
@@ -53,6 +54,7 @@ impl Semantics {
             contexts: _,
             patterns: _,
             layers: _,
+            replaced_rules: _,
             merge_functions,
         } = &self.points
         else {
@@ -176,6 +178,7 @@ impl Semantics {
         let layers = self.points.layers.iter().filter(|(of, _)| *of == at);
         self.definitions[at].1 =
             layers.fold(Arc::new(fire), |rule: RuleFn, (_, layer)| layer.around(rule));
+        self.points.replaced_rules.push(rule);
         self.points.changes_rules = true;
         self
     }
@@ -192,6 +195,7 @@ impl Semantics {
     ) -> Self {
         let at = self.index_of(rule);
         self.standard_patterns &= !(1 << at);
+        self.points.replaced_rules.push(rule);
         self.points.patterns.retain(|(of, _)| *of != at);
         self.points.patterns.push((at, Arc::new(is_redex)));
         self.points.reshapes_redexes = true;
