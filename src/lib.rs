@@ -52,7 +52,7 @@ pub use failure::Failure;
 pub use report::{Conclusion, Report, Verdicts};
 pub use revcheck_generators as generators;
 pub use revcheck_oracles as oracles;
-pub use revcheck_oracles::{Oracle, Verdict, Violation};
+pub use revcheck_oracles::{Answer, Oracle, Verdict, Violation};
 pub use revcheck_runtime as runtime;
 pub use revcheck_semantics as semantics;
 pub use revcheck_semantics::{

@@ -33,6 +33,11 @@ impl Variant {
         &self.semantics
     }
 
+    /// The calculus without the planted bug.
+    pub(crate) fn intended(&self) -> &Semantics {
+        &self.base
+    }
+
     /// The settings before the mutant, which may change them.
     pub(crate) fn settings(&self) -> Settings {
         self.base.settings()

@@ -3,7 +3,6 @@
 use revcheck_generators::Choices;
 
 use super::Check;
-use super::judge::Judge;
 use crate::{Error, Failure};
 
 impl Check {
@@ -14,7 +13,7 @@ impl Check {
     /// As [`Check::run`].
     pub fn judge_bytes(&self, bytes: &[u8]) -> Result<Option<Failure>, Error> {
         let oracles = self.validated()?;
-        let judge = Judge { variant: &self.variant, oracles: &oracles };
+        let judge = self.judge(&oracles);
         let found = self.generated(judge, || Choices::from_bytes(bytes), &mut judge.tally()).err();
         Ok(found.map(|failure| self.finish(judge, *failure, "the fuzzer's input".into())))
     }

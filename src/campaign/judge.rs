@@ -1,21 +1,27 @@
 //! Puts states and cases before the oracles, and counts the verdicts.
 
-use revcheck_oracles::{Oracle, Violation};
-use revcheck_semantics::{Case, Limits, Outcome, Recipe, Renaming, Semantics, Visit};
+use std::sync::Arc;
+
+use revcheck_oracles::{Answer, Inquiry, Oracle, Violation};
+use revcheck_semantics::{Case, Limits, Outcome, Recipe, Renaming, Semantics, State, Step, Visit};
 
 use crate::Failure;
 use crate::guard::guard;
 use crate::report::Tally;
 use crate::variant::Variant;
 
+/// A name, and how much a step from a state adds to its count.
+pub(super) type Counter = (String, Arc<dyn Fn(&State, &Step) -> u64 + Send + Sync>);
+
 /// A semantics and the oracles to ask about it.
 #[derive(Clone, Copy)]
 pub(super) struct Judge<'a> {
     pub(super) variant: &'a Variant,
     pub(super) oracles: &'a [Oracle],
+    pub(super) counters: &'a [Counter],
 }
 
-/// The result of judging: a failure is the way out.
+/// The result of judging. A failure is the error, so that `?` stops at the first.
 pub(super) type Judged<T = ()> = Result<T, Box<Failure>>;
 
 impl<'a> Judge<'a> {
@@ -27,36 +33,57 @@ impl<'a> Judge<'a> {
         Tally::new(self.oracles.len())
     }
 
+    pub(super) fn inquiry(self, renaming: &'a Renaming, reachable: bool) -> Inquiry<'a> {
+        Inquiry::new(self.semantics(), renaming, reachable).meant_as(self.variant.intended())
+    }
+
     /// The first oracle on states that `visit` violates.
     pub(super) fn state(
         self,
+        inquiry: &mut Inquiry<'_>,
         visit: &Visit,
-        renaming: &Renaming,
-        reachable: bool,
         tally: &mut Tally,
     ) -> Option<(&'static str, Violation)> {
-        tally.count_state(visit);
-        let mut oracles = self.oracles.iter().enumerate().filter(|(_, o)| o.judges_states());
-        oracles.find_map(|(index, oracle)| {
-            let verdict = oracle.judge_state(self.semantics(), visit, renaming, reachable);
-            tally.count_verdict(index, &verdict);
-            Some((oracle.name(), verdict.violation()?))
-        })
+        tally.count_state(self.semantics(), visit);
+        for (name, count) in self.counters {
+            for step in visit.steps() {
+                tally.coverage.named.count(name, count(visit.state(), step));
+            }
+        }
+        self.first_violation(inquiry.about_state(self.oracles, visit), tally)
     }
 
-    /// Asks the oracles on whole cases.
-    pub(super) fn whole(self, case: &Case, tally: &mut Tally) -> Judged {
-        self.guarded(case, || {
-            for (index, oracle) in self.oracles.iter().enumerate().filter(|o| o.1.judges_cases()) {
-                let verdict = oracle.judge_case(self.semantics(), case);
-                tally.count_verdict(index, &verdict);
-                if let Some(violation) = verdict.violation() {
-                    return Err(
-                        Failure::of_case(self.variant, oracle.name(), case, violation).into()
-                    );
-                }
-            }
-            Ok(())
+    /// Asks the oracles on whole cases about executions of a program whose states have all been
+    /// searched. That search found every end, so an execution that was cut off hides none.
+    pub(super) fn searched_case(self, case: &Case, tally: &mut Tally) -> Judged {
+        let mut inquiry = self.inquiry(case.renaming(), case.is_reachable());
+        let answers = inquiry.about_case(self.oracles, case).map(|(index, answer)| {
+            (index, if answer.is_cut_off() { Answer::NotApplicable } else { answer })
+        });
+        self.guarded(case, || self.whole(case, answers, tally))
+    }
+
+    fn whole(
+        self,
+        case: &Case,
+        answers: impl Iterator<Item = (usize, Answer)>,
+        tally: &mut Tally,
+    ) -> Judged {
+        let Some((oracle, violation)) = self.first_violation(answers, tally) else { return Ok(()) };
+        Err(Failure::of_case(self.variant, oracle, case, violation).into())
+    }
+
+    /// Counts `answers` as far as the first violation.
+    #[inline]
+    fn first_violation(
+        self,
+        mut answers: impl Iterator<Item = (usize, Answer)>,
+        tally: &mut Tally,
+    ) -> Option<(&'static str, Violation)> {
+        answers.find_map(|(index, answer)| {
+            let name = self.oracles[index].name();
+            tally.count_answer(index, name, &answer);
+            Some((name, answer.violation()?))
         })
     }
 
@@ -71,16 +98,15 @@ impl<'a> Judge<'a> {
             revisions,
         );
         self.guarded(case, || {
+            let mut inquiry = self.inquiry(case.renaming(), case.is_reachable());
             for (index, place, visit) in case.visits() {
-                let found = self.state(visit, case.renaming(), case.is_reachable(), tally);
-                if let Some((oracle, violation)) = found {
+                if let Some((oracle, violation)) = self.state(&mut inquiry, visit, tally) {
                     let at = (index, place);
                     return Err(Failure::of_state(self.variant, oracle, case, at, violation).into());
                 }
             }
-            Ok(())
-        })?;
-        self.whole(case, tally)
+            self.whole(case, inquiry.about_case(self.oracles, case), tally)
+        })
     }
 
     /// Runs `recipe`.

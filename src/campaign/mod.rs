@@ -2,10 +2,13 @@
 
 mod fuzz;
 mod judge;
+mod merge;
 mod minimize;
+mod namings;
 mod pool;
 mod replay;
 mod run;
+mod selection;
 mod sweep;
 
 use std::path::PathBuf;
@@ -17,7 +20,9 @@ use std::time::Duration;
 pub(crate) use replay::Stored;
 use revcheck_generators::Config;
 use revcheck_oracles::Oracle;
-use revcheck_semantics::{Semantics, Term};
+use revcheck_semantics::{Semantics, State, Step, Term};
+
+use self::judge::{Counter, Judge};
 
 use crate::variant::Variant;
 use crate::{Conclusion, Error, Report};
@@ -55,6 +60,7 @@ pub struct Check {
     oracles: Vec<(Oracle, bool)>,
     /// The names of those that were added.
     own_oracles: Vec<String>,
+    counters: Vec<Counter>,
     only: Vec<String>,
     skipped: Vec<String>,
     source: Source,
@@ -84,6 +90,7 @@ impl Check {
             variant: Variant::new(semantics),
             oracles: standard.map(|oracle| (oracle, true)).chain(optional).collect(),
             own_oracles: Vec::new(),
+            counters: Vec::new(),
             only: Vec::new(),
             skipped: Vec::new(),
             source: Source::Generated,
@@ -116,6 +123,29 @@ impl Check {
         self.oracles.retain(|(known, _)| known.name() != oracle.name());
         self.own_oracles.push(oracle.name().into());
         self.oracles.push((oracle, true));
+        self
+    }
+
+    /// Counts something of your own in the report, under `name`. `count` is given each step that
+    /// the oracles see, with the state before it. A campaign whose total is zero is inconclusive.
+    ///
+    /// ```
+    /// let report = revcheck::Check::default()
+    ///     .count("collapses", |_, step| step.next().is_empty().into())
+    ///     .seed(1)
+    ///     .cases(100)
+    ///     .run()?;
+    /// assert!(report.counts().any(|(name, total)| name == "collapses" && total > 0));
+    /// # Ok::<(), revcheck::Error>(())
+    /// ```
+    pub fn count(
+        mut self,
+        name: impl Into<String>,
+        count: impl Fn(&State, &Step) -> u64 + Send + Sync + 'static,
+    ) -> Self {
+        let name = name.into();
+        self.counters.retain(|(known, _)| *known != name);
+        self.counters.push((name, Arc::new(count)));
         self
     }
 
@@ -227,30 +257,8 @@ impl Check {
         }
     }
 
-    /// Every oracle that can be named, and whether it is asked when none is.
-    pub(crate) fn known_oracles(&self) -> &[(Oracle, bool)] {
-        &self.oracles
-    }
-
-    fn find_oracle(&self, name: &str) -> Result<&Oracle, Error> {
-        let known = || self.known_oracles().iter().map(|(oracle, _)| oracle);
-        let unknown = || Error::unknown("oracle", name, known().map(Oracle::name));
-        known().find(|oracle| oracle.name() == name).ok_or_else(unknown)
-    }
-
-    fn selected_oracles(&self) -> Result<Vec<Oracle>, Error> {
-        self.only
-            .iter()
-            .chain(&self.skipped)
-            .try_for_each(|name| self.find_oracle(name).map(drop))?;
-        let among = |names: &[String], oracle: &Oracle| names.iter().any(|n| n == oracle.name());
-        let selected = self.oracles.iter().filter(|(oracle, asked)| {
-            let wanted = if self.only.is_empty() { *asked } else { among(&self.only, oracle) };
-            wanted && !among(&self.skipped, oracle)
-        });
-        let selected = selected.map(|(oracle, _)| oracle.clone());
-        let sampled = self.only.is_empty() && !matches!(self.source, Source::Programs(_));
-        Ok(selected.map(|oracle| if sampled { oracle } else { oracle.on_every_case() }).collect())
+    fn judge<'a>(&'a self, oracles: &'a [Oracle]) -> Judge<'a> {
+        Judge { variant: &self.variant, oracles, counters: &self.counters }
     }
 
     fn is_stopped(&self) -> bool {
@@ -279,6 +287,7 @@ impl std::fmt::Debug for Check {
 #[track_caller]
 fn assert_passed(report: &Report) {
     assert!(report.verdict() == Conclusion::Pass, "seed {}\n\n{report}", report.seed());
+    report.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
 }
 
 /// A seed that differs from run to run, and is short enough to type.

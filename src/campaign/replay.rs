@@ -50,12 +50,13 @@ impl Stored {
         let (judge, mut tally) = (self.judge(), self.judge().tally());
         self.case().is_ok_and(|case| {
             let ends = case.executions().iter().all(Execution::is_maximal);
-            ends && judge.case(&case, &mut tally).is_ok() && tally.checked_nothing()
+            let holds = ends && judge.case(&case, &mut tally).is_ok();
+            holds && tally.checked_nothing() && tally.last_gave_up.is_none()
         })
     }
 
     fn judge(&self) -> Judge<'_> {
-        Judge { variant: &self.variant, oracles: &self.oracles }
+        Judge { variant: &self.variant, oracles: &self.oracles, counters: &[] }
     }
 
     fn judged(&self, tally: &mut Tally) -> Judged {
@@ -137,8 +138,11 @@ impl Check {
         (plan.mode, plan.seed, plan.cases, plan.named_oracles) =
             ("replay".into(), 0, Some(count), false);
         plan.options.clear();
+        plan.counted.clear();
+        plan.replaced_oracles.clear();
         let part = Part { index: 1, of: 1, from: 0, next: count, complete: true };
         let mut report = Report::new(plan, part, Tally::new(oracles.len()));
+        report.describe(&oracles);
 
         for (file, index) in stored.iter().zip(0..) {
             let mut tally = file.judge().tally();
@@ -150,6 +154,9 @@ impl Check {
                     let twin = twins.next().filter(|_| twins.next().is_none());
                     failure.unshrunk_file = twin.map(|twin| twin.path.clone());
                     report.add_failure(index, *failure);
+                }
+                Ok(()) if let Some(reason) = tally.take_giving_up() => {
+                    tally.count_cut(index, &file.path.display(), reason);
                 }
                 // One file that shows nothing must not hide behind another that holds.
                 Ok(()) if tally.checked_nothing() => {

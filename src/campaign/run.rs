@@ -5,12 +5,12 @@ use std::time::Instant;
 
 use revcheck_generators::{Choices, exhaustive, generate_case, generate_start};
 use revcheck_oracles::Oracle;
-use revcheck_semantics::{Limit, Machine, Outcome, Recipe, Renaming, Semantics, Term};
+use revcheck_semantics::{Isolation, Limit, Machine, Outcome, Recipe, Renaming, Semantics, Term};
 
 use super::judge::{Judge, Judged};
 use super::pool::Pool;
 use super::sweep::{self, NODES_A_STATE, Sweep};
-use super::{Check, Source, fresh_seed, minimize};
+use super::{Check, Source, fresh_seed, minimize, namings};
 use crate::guard::guard;
 use crate::report::{Part, Plan, Tally};
 use crate::{Error, Failure, Report};
@@ -28,11 +28,12 @@ impl Check {
     /// If an oracle's name is unknown or an option cannot apply. A violation is not an error.
     pub fn run(&self) -> Result<Report, Error> {
         let oracles = self.validated()?;
-        let (judge, began) = (Judge { variant: &self.variant, oracles: &oracles }, Instant::now());
+        let (judge, began) = (self.judge(&oracles), Instant::now());
         let halt = || self.is_stopped() || self.time.is_some_and(|time| began.elapsed() >= time);
         let (plan, (index, of)) = (self.plan(&oracles), self.shard);
         let part = Part { index, of, from: self.from, next: self.from, complete: false };
         let mut report = Report::new(plan, part, judge.tally());
+        report.describe(&oracles);
         let found = match &self.source {
             Source::Programs(programs) => self.run_programs(judge, programs, &halt, &mut report),
             _ => self.run_numbered(judge, &halt, &mut report),
@@ -102,6 +103,15 @@ impl Check {
                 ("files", self.seed.unwrap_or(0), Some(programs.len() as u64))
             }
         };
+        let (semantics, intended) = (self.variant.semantics(), self.variant.intended());
+        let unnamed = oracles.iter().map(Oracle::name);
+        let unnamed =
+            unnamed.filter(|name| !self.only.is_empty() && self.only.iter().all(|it| it != name));
+        let standard =
+            [Isolation::Versioned, Isolation::Cumulative, Isolation::Max, Isolation::Min];
+        let added = semantics.isolation_types().iter().map(|added| added.isolation());
+        let own_merges =
+            standard.into_iter().chain(added).filter(|&it| semantics.has_own_merge_function(it));
         Plan {
             version: env!("CARGO_PKG_VERSION").into(),
             mode: mode.into(),
@@ -112,6 +122,11 @@ impl Check {
             named_oracles: !self.only.is_empty(),
             own_oracles: self.own_oracles.clone(),
             calculus: self.variant.marks(),
+            unnamed_oracles: unnamed.map(String::from).collect(),
+            replaced_oracles: self.replaced_oracles(),
+            replaced_rules: intended.replaced_rules().map(|rule| rule.to_string()).collect(),
+            own_merges: own_merges.map(|isolation| isolation.to_string()).collect(),
+            counted: self.counters.iter().map(|(name, _)| name.clone()).collect(),
         }
     }
 
@@ -145,14 +160,13 @@ impl Check {
         };
         let max_states = self.max_states.unwrap_or(MAX_STATES.1);
         let sweep = Sweep { judge, max_states, seed, pool: None, halt: &|_| false };
+        let names_may_matter = namings::may_matter(judge.semantics());
         let done = pool.run(range.clone(), |n, tally| {
             let index = index_of(n);
             if generated {
                 return self.generated(judge, || Choices::seeded(seed, index), tally);
             }
-            let program = exhaustive::nth(index);
-            sweep.run(&program, tally)?.inspect(|limit| tally.count_cut(index, &program, *limit));
-            Ok(())
+            exhaustive_program(&sweep, index, names_may_matter, tally)
         });
         report.tally = done.tally;
         report.part.next = index_of(done.next).min(cases.unwrap_or(u64::MAX)).max(self.from);
@@ -178,7 +192,7 @@ impl Check {
             Ok(case) => return judge.case(&case, tally),
             Err(panic) => panic,
         };
-        // The schedule went down with the stack, so another one that panics is looked for.
+        // The panic lost the schedule that led to it, so a short search looks for one that panics.
         tally.programs += 1;
         let start = generate_start(judge.semantics(), &self.config, &mut choices());
         let searched =
@@ -216,10 +230,14 @@ impl Check {
             let max_states =
                 self.max_states.unwrap_or_else(|| default_max_states(judge.semantics(), program));
             let sweep = Sweep { max_states, ..sweep };
-            match sweep.run(program, &mut report.tally) {
+            let swept = sweep.run(program, &mut report.tally);
+            let gave_up = report.tally.take_giving_up();
+            match swept {
                 Ok(Some(Limit::Stopped)) => return found,
                 Ok(Some(limit)) => report.tally.count_cut(index, program, limit),
-                Ok(None) => {}
+                Ok(None) => {
+                    gave_up.into_iter().for_each(|why| report.tally.count_cut(index, program, why))
+                }
                 Err(failure) => found.push((index, failure, name.clone())),
             }
             report.part.next = index + 1;
@@ -227,6 +245,37 @@ impl Check {
         report.part.complete = true;
         found
     }
+}
+
+/// Judges the program of this number, and then its other namings if they may behave differently.
+fn exhaustive_program(
+    sweep: &Sweep<'_>,
+    index: u64,
+    names_may_matter: bool,
+    tally: &mut Tally,
+) -> Judged {
+    let gap = |program: &Term, tally: &mut Tally| -> Judged<Option<String>> {
+        let limit = sweep.run(program, tally)?;
+        Ok(limit.map(|limit| limit.to_string()).or(tally.take_giving_up()))
+    };
+    let (program, states_before) = (exhaustive::nth(index), tally.states);
+    let mut reason = gap(&program, tally)?;
+    // A program that takes no step substitutes nothing.
+    if names_may_matter && reason.is_none() && tally.states > states_before + 1 {
+        let Some(others) = namings::others(&program) else {
+            let reason = format!("over {} binders to name in every way", namings::MOST_BINDERS);
+            tally.count_cut(index, &program, reason);
+            return Ok(());
+        };
+        for other in others {
+            let mut own = sweep.judge.tally();
+            let judged = gap(&other, &mut own);
+            tally.add_naming(own);
+            reason = reason.or(judged?);
+        }
+    }
+    reason.into_iter().for_each(|reason| tally.count_cut(index, &program, reason));
+    Ok(())
 }
 
 /// The limit on a given program's states. It is the lower one if a single quick execution shows that

@@ -4,7 +4,7 @@
 //! never builds the states that oracles need.
 
 use std::collections::VecDeque;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use revcheck_generators::Choices;
@@ -29,12 +29,34 @@ pub(super) const NODES_A_STATE: usize = 200;
 /// The fuel of an execution that samples the schedules for the oracles on whole cases.
 const SAMPLE_FUEL: u64 = 5_000;
 
-/// Reverses the order and the parity of the identifiers that a small state holds.
-static REVERSAL: LazyLock<Renaming> = LazyLock::new(|| {
-    let pairs = || (1..=30).map(|n| (n, 31 - n));
-    let revisions = pairs().map(|(from, to)| (Rid(from), Rid(to)));
-    Renaming::new(revisions, pairs().map(|(from, to)| (Lid(from), Lid(to)))).unwrap_or_default()
-});
+/// The most final states that the oracles on whole cases are shown.
+const MOST_FINALS: usize = 1_000;
+
+/// A renaming that reverses the order and the parity of the identifiers up to `highest`, and of some
+/// more. No identifier in use stays as it is, so no step is compared with itself.
+fn reversal(highest: u32) -> &'static Renaming {
+    // Identifiers above 62 are slower to work with, so the smallest range that suffices is taken.
+    const RANGES: [u32; 5] = [30, 62, 1_022, 32_766, 1_048_574];
+    static REVERSALS: [OnceLock<Renaming>; RANGES.len()] = [const { OnceLock::new() }; _];
+    let at = RANGES.iter().position(|&last| highest <= last).unwrap_or(RANGES.len() - 1);
+    REVERSALS[at].get_or_init(|| {
+        let pairs = || (1..=RANGES[at]).map(|n| (n, RANGES[at] + 1 - n));
+        let revisions = pairs().map(|(from, to)| (Rid(from), Rid(to)));
+        Renaming::new(revisions, pairs().map(|(from, to)| (Lid(from), Lid(to)))).unwrap_or_default()
+    })
+}
+
+/// The highest identifier that `state` holds or that a step from it takes first.
+fn highest_identifier(state: &State) -> u32 {
+    state.unused_location().0.max(state.unused_revision().0)
+}
+
+/// A case of these executions, with a renaming that moves all their identifiers.
+fn case_of(start: &Start, executions: Vec<Execution>) -> Case {
+    let visits = executions.iter().flat_map(Execution::visits);
+    let highest = visits.map(|visit| highest_identifier(visit.state())).max().unwrap_or(0);
+    Case::new(start.clone(), executions, reversal(highest).clone())
+}
 
 /// The limits on the states of a program of `size` nodes.
 pub(super) fn limits(size: usize) -> Limits {
@@ -82,7 +104,7 @@ struct Judgement {
 #[derive(Default)]
 struct Space {
     paths: Paths,
-    /// The first two states without a step.
+    /// The states without a step, as far as one more than [`MOST_FINALS`].
     finals: Vec<(u32, Outcome)>,
     revisions: usize,
 }
@@ -111,10 +133,7 @@ impl Sweep<'_> {
     fn judge_all(&self, program: &Term, tally: &mut Tally) -> Judged<Option<Limit>> {
         let (start, limits) = (Start::Program(program.clone()), limits(program.size()));
         if let Some(only) = self.only_execution(&start, limits) {
-            return self
-                .judge
-                .case(&Case::new(start, vec![only], REVERSAL.clone()), tally)
-                .map(|()| None);
+            return self.judge.case(&case_of(&start, vec![only]), tally).map(|()| None);
         }
         let mut space = Space::default();
         let searched = self.search(&start, limits, &mut space, tally);
@@ -125,13 +144,17 @@ impl Sweep<'_> {
             space.revisions,
         );
         let limit = searched?;
-        // Two final states, if there are two: this makes determinacy exact.
-        let schedules: Vec<Schedule> = space.finals.iter().map(|f| space.paths.to(f.0)).collect();
-        if let (Some(first), Some(last)) = (schedules.first(), schedules.last()) {
-            let recipe =
-                Recipe::new(start.clone(), vec![first.clone(), last.clone()], REVERSAL.clone());
-            self.judge.whole(&self.judge.run(&recipe, limits)?, tally)?;
+        // The oracles on whole cases see a way to every final state, which makes determinacy exact.
+        // The first two come alone, since they are enough to refute it and quicker to shrink.
+        let finals = space.finals.len().min(MOST_FINALS);
+        for count in (finals > 2).then_some(2).into_iter().chain((finals > 0).then_some(finals)) {
+            let schedules = space.finals[..count].iter().map(|f| space.paths.to(f.0)).collect();
+            let recipe = Recipe::new(start.clone(), schedules, Renaming::identity());
+            let executions = self.judge.run(&recipe, limits)?.executions().to_vec();
+            self.judge.searched_case(&case_of(&start, executions), tally)?;
         }
+        let too_many = space.finals.len() > MOST_FINALS;
+        let limit = limit.or(too_many.then_some(Limit::Finals(MOST_FINALS)));
         if limit.is_none() {
             let fuel = SAMPLE_FUEL.min(space.paths.0.len() as u64 + 2);
             self.sample(&start, limits.with_steps(fuel), tally)?;
@@ -160,7 +183,7 @@ impl Sweep<'_> {
             [record(&mut |_| 0), record(&mut |n| n - 1)].into_iter().chain(random).collect()
         });
         let executions = all.map_err(|panic| self.panicked(start, Schedule::new(), &panic))?;
-        self.judge.whole(&Case::new(start.clone(), executions, REVERSAL.clone()), tally)
+        self.judge.searched_case(&case_of(start, executions), tally)
     }
 
     fn search(
@@ -188,7 +211,11 @@ impl Sweep<'_> {
                 let judgement = judgement.map_err(|panic| self.panicked(start, path(), &panic))?;
                 tally.add(&judgement.tally);
                 if let Some((oracle, violation)) = judgement.violation {
-                    let recipe = Recipe::new(start.clone(), vec![path()], REVERSAL.clone());
+                    let recipe = Recipe::new(
+                        start.clone(),
+                        vec![path()],
+                        reversal(highest_identifier(&state)).clone(),
+                    );
                     let case = self.judge.run(&recipe, limits.with_steps(0))?;
                     let at = (0, case.executions()[0].visits().len() - 1);
                     return Err(Failure::of_state(
@@ -210,7 +237,7 @@ impl Sweep<'_> {
                         queue.push_back(next);
                     }
                 }
-                if judgement.is_final && space.finals.len() < 2 {
+                if judgement.is_final && space.finals.len() <= MOST_FINALS {
                     space.finals.push((index, Outcome::of(&state)));
                 }
                 nodes = nodes.saturating_add(Start::State(state).size());
@@ -237,7 +264,8 @@ impl Sweep<'_> {
             limit: visit.steps().iter().find_map(|step| limits.exceeded_by(step.next())),
         };
         if judgement.limit.is_none() {
-            judgement.violation = self.judge.state(&visit, &REVERSAL, true, &mut judgement.tally);
+            let mut inquiry = self.judge.inquiry(reversal(highest_identifier(state)), true);
+            judgement.violation = self.judge.state(&mut inquiry, &visit, &mut judgement.tally);
             let keyed = visit.steps().iter().map(|step| (canonical(step.next()), step));
             let unseen = keyed.filter(|(key, _)| !seen.contains(key));
             judgement
@@ -248,7 +276,7 @@ impl Sweep<'_> {
     }
 
     fn panicked(&self, start: &Start, schedule: Schedule, message: &str) -> Failure {
-        let recipe = Recipe::new(start.clone(), vec![schedule], REVERSAL.clone());
+        let recipe = Recipe::new(start.clone(), vec![schedule], reversal(0).clone());
         Failure::of_panic(self.judge.variant, recipe, message)
     }
 }

@@ -85,7 +85,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     args.html.prepare()?;
-    let mut check = args.apply_to(base.clone(), console)?.stop_on(console.interrupt());
+    let mut check = args.apply_to(base, console)?.stop_on(console.interrupt());
     check.validated()?;
     if args.files.is_empty() && args.exhaustive.is_none() {
         console.say(format!("seed {}", check.seed.get_or_insert_with(fresh_seed)));
@@ -105,7 +105,7 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     if verdict == Conclusion::Inconclusive && !report.part.complete && args.files.is_empty() {
         console.say(format!("To go on from there: {}", continuation(&report)));
     }
-    args.html.write(console, verdict, || html::campaign_of(&report, &base))
+    args.html.write(console, verdict, || html::campaign(&report))
 }
 
 impl Args {

@@ -19,6 +19,6 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, base: &Check, console: &Console) -> Status {
     args.html.prepare()?;
-    let report = Report::merge(&args.reports)?;
-    args.html.write(console, console.report(&report), || html::campaign_of(&report, base))
+    let report = Report::add_shards(&args.reports)?;
+    args.html.write(console, console.report(&report), || html::campaign(&base.explain(report)))
 }

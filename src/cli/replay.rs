@@ -67,7 +67,7 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         let traces = stored.iter().flat_map(|file| show(file, console)).collect();
         report.extra.insert("traces".into(), Value::Array(traces));
     }
-    args.html.write(console, console.report(&report), || html::campaign_of(&report, &base))
+    args.html.write(console, console.report(&report), || html::campaign(&report))
 }
 
 /// Prints the executions of `file`, or gives them as JSON. One that panics has none.

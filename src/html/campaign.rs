@@ -2,19 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::path::Path;
-
-use revcheck_semantics::Rule;
 
 use super::page::escape;
 use super::{Cell, Page, Tone};
-use crate::input::Input;
 use crate::numbers::{counted, grouped};
 use crate::report::Entry;
-use crate::{Check, Conclusion, Failure, Report};
+use crate::{Conclusion, Report};
 
-/// How many failures can be stepped through. Later ones are shown as their files.
-const MOST_FAILURES: usize = 25;
 /// The most bars in a chart.
 const MOST_BARS: u64 = 12;
 
@@ -30,11 +24,6 @@ const MOST_BARS: u64 = 12;
 /// # Ok::<(), revcheck::Error>(())
 /// ```
 pub fn campaign(report: &Report) -> String {
-    campaign_of(report, &Check::default())
-}
-
-/// The same for a campaign of `base`, which describes the oracles and reruns merged failures.
-pub(crate) fn campaign_of(report: &Report, base: &Check) -> String {
     let mut page = Page::new(match report.plan.mode.as_str() {
         "replay" => "revcheck replay",
         "files" => "revcheck check: given programs",
@@ -56,20 +45,20 @@ pub(crate) fn campaign_of(report: &Report, base: &Check) -> String {
         ]);
     }
     page.facts(setup(report));
+    for warning in report.warnings() {
+        page.note(format!("Warning: {warning}."));
+    }
 
     for (number, entry) in report.entries().iter().enumerate() {
-        let in_full = number < MOST_FAILURES;
-        match report.failures().get(number) {
-            Some(failure) if in_full => page.failure(failure),
-            _ => match in_full.then(|| rerun(entry, base)).flatten() {
-                Some(failure) => page.failure(&failure),
-                None => page.failure_file(entry),
-            },
+        let reproduced = || report.reproduced.get(number)?.as_ref();
+        match report.failures().get(number).or_else(reproduced) {
+            Some(failure) if number < Report::FAILURES_IN_FULL => page.failure(failure),
+            _ => page.failure_file(entry),
         };
     }
-    page.unfinished(report).oracles(report, base);
+    page.unfinished(report).oracles(report);
     if report.programs() > 0 && report.plan.mode != "replay" {
-        page.rule_pairs(report).spread(report);
+        page.coverage(report).rule_pairs(report).spread(report);
     }
     page.finish()
 }
@@ -86,16 +75,8 @@ fn setup(report: &Report) -> Vec<(String, String)> {
     let says_something = |value: &String| !matches!(value.as_str(), "none" | "false");
     facts.extend(plan.options.clone().into_iter().filter(|(_, value)| says_something(value)));
     facts.extend(report.added_steps().map(|(name, n)| (format!("steps by {name}"), grouped(n))));
+    facts.extend(report.counts().map(|(name, n)| (name.into(), grouped(n))));
     facts
-}
-
-/// The failure that a merged report knows only by its text, if it fails in the same way here.
-fn rerun(entry: &Entry, base: &Check) -> Option<Failure> {
-    let input = Input { name: String::new(), text: entry.text.clone() };
-    let mut failure = base.load(Path::new(""), &input, &|_, _| {}).ok()?.failure()?;
-    failure.origin = Some(format!("case {}", entry.index));
-    failure.saved.path = entry.file.as_ref().map(Into::into);
-    (failure.violation().message() == entry.message).then_some(failure)
 }
 
 impl Page {
@@ -117,34 +98,46 @@ impl Page {
         }
     }
 
-    fn oracles(&mut self, report: &Report, base: &Check) -> &mut Self {
+    fn oracles(&mut self, report: &Report) -> &mut Self {
         let rows = report.oracles().map(|(name, verdicts)| {
-            let known = base.known_oracles().iter().find(|(oracle, _)| oracle.name() == name);
-            let share = verdicts.checked() as f64
-                / (verdicts.checked() as f64 + verdicts.not_applicable as f64).max(1.0);
-            vec![
-                Cell::term(name, known.map_or("", |(oracle, _)| oracle.about())),
-                match (verdicts.violated, verdicts.held) {
-                    (0, 0) => Cell::badge(Tone::Unsure, "nothing checked"),
-                    (0, _) => Cell::badge(Tone::Good, "held"),
-                    _ => Cell::badge(Tone::Bad, "violated"),
+            let unchecked = [verdicts.not_applicable, verdicts.gave_up, verdicts.not_sampled];
+            let checked = verdicts.checked() as f64;
+            let share = checked / unchecked.iter().fold(checked, |sum, &n| sum + n as f64).max(1.0);
+            let mut row = vec![
+                Cell::term(name, report.about(name)),
+                match (verdicts.violated, verdicts.held, verdicts.gave_up) {
+                    (1.., ..) => Cell::badge(Tone::Bad, "violated"),
+                    (0, 0, _) => Cell::badge(Tone::Unsure, "nothing checked"),
+                    (0, _, 0) => Cell::badge(Tone::Good, "held"),
+                    _ => Cell::badge(Tone::Unsure, "held where decided"),
                 },
                 Cell::count(verdicts.checked()),
-                Cell::count(verdicts.not_applicable),
-                Cell::bar(share, percent(share)),
-            ]
+            ];
+            row.extend(unchecked.map(Cell::count));
+            row.push(Cell::bar(share, percent(share)));
+            row
         });
-        self.heading("Checks per oracle");
-        self.table(&["oracle", "result", "checked", "not applicable", "applicable"], rows)
+        let unchecked = ["not applicable", "gave up", "not sampled"];
+        let headings = [&["oracle", "result", "checked"][..], &unchecked, &["share checked"]];
+        self.heading("Checks per oracle").table(&headings.concat(), rows)
+    }
+
+    fn coverage(&mut self, report: &Report) -> &mut Self {
+        let merges = report.merges();
+        if merges.is_empty() {
+            return self;
+        }
+        let rows = merges.into_iter().map(|(name, n)| vec![Cell::code(name), Cell::count(n)]);
+        self.heading("Merges").table(&["isolation type", "conflicts resolved"], rows)
     }
 
     /// The lower triangle, since the pairs are unordered.
     fn rule_pairs(&mut self, report: &Report) -> &mut Self {
-        let rules = Rule::CORE;
-        let pairs = rules.iter().flat_map(|&a| rules.map(|b| report.rule_pair(a, b)));
+        let rules = report.tabled_rules();
+        let pairs = rules.iter().flat_map(|&a| rules.iter().map(move |&b| report.rule_pair(a, b)));
         let (least, most) =
             pairs.filter(|&n| n > 0).fold((u64::MAX, 0), |(a, b), n| (a.min(n), b.max(n)));
-        let (met, of) = (report.rule_pairs_covered(), rules.len() * (rules.len() + 1) / 2);
+        let (met, of) = report.tabled_pairs_met();
         self.heading(format!("Rule pairs: {met} of {of} met")).note(
             "How often two different revisions could step from one state by these two rules. \
              The shading is logarithmic.",
@@ -165,7 +158,8 @@ impl Page {
             }
             out.push_str("</tr>\n");
         }
-        let foot = rules.map(|rule| format!("<th scope=\"col\">{}</th>", escape(rule))).concat();
+        let foot: String =
+            rules.iter().map(|rule| format!("<th scope=\"col\">{}</th>", escape(rule))).collect();
         let _ = writeln!(out, "<tr><td></td>{foot}</tr>\n</table></div>");
         self
     }

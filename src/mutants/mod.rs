@@ -17,8 +17,6 @@ mod contexts;
 mod deep;
 mod fork;
 mod freshness;
-#[cfg(feature = "cli")]
-pub(crate) mod hunt;
 mod join;
 mod merges;
 mod pure;

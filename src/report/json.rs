@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use revcheck_semantics::Rule;
 use serde::{Deserialize, Serialize};
 
+use super::coverage::{Counts, standard_index};
 use super::tally::Cut;
-use super::{Conclusion, Entry, Part, Plan, Report, Tally, Verdicts, core_pairs};
+use super::{Conclusion, Entry, Part, Plan, Report, Tally, Verdicts, pairs};
 
 /// The format version that is written, and the newest that can be read.
 const FORMAT: u64 = 1;
@@ -26,8 +28,22 @@ struct Json {
     sizes: BTreeMap<u64, u64>,
     revisions: BTreeMap<u64, u64>,
     #[serde(default)]
-    added_steps: BTreeMap<String, u64>,
+    added_steps: Counts,
+    #[serde(default)]
+    added_rule_pairs: Counts,
+    #[serde(default)]
+    standard_steps: Counts,
+    #[serde(default)]
+    conflicts: Counts,
+    #[serde(default)]
+    counts: Counts,
+    #[serde(default)]
+    namings: u64,
+    #[serde(default)]
+    warnings: Vec<String>,
     inconclusive: u64,
+    #[serde(default)]
+    inconclusive_reasons: Counts,
     inconclusive_programs: Vec<Cut>,
     campaign: Plan,
     shard: Part,
@@ -39,6 +55,12 @@ struct OracleJson {
     held: u64,
     violated: u64,
     not_applicable: u64,
+    #[serde(default)]
+    gave_up: u64,
+    #[serde(default)]
+    gave_up_on: Counts,
+    #[serde(default)]
+    not_sampled: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -48,17 +70,33 @@ struct RulePairs {
     counts: BTreeMap<String, u64>,
 }
 
+fn standard_rules() -> impl Iterator<Item = Rule> {
+    Rule::CORE.into_iter().chain([Rule::Arith])
+}
+
 impl Report {
     /// The report as `--json` prints it.
     pub fn to_json(&self) -> String {
         let oracle = |(name, verdicts): (&str, Verdicts)| {
-            let Verdicts { held, violated, not_applicable } = verdicts;
+            let Verdicts { held, violated, not_applicable, gave_up, not_sampled } = verdicts;
+            let gave_up_on = self.tally.gave_up.get(name).cloned().unwrap_or_default();
+            let checked = verdicts.checked();
             (
                 name.into(),
-                OracleJson { checked: verdicts.checked(), held, violated, not_applicable },
+                OracleJson {
+                    checked,
+                    held,
+                    violated,
+                    not_applicable,
+                    gave_up,
+                    gave_up_on,
+                    not_sampled,
+                },
             )
         };
-        let counts = core_pairs().map(|(a, b)| (format!("{a}/{b}"), self.rule_pair(a, b)));
+        let pair = |(a, b)| (format!("{a}/{b}"), self.rule_pair(a, b));
+        let (coverage, rules) = (&self.tally.coverage, self.tabled_rules());
+        let added_pairs = pairs(&rules);
         let json = Json {
             format: FORMAT,
             verdict: self.verdict(),
@@ -71,13 +109,23 @@ impl Report {
             oracles: self.oracles().map(oracle).collect(),
             rule_pairs: RulePairs {
                 covered: self.rule_pairs_covered(),
-                of: core_pairs().count(),
-                counts: counts.collect(),
+                of: pairs(&Rule::CORE).count(),
+                counts: pairs(&Rule::CORE).map(pair).collect(),
             },
             outcomes: self.outcomes().map(|(name, count)| (name.into(), count)).collect(),
             sizes: self.tally.sizes.clone(),
             revisions: self.tally.revisions.clone(),
-            added_steps: self.added_steps().map(|(name, steps)| (name.into(), steps)).collect(),
+            added_steps: self.added_steps().collect(),
+            added_rule_pairs: added_pairs
+                .filter(|(_, b)| b.core_index().is_none())
+                .map(pair)
+                .collect(),
+            standard_steps: standard_rules().map(|it| (it.name(), coverage.steps(it))).collect(),
+            conflicts: self.merges().into_iter().collect(),
+            counts: self.counts().collect(),
+            namings: self.tally.namings,
+            warnings: self.warnings(),
+            inconclusive_reasons: self.tally.cut_reasons.clone(),
             inconclusive: self.tally.cut,
             inconclusive_programs: self.tally.first_cut.clone(),
             campaign: self.plan.clone(),
@@ -108,25 +156,39 @@ impl Report {
             step_pairs: json.step_pairs,
             sizes: json.sizes,
             revisions: json.revisions,
-            added_steps: json.added_steps,
+            namings: json.namings,
+            cut_reasons: json.inconclusive_reasons,
             cut: json.inconclusive,
             first_cut: json.inconclusive_programs,
             ..Tally::default()
         };
         for name in &json.campaign.oracles {
-            let &OracleJson { held, violated, not_applicable, .. } =
-                json.oracles.get(name).ok_or_else(|| missing(name))?;
-            tally.oracles.push(Verdicts { held, violated, not_applicable });
+            let oracle = json.oracles.get(name).ok_or_else(|| missing(name))?;
+            let &OracleJson { held, violated, not_applicable, gave_up, not_sampled, .. } = oracle;
+            tally.oracles.push(Verdicts { held, violated, not_applicable, gave_up, not_sampled });
+            tally.gave_up.insert(name.clone(), oracle.gave_up_on.clone());
         }
         for (count, name) in tally.outcomes.iter_mut().zip(Tally::OUTCOMES) {
             *count = *json.outcomes.get(name).ok_or_else(|| missing(name))?;
         }
-        for (a, b) in core_pairs() {
+        let coverage = &mut tally.coverage;
+        for (a, b) in pairs(&Rule::CORE) {
             let (name, indices) = (format!("{a}/{b}"), a.core_index().zip(b.core_index()));
             let count = json.rule_pairs.counts.get(&name).zip(indices);
             let (count, (a, b)) = count.ok_or_else(|| missing(&name))?;
-            tally.rule_pairs[a][b] = *count;
+            coverage.core_pairs[a][b] = *count;
         }
+        for (names, count) in json.added_rule_pairs.iter() {
+            let (a, b) =
+                names.split_once('/').ok_or_else(|| format!("{names:?} is no pair of rules"))?;
+            let (a, b) = (Rule::named(a), Rule::named(b));
+            coverage.added_pairs.insert((a.min(b), a.max(b)), count);
+        }
+        for (rule, index) in standard_rules().filter_map(|it| Some((it, standard_index(it)?))) {
+            coverage.standard_steps[index] = json.standard_steps.get(rule.name());
+        }
+        (coverage.added_steps, coverage.conflicts) = (json.added_steps, json.conflicts);
+        coverage.named = json.counts;
         let mut report = Self::new(json.campaign, json.shard, tally);
         (report.seconds, report.entries) = (json.seconds, json.violations);
         if report.verdict() != json.verdict || report.seed() != json.seed {

@@ -7,13 +7,10 @@ use crate::Error;
 use crate::input::Input;
 
 impl Report {
-    /// Reads the JSON reports of all the shards of one campaign and adds them up.
-    ///
-    /// A shard that was stopped and continued may come as several reports.
-    ///
-    /// # Errors
-    /// If a file is no report, or a shard is missing, repeated, or from another campaign.
-    pub fn merge(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
+    /// The sum of the shards in these files, which [`Report::merge`] goes on to complete.
+    pub(crate) fn add_shards(
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<Self, Error> {
         let mut reports = Vec::new();
         for path in paths {
             let Input { name, text } = Input::read(path.as_ref())?;
@@ -81,6 +78,11 @@ fn facts(plan: &Plan, shards: u64) -> Vec<String> {
         named_oracles,
         calculus,
         own_oracles: _,
+        unnamed_oracles: _,
+        replaced_oracles: _,
+        replaced_rules,
+        own_merges,
+        counted,
     } = plan;
     let mut facts = vec![
         format!("revcheck {version}"),
@@ -96,6 +98,15 @@ fn facts(plan: &Plan, shards: u64) -> Vec<String> {
     facts.push(cases.map_or("no number of cases".into(), |cases| format!("{cases} cases")));
     facts.push(format!("the oracles {}", oracles.join(", ")));
     facts.push(format!("its oracles {}", if *named_oracles { "by name" } else { "by default" }));
+    let lists = [
+        ("replaced rules", replaced_rules),
+        ("merges of its own", own_merges),
+        ("counts", counted),
+    ];
+    facts.extend(lists.map(|(what, names)| match names.is_empty() {
+        true => format!("no {what}"),
+        false => format!("the {what} {}", names.join(", ")),
+    }));
     facts
 }
 

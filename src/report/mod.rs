@@ -1,5 +1,7 @@
 //! What a campaign found and counted.
 
+mod coverage;
+mod doubts;
 mod json;
 mod merge;
 mod tally;
@@ -7,6 +9,7 @@ mod text;
 
 use std::collections::BTreeMap;
 
+use revcheck_oracles::Oracle;
 use revcheck_semantics::Rule;
 use serde::{Deserialize, Serialize};
 pub(crate) use tally::Tally;
@@ -46,6 +49,21 @@ pub(crate) struct Plan {
     /// For a user's own calculus, `changed` and the rules and isolation types that it adds.
     #[serde(default)]
     pub(crate) calculus: Vec<String>,
+    /// The oracles that were asked beside those named, and so may have had nothing to check.
+    #[serde(default)]
+    pub(crate) unnamed_oracles: Vec<String>,
+    /// For each oracle that stands in for others, those that were left out.
+    #[serde(default)]
+    pub(crate) replaced_oracles: BTreeMap<String, Vec<String>>,
+    /// The standard rules that a user replaced.
+    #[serde(default)]
+    pub(crate) replaced_rules: Vec<String>,
+    /// The isolation types whose merge function was added or replaced.
+    #[serde(default)]
+    pub(crate) own_merges: Vec<String>,
+    /// The names given to [`Check::count`](crate::Check::count).
+    #[serde(default)]
+    pub(crate) counted: Vec<String>,
 }
 
 /// The part of a campaign that a run covered: the cases of its shard in `from..next`.
@@ -93,12 +111,29 @@ pub struct Report {
     entries: Vec<Entry>,
     /// Empty in a report that was read from JSON.
     failures: Vec<Failure>,
+    /// In a merged report, the first entries as failures, where they could be made to fail again.
+    pub(crate) reproduced: Vec<Option<Failure>>,
+    /// What each oracle checks, by its name.
+    descriptions: BTreeMap<&'static str, &'static str>,
 }
 
 impl Report {
+    /// How many failures a web page lets its reader step through. Later ones are shown as files.
+    pub(crate) const FAILURES_IN_FULL: usize = 25;
+
     pub(crate) fn new(plan: Plan, part: Part, tally: Tally) -> Self {
-        let (extra, entries, failures) = Default::default();
-        Self { plan, part, tally, seconds: 0.0, extra, entries, failures }
+        let (extra, entries, failures, reproduced, descriptions) = Default::default();
+        Self { plan, part, tally, seconds: 0.0, extra, entries, failures, reproduced, descriptions }
+    }
+
+    /// Notes what these oracles check, for [`Report::about`].
+    pub(crate) fn describe<'a>(&mut self, oracles: impl IntoIterator<Item = &'a Oracle>) {
+        self.descriptions.extend(oracles.into_iter().map(|it| (it.name(), it.about())));
+    }
+
+    /// What an oracle checks, or nothing if the report was not told.
+    pub(crate) fn about(&self, oracle: &str) -> &'static str {
+        self.descriptions.get(oracle).copied().unwrap_or_default()
     }
 
     pub(crate) fn add_failure(&mut self, index: u64, failure: Failure) {
@@ -123,37 +158,27 @@ impl Report {
         }
     }
 
-    /// Why the lack of a violation is not a pass.
-    pub(crate) fn doubt(&self) -> Option<String> {
-        let idle = self.oracles().filter(|(_, verdicts)| verdicts.checked() == 0);
-        let mut idle: Vec<&str> = idle.map(|(name, _)| name).collect();
-        let all_idle = idle.len() == self.plan.oracles.len();
-        // A given program need not use what a user added. A campaign that does not has missed its point.
-        let is_campaign = !matches!(self.plan.mode.as_str(), "files" | "replay");
-        let is_own =
-            |name: &str| is_campaign && self.plan.own_oracles.iter().any(|own| own == name);
-        idle.retain(|name| self.plan.named_oracles || is_own(name));
-        let unused = self.added_steps().filter(|(_, steps)| is_campaign && *steps == 0);
-        let unused: Vec<String> = unused.map(|(name, _)| format!("`{name}`")).collect();
-        if !self.part.complete {
-            Some("it was stopped before its end".into())
-        } else if self.tally.cut > 0 {
-            Some(format!("{} of the programs could not be fully checked", self.tally.cut))
-        } else if all_idle {
-            Some("nothing was checked".into())
-        } else if !idle.is_empty() {
-            Some(format!("nothing was checked by {}", idle.join(", ")))
-        } else if !unused.is_empty() {
-            Some(format!("no program took a step by {}", unused.join(" or ")))
-        } else {
-            None
-        }
-    }
-
     /// Each rule and `ref[T]` that the calculus adds, and how often it could step.
     pub(crate) fn added_steps(&self) -> impl Iterator<Item = (&str, u64)> {
         let added = self.plan.calculus.iter().skip(1);
-        added.map(|name| (name.as_str(), self.tally.added_steps.get(name).copied().unwrap_or(0)))
+        added.map(|name| (name.as_str(), self.tally.coverage.added_steps.get(name)))
+    }
+
+    /// How many conflicts the merge function of this isolation type resolved, over all the enabled
+    /// joins. The standard `versioned` lets the joinee win without looking for a conflict.
+    pub fn conflicts(&self, isolation: &str) -> u64 {
+        self.tally.coverage.conflicts.get(isolation)
+    }
+
+    /// Each merge function that resolved a conflict or is the user's own, with its conflicts.
+    pub(crate) fn merges(&self) -> BTreeMap<&str, u64> {
+        let own = self.plan.own_merges.iter().map(|name| (name.as_str(), 0));
+        own.chain(self.tally.coverage.conflicts.iter()).collect()
+    }
+
+    /// Each name given to [`Check::count`](crate::Check::count), and its total.
+    pub fn counts(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.plan.counted.iter().map(|name| (name.as_str(), self.tally.coverage.named.get(name)))
     }
 
     /// The counterexamples. A campaign of generated cases stops at its first.
@@ -196,15 +221,26 @@ impl Report {
         self.plan.oracles.iter().map(String::as_str).zip(self.tally.oracles.iter().copied())
     }
 
-    /// How many step pairs were of these two core rules, in either order.
+    /// How many step pairs were of these two rules, in either order. Pairs with `arith` are not counted.
     pub fn rule_pair(&self, a: Rule, b: Rule) -> u64 {
-        let indices = a.core_index().zip(b.core_index());
-        indices.map_or(0, |(a, b)| self.tally.rule_pairs[a.min(b)][a.max(b)])
+        self.tally.coverage.pair(a, b)
+    }
+
+    /// The rules in the table of pairs: the core ones, and then those that the calculus adds.
+    pub(crate) fn tabled_rules(&self) -> Vec<Rule> {
+        let added = self.added_steps().map(|(name, _)| name).filter(|it| !it.starts_with("ref["));
+        Rule::CORE.into_iter().chain(added.map(Rule::named)).collect()
+    }
+
+    /// How many pairs of that table were met, and how many it has.
+    pub(crate) fn tabled_pairs_met(&self) -> (usize, usize) {
+        let rules = self.tabled_rules();
+        (pairs(&rules).filter(|&(a, b)| self.rule_pair(a, b) > 0).count(), pairs(&rules).count())
     }
 
     /// How many of the 45 pairs of core rules were met.
     pub fn rule_pairs_covered(&self) -> usize {
-        core_pairs().filter(|&(a, b)| self.rule_pair(a, b) > 0).count()
+        pairs(&Rule::CORE).filter(|&(a, b)| self.rule_pair(a, b) > 0).count()
     }
 
     /// Each outcome's name, and the programs that ended so.
@@ -213,7 +249,7 @@ impl Report {
     }
 }
 
-/// The unordered pairs of core rules.
-fn core_pairs() -> impl Iterator<Item = (Rule, Rule)> {
-    (0..Rule::CORE.len()).flat_map(|a| Rule::CORE[a..].iter().map(move |b| (Rule::CORE[a], *b)))
+/// The unordered pairs of `rules`.
+fn pairs(rules: &[Rule]) -> impl Iterator<Item = (Rule, Rule)> {
+    (0..rules.len()).flat_map(move |a| rules[a..].iter().map(move |b| (rules[a], *b)))
 }

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use revcheck_oracles::Verdict;
-use revcheck_semantics::{Expr, Isolation, Outcome, Rule, Start, Visit};
+use revcheck_oracles::Answer;
+use revcheck_semantics::{Outcome, Semantics, Start, Visit};
 use serde::{Deserialize, Serialize};
 
-const RULES: usize = Rule::CORE.len();
+use super::coverage::{Counts, Coverage};
+
 /// How many programs that hit a limit are kept to be shown.
 pub(super) const SHOWN: usize = 20;
 
@@ -21,6 +22,10 @@ pub struct Verdicts {
     pub violated: u64,
     /// Those that did not meet its assumptions.
     pub not_applicable: u64,
+    /// Those on which a limit came first, so that the property may fail there.
+    pub gave_up: u64,
+    /// Cases that were left out because the oracle judges only a sample.
+    pub not_sampled: u64,
 }
 
 impl Verdicts {
@@ -30,7 +35,7 @@ impl Verdicts {
     }
 }
 
-/// A program whose states were not all checked.
+/// A program that was not fully checked.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Cut {
     pub(crate) index: u64,
@@ -45,17 +50,22 @@ pub(crate) struct Tally {
     pub(crate) step_pairs: u64,
     /// In the order of the campaign's oracles.
     pub(crate) oracles: Vec<Verdicts>,
-    /// Only the upper triangle is used.
-    pub(crate) rule_pairs: [[u64; RULES]; RULES],
+    /// How often each oracle gave up, by its name and then by the reason.
+    pub(crate) gave_up: BTreeMap<String, Counts>,
+    /// An oracle that gave up and its reason, since this was last taken. It is not reported.
+    pub(crate) last_gave_up: Option<(&'static str, &'static str)>,
+    pub(crate) coverage: Coverage,
     /// In the order of [`Tally::OUTCOMES`].
     pub(crate) outcomes: [u64; 4],
     /// Programs by their nodes, rounded down to a power of two.
     pub(crate) sizes: BTreeMap<u64, u64>,
     /// Programs by the most revisions that they had at once.
     pub(crate) revisions: BTreeMap<u64, u64>,
-    /// Enabled steps by each rule that a user added, and by `ref[T]` for each added type.
-    pub(crate) added_steps: BTreeMap<String, u64>,
+    /// The programs that an exhaustive search checked again under other names for their variables.
+    pub(crate) namings: u64,
+    /// The programs that were not fully checked: how many, why, and the first few.
     pub(crate) cut: u64,
+    pub(crate) cut_reasons: Counts,
     pub(crate) first_cut: Vec<Cut>,
 }
 
@@ -78,34 +88,35 @@ impl Tally {
         *self.revisions.entry(revisions as u64).or_default() += 1;
     }
 
-    pub(crate) fn count_state(&mut self, visit: &Visit) {
+    #[inline]
+    pub(crate) fn count_state(&mut self, semantics: &Semantics, visit: &Visit) {
         self.states += 1;
-        for step in visit.steps() {
-            let added = match step.rule() {
-                Rule::Custom(name) => name.to_string(),
-                Rule::New => match step.redex().view() {
-                    Expr::Ref(Isolation::Custom(name), _) => format!("ref[{name}]"),
-                    _ => continue,
-                },
-                _ => continue,
-            };
-            *self.added_steps.entry(added).or_default() += 1;
-        }
-        for (left, right) in visit.pairs() {
-            self.step_pairs += 1;
-            if let (Some(a), Some(b)) = (left.rule().core_index(), right.rule().core_index()) {
-                self.rule_pairs[a.min(b)][a.max(b)] += 1;
-            }
+        self.step_pairs += self.coverage.count(semantics, visit);
+    }
+
+    /// Counts an answer of the campaign's oracle at `index`, which has this `name`.
+    #[inline]
+    pub(crate) fn count_answer(&mut self, index: usize, name: &'static str, answer: &Answer) {
+        let verdicts = &mut self.oracles[index];
+        match answer {
+            Answer::Held => verdicts.held += 1,
+            Answer::Violated(_) => verdicts.violated += 1,
+            Answer::NotSampled => verdicts.not_sampled += 1,
+            Answer::GaveUp(reason) => self.count_giving_up(index, name, reason),
+            _ => verdicts.not_applicable += 1,
         }
     }
 
-    pub(crate) fn count_verdict(&mut self, oracle: usize, verdict: &Verdict) {
-        let verdicts = &mut self.oracles[oracle];
-        match verdict {
-            Verdict::Held => verdicts.held += 1,
-            Verdict::NotApplicable => verdicts.not_applicable += 1,
-            Verdict::Violated(_) => verdicts.violated += 1,
-        }
+    #[cold]
+    fn count_giving_up(&mut self, index: usize, name: &'static str, reason: &'static str) {
+        self.oracles[index].gave_up += 1;
+        self.gave_up.entry(name.into()).or_default().count(reason, 1);
+        self.last_gave_up.get_or_insert((name, reason));
+    }
+
+    /// Why the program just judged was not fully checked, if that is because an oracle gave up.
+    pub(crate) fn take_giving_up(&mut self) -> Option<String> {
+        self.last_gave_up.take().map(|(oracle, reason)| format!("`{oracle}` gave up on {reason}"))
     }
 
     pub(crate) fn checked_nothing(&self) -> bool {
@@ -113,11 +124,19 @@ impl Tally {
     }
 
     pub(crate) fn count_cut(&mut self, index: u64, program: &impl Display, reason: impl Display) {
+        let reason = reason.to_string();
         self.cut += 1;
+        self.cut_reasons.count(&reason, 1);
         if self.first_cut.len() < SHOWN {
             let program = revcheck_semantics::syntax::abbreviate(program, 200);
-            self.first_cut.push(Cut { index, program, reason: reason.to_string() });
+            self.first_cut.push(Cut { index, program, reason });
         }
+    }
+
+    /// Adds the checks of a program that has been counted already, under other variable names.
+    pub(crate) fn add_naming(&mut self, other: Self) {
+        let (outcomes, sizes, revisions) = Default::default();
+        self.add(&Self { programs: 0, namings: 1, outcomes, sizes, revisions, ..other });
     }
 
     /// Saturates, because `merge` adds numbers that come from files.
@@ -131,17 +150,21 @@ impl Tally {
             add(&mut mine.held, theirs.held);
             add(&mut mine.violated, theirs.violated);
             add(&mut mine.not_applicable, theirs.not_applicable);
+            add(&mut mine.gave_up, theirs.gave_up);
+            add(&mut mine.not_sampled, theirs.not_sampled);
         }
-        let mine = self.rule_pairs.as_flattened_mut().iter_mut().chain(&mut self.outcomes);
-        let theirs = other.rule_pairs.as_flattened().iter().chain(&other.outcomes);
-        mine.zip(theirs).for_each(|(sum, n)| add(sum, *n));
+        for (oracle, reasons) in &other.gave_up {
+            self.gave_up.entry(oracle.clone()).or_default().add(reasons);
+        }
+        self.last_gave_up = self.last_gave_up.or(other.last_gave_up);
+        self.coverage.add(&other.coverage);
+        self.cut_reasons.add(&other.cut_reasons);
+        add(&mut self.namings, other.namings);
+        self.outcomes.iter_mut().zip(other.outcomes).for_each(|(sum, n)| add(sum, n));
         for (mine, theirs) in
             [(&mut self.sizes, &other.sizes), (&mut self.revisions, &other.revisions)]
         {
             theirs.iter().for_each(|(key, n)| add(mine.entry(*key).or_default(), *n));
-        }
-        for (name, n) in &other.added_steps {
-            add(self.added_steps.entry(name.clone()).or_default(), *n);
         }
         if !other.first_cut.is_empty() {
             self.first_cut.extend_from_slice(&other.first_cut);

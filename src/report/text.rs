@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use revcheck_semantics::Rule;
 
-use super::{Conclusion, Part, Report, core_pairs};
+use super::{Conclusion, Part, Report, Verdicts};
 use crate::numbers::{counted, grouped};
 
 /// `n` in at most five characters.
@@ -16,6 +16,17 @@ fn compact(n: u64) -> String {
         10_000_000..10_000_000_000 => format!("{}M", n / 1_000_000),
         _ => format!("{}G", n / 1_000_000_000),
     }
+}
+
+/// A line such as `outcomes: 3 finished, 1 stuck` and an empty one, unless there is no count.
+fn write_counts(
+    f: &mut Formatter<'_>,
+    label: &str,
+    counts: impl IntoIterator<Item = (impl Display, u64)>,
+) -> fmt::Result {
+    let each: Vec<_> =
+        counts.into_iter().map(|(name, n)| format!("{} {name}", grouped(n))).collect();
+    if each.is_empty() { Ok(()) } else { writeln!(f, "{label}: {}\n", each.join(", ")) }
 }
 
 impl Display for Report {
@@ -50,7 +61,11 @@ impl Report {
             self.seconds
         );
         match (self.entries.len(), self.doubt()) {
-            (0, None) => format!("pass: no violation in {work}"),
+            (0, None) => {
+                let replacements: String =
+                    self.replacements().map(|it| format!("; {it}")).collect();
+                format!("pass: no violation in {work}{replacements}")
+            }
             (0, Some(doubt)) => format!("inconclusive: {doubt} ({work})"),
             (n, _) => format!("violation: {} after {work}", counted(n as u64, "counterexample")),
         }
@@ -70,43 +85,80 @@ impl Report {
         Ok(())
     }
 
-    fn write_tables(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let width = self.oracles().map(|(name, _)| name.chars().count()).fold(6, usize::max);
-        writeln!(f, "{:width$}  {:>13}  {:>14}", "oracle", "held", "not applicable")?;
+    /// The columns for giving up and for samples appear only when they have something to show.
+    fn write_oracles(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        type Column = (&'static str, usize, fn(Verdicts) -> u64);
+        let mut columns: Vec<Column> =
+            vec![("held", 13, |it| it.held), ("not applicable", 14, |it| it.not_applicable)];
+        let optional: [Column; 2] =
+            [("gave up", 9, |it| it.gave_up), ("not sampled", 11, |it| it.not_sampled)];
+        columns
+            .extend(optional.into_iter().filter(|it| self.oracles().any(|(_, of)| it.2(of) > 0)));
+
+        let first = self.oracles().map(|(name, _)| name.chars().count()).fold(6, usize::max);
+        write!(f, "{:first$}", "oracle")?;
+        columns.iter().try_for_each(|(heading, width, _)| write!(f, "  {heading:>width$}"))?;
         for (name, verdicts) in self.oracles() {
-            let (held, other) = (grouped(verdicts.held), grouped(verdicts.not_applicable));
-            writeln!(f, "{name:width$}  {held:>13}  {other:>14}")?;
-        }
-
-        let outcomes = self.outcomes().map(|(name, n)| format!("{} {name}", grouped(n)));
-        writeln!(f, "\noutcomes: {}\n", outcomes.collect::<Vec<_>>().join(", "))?;
-
-        let added = self.added_steps().map(|(name, n)| format!("{} {name}", grouped(n)));
-        let added: Vec<String> = added.collect();
-        if !added.is_empty() {
-            writeln!(f, "steps by what the calculus adds: {}\n", added.join(", "))?;
-        }
-
-        if self.step_pairs() > 0 {
-            let (met, of) = (self.rule_pairs_covered(), core_pairs().count());
-            write!(f, "rule pairs met: {met} of {of}\n{:10}", "")?;
-            let column = |rule: Rule| rule.name().len().max(5) + 1;
-            Rule::CORE.iter().try_for_each(|&rule| write!(f, "{rule:>0$}", column(rule)))?;
-            for a in Rule::CORE {
-                write!(f, "\n{a:10}")?;
-                for b in Rule::CORE {
-                    write!(f, "{:>1$}", compact(self.rule_pair(a, b)), column(b))?;
-                }
+            write!(f, "\n{name:first$}")?;
+            for (_, width, count) in &columns {
+                write!(f, "  {:>width$}", grouped(count(verdicts)))?;
             }
-            writeln!(f, "\n")?;
         }
+        writeln!(f, "\n")
+    }
 
+    fn write_rule_pairs(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (rules, (met, of)) = (self.tabled_rules(), self.tabled_pairs_met());
+        let length = |rule: &Rule| rule.name().chars().count();
+        let first = rules.iter().map(length).max().unwrap_or(0);
+        write!(f, "rule pairs met: {met} of {of}\n{:first$}", "")?;
+        let column = |rule: &Rule| length(rule).max(5) + 1;
+        rules.iter().try_for_each(|rule| write!(f, "{rule:>0$}", column(rule)))?;
+        for &a in &rules {
+            write!(f, "\n{a:first$}")?;
+            for b in &rules {
+                write!(f, "{:>1$}", compact(self.rule_pair(a, *b)), column(b))?;
+            }
+        }
+        writeln!(f, "\n")
+    }
+
+    fn write_tables(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.write_oracles(f)?;
+        write_counts(f, "outcomes", self.outcomes())?;
+        write_counts(f, "steps by what the calculus adds", self.added_steps())?;
+        write_counts(f, "conflicts resolved", self.merges())?;
+        write_counts(f, "counted", self.counts())?;
+        if self.tally.namings > 0 {
+            let more = counted(self.tally.namings, "more program");
+            writeln!(f, "with other names for their bound variables: {more}\n")?;
+        }
+        if self.step_pairs() > 0 {
+            self.write_rule_pairs(f)?;
+        }
+        self.write_gaps(f)
+    }
+
+    /// What was left unchecked: the warnings, and the programs that could not be finished.
+    fn write_gaps(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let warnings = self.warnings();
+        warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))?;
+        if !warnings.is_empty() {
+            writeln!(f)?;
+        }
         for cut in &self.tally.first_cut {
             writeln!(f, "not fully checked ({}):\n  {}\n", cut.reason, cut.program)?;
         }
         match self.tally.cut.saturating_sub(self.tally.first_cut.len() as u64) {
             0 => Ok(()),
-            more => writeln!(f, "and {} not fully checked\n", counted(more, "more program")),
+            more => {
+                writeln!(f, "and {} not fully checked", counted(more, "more program"))?;
+                write_counts(
+                    f,
+                    "in all, by reason",
+                    self.tally.cut_reasons.iter().map(|(reason, n)| (format!("({reason})"), n)),
+                )
+            }
         }
     }
 }

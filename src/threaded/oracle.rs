@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use revcheck_oracles::{Oracle, Verdict, Violation};
+use revcheck_oracles::{Answer, Oracle, Violation};
 use revcheck_runtime::{Handle, Revision};
 use revcheck_semantics::{
     self as semantics, Case, Execution, Expr, Limits, Machine, Outcome, Rid, Rule, Semantics,
@@ -17,10 +17,12 @@ use crate::conform::{Body, Isolation, Library, Refused, Value};
 
 /// Threads are slow to start, and slower still when every core is busy with other cases.
 const ONE_IN: u32 = 8;
-/// The longest execution that is repeated. It bounds the threads, since a fork is a step.
-const MOST_STEPS: usize = 5_000;
+/// The most forks in an execution that is repeated, since each may take a thread.
+const MOST_FORKS: usize = 5_000;
 /// The calls and forks allowed beyond the steps that the semantics took.
 const SPARE_FUEL: u64 = 500;
+
+const OUTRAN: Answer = Answer::GaveUp("a collapse that races with a long or endless revision");
 
 /// `runtime`: each maximal execution ends as the program does on the
 /// [threaded runtime](crate::runtime), with the same outcome, the same value, and the same values
@@ -34,23 +36,28 @@ const SPARE_FUEL: u64 = 500;
 /// which a weak side condition let an identifier be reused.
 pub fn oracle() -> Oracle {
     let about = "each outcome is that of real threads (on one program in eight, unless named)";
-    Oracle::on_cases("runtime", about, judge).differential().on_a_sample(ONE_IN)
+    Oracle::on_cases_with_limits("runtime", about, judge).differential().on_a_sample(ONE_IN)
 }
 
-fn judge(semantics: &Semantics, case: &Case) -> Verdict {
+fn judge(semantics: &Semantics, case: &Case) -> Answer {
     let settings = semantics.settings();
+    let program = case.start().program().filter(|it| is_standard(it));
     let executions: Vec<_> = case.executions().iter().filter(|it| is_comparable(it)).collect();
-    let (Some(program), Some(steps), Subst::Avoiding) = (
-        case.start().program(),
-        executions.iter().map(|execution| execution.visits().len() as u64).max(),
-        settings.subst,
-    ) else {
-        return Verdict::NotApplicable;
+    let (Some(program), Subst::Avoiding, [_, ..]) = (program, settings.subst, &*executions) else {
+        return Answer::NotApplicable;
     };
+    let maximal = || executions.iter().filter(|execution| execution.is_maximal());
+    let Some(steps) = maximal().map(|execution| execution.visits().len() as u64).max() else {
+        return Answer::CUT_OFF;
+    };
+    let forks = |run: &Execution| run.steps().filter(|step| step.rule() == Rule::Fork).count();
+    if maximal().any(|execution| forks(execution) > MOST_FORKS) {
+        return Answer::GaveUp("an execution with over 5,000 forks");
+    }
     let fuel = steps + SPARE_FUEL;
-    let collapses = executions.iter().any(|execution| execution.end().is_empty());
-    if !is_standard(program) || (collapses && !ends_without_collapsing(semantics, program, fuel)) {
-        return Verdict::NotApplicable;
+    let collapses = maximal().any(|execution| execution.end().is_empty());
+    if collapses && !ends_without_collapsing(semantics, program, fuel) {
+        return OUTRAN;
     }
     let observed = Arc::new(Observed {
         library: Threaded::new().conflict(settings.conflict),
@@ -59,8 +66,11 @@ fn judge(semantics: &Semantics, case: &Case) -> Verdict {
     let ending = interpret(&observed, program, Some(fuel));
     // The other of two racing joiners may have won, and gone on for longer.
     let outran = collapses && ending == Ending::OutOfFuel;
-    if outran || observed.lacked_threads.load(Ordering::Relaxed) {
-        return Verdict::NotApplicable;
+    if outran {
+        return OUTRAN;
+    }
+    if observed.lacked_threads.load(Ordering::Relaxed) {
+        return Answer::GaveUp("a program for which the system refused a thread");
     }
     let on_threads = match ending {
         Ending::Finished(value) => finished(&value, lock(&observed.view).clone()),
@@ -69,9 +79,12 @@ fn judge(semantics: &Semantics, case: &Case) -> Verdict {
         Ending::OutOfFuel => format!("has not ended after {fuel} calls and forks"),
         Ending::Failed(why) => format!("fails: {why}"),
     };
-    Verdict::all(executions.into_iter().map(|execution| {
+    Answer::all(executions.into_iter().map(|execution| {
+        if !execution.is_maximal() {
+            return Answer::CUT_OFF;
+        }
         let by_steps = describe(execution.end());
-        Verdict::check(by_steps == on_threads, || {
+        Answer::check(by_steps == on_threads, || {
             Violation::new(format!(
                 "By the semantics the program {by_steps}, but on the threaded runtime it {on_threads}."
             ))
@@ -90,14 +103,12 @@ fn is_standard(program: &Term) -> bool {
 }
 
 fn is_comparable(execution: &Execution) -> bool {
-    execution.is_maximal()
-        && execution.visits().len() <= MOST_STEPS
-        && execution.visits().iter().zip(execution.steps()).all(|(visit, step)| {
-            let (state, fresh) = (visit.state(), step.fresh());
-            !matches!(step.rule(), Rule::Custom(_))
-                && fresh.location().is_none_or(|l| !state.locations().contains(l))
-                && fresh.revision().is_none_or(|r| !state.revisions().contains(r))
-        })
+    execution.visits().iter().zip(execution.steps()).all(|(visit, step)| {
+        let (state, fresh) = (visit.state(), step.fresh());
+        !matches!(step.rule(), Rule::Custom(_))
+            && fresh.location().is_none_or(|l| !state.locations().contains(l))
+            && fresh.revision().is_none_or(|r| !state.revisions().contains(r))
+    })
 }
 
 /// Whether every revision comes to an end if a second join only blocks. Otherwise the collapse

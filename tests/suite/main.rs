@@ -4,6 +4,7 @@ mod cases;
 mod command;
 mod commands;
 mod conform;
+mod coverage;
 mod explore;
 mod extensions;
 mod faulty;

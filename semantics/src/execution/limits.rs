@@ -75,6 +75,8 @@ pub enum Limit {
     Names,
     /// The caller stopped it.
     Stopped,
+    /// Final states of one program.
+    Finals(usize),
 }
 
 impl fmt::Display for Limit {
@@ -86,6 +88,7 @@ impl fmt::Display for Limit {
             Self::Locations(n) => write!(f, "the limit of {n} locations in a revision's reach"),
             Self::ContextDepth(n) => write!(f, "the limit of {n} forms around a redex"),
             Self::States(n) => write!(f, "the limit of {n} states"),
+            Self::Finals(n) => write!(f, "the limit of {n} final states"),
             Self::TotalSize(n) => write!(f, "the limit of {n} nodes in all states together"),
             Self::Memory(bytes) => write!(f, "the limit of {} MiB of memory", bytes >> 20),
             Self::Names => f.write_str("a rule that depends on how identifiers are named"),

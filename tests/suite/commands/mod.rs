@@ -1,6 +1,7 @@
 //! The command line, as users and scripts meet it.
 
 mod check;
+mod false_passes;
 mod files;
 mod help;
 #[cfg(target_os = "linux")]

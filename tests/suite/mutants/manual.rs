@@ -32,7 +32,11 @@ fn each_oracle_is_listed_with_its_lemma_and_a_bug_that_it_catches() {
         assert!(oracle.lemma().is_none_or(named), "the lemma of {oracle:?} is not listed");
         for row in own {
             let Some(bug) = row.last().unwrap().first() else {
-                assert!(["equivalence", "renaming-laws"].contains(&oracle.name()), "{oracle:?}");
+                assert!(
+                    ["distinct-identifiers", "equivalence", "renaming-laws"]
+                        .contains(&oracle.name()),
+                    "{oracle:?}"
+                );
                 continue;
             };
             let (planted, witness) =

@@ -42,10 +42,11 @@ fn each_oracle_on_the_semantics_catches_a_planted_bug() {
         })
     };
     let names = oracles::all().into_iter().map(|oracle| oracle.name());
-    // No semantics can break these two, which judge ≈ and renaming. Their unit tests plant bugs there.
+    // No standard rule makes two things, and no semantics can break ≈ or renaming. The unit tests of
+    // these three plant bugs of their own.
     assert_eq!(
         names.filter(|name| !catches(name)).collect::<Vec<_>>(),
-        ["equivalence", "renaming-laws"]
+        ["distinct-identifiers", "equivalence", "renaming-laws"]
     );
 }
 

@@ -1,4 +1,7 @@
-//! `revcheck mutants`
+//! `revcheck mutants`: plants each bug in turn, and prints how quickly campaigns find it.
+
+mod page;
+mod trials;
 
 use std::sync::atomic::Ordering;
 use std::time::Duration;
@@ -6,6 +9,7 @@ use std::time::Duration;
 use revcheck_generators::Generator;
 use serde_json::{Value, json};
 
+use self::trials::{Trials, median};
 use super::console::show_progress;
 use super::html::HtmlArgs;
 use super::oracles::OracleArgs;
@@ -13,10 +17,9 @@ use super::settings::SettingsArgs;
 use super::values::{self, one_of};
 use super::{Console, Status};
 use crate::campaign::fresh_seed;
-use crate::mutants::hunt::{Hunt, median};
 use crate::mutants::{self, Mutant};
 use crate::numbers::{counted, grouped};
-use crate::{Check, Conclusion, Error, Failure, html};
+use crate::{Check, Conclusion, Error, Failure};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -82,24 +85,24 @@ pub(super) fn run(args: &Args, base: Check, console: &Console) -> Status {
     if !console.json {
         console.line(format!("\n{}", table.line(HEADINGS)));
     }
-    let (bar, mut hunts) = (console.progress("mutants"), Vec::new());
+    let (bar, mut results) = (console.progress("mutants"), Vec::new());
     for &mutant in &chosen {
-        show_progress(&bar, hunts.len() as u64, Some(chosen.len() as u64));
-        let hunt = pool.install(|| Hunt::run(&check, mutant, &seeds))?;
+        show_progress(&bar, results.len() as u64, Some(chosen.len() as u64));
+        let trials = pool.install(|| Trials::run(&check, mutant, &seeds))?;
         // The figures of an interrupted trial would mean nothing.
         if stop.load(Ordering::Relaxed) {
             break;
         }
         if !console.json {
-            bar.suspend(|| console.line(table.line(cells(&hunt))));
+            bar.suspend(|| console.line(table.line(cells(&trials))));
         }
-        hunts.push(hunt);
+        results.push(trials);
     }
     drop(bar);
 
-    let (verdict, summary) = conclude(&hunts, chosen.len());
+    let (verdict, summary) = conclude(&results, chosen.len());
     if console.json {
-        let mutants: Vec<Value> = hunts.iter().map(entry).collect();
+        let mutants: Vec<Value> = results.iter().map(entry).collect();
         let report =
             json!({ "verdict": verdict, "seed": seed, "trials": args.trials, "mutants": mutants });
         console.line(report);
@@ -107,7 +110,7 @@ pub(super) fn run(args: &Args, base: Check, console: &Console) -> Status {
         console.line("");
         console.conclude(verdict, &summary);
     }
-    args.html.write(console, verdict, || html::mutants(&hunts, verdict, &summary))
+    args.html.write(console, verdict, || page::render(&results, verdict, &summary))
 }
 
 impl Args {
@@ -158,19 +161,19 @@ impl Table {
 }
 
 /// A row, as [`HEADINGS`] names its cells.
-fn cells(hunt: &Hunt) -> [String; 6] {
+fn cells(trials: &Trials) -> [String; 6] {
     [
-        hunt.mutant.name().into(),
-        format!("{}/{}", hunt.failures().count(), hunt.trials.len()),
-        hunt.oracle().unwrap_or("-").into(),
-        grouped(hunt.programs()),
-        format!("{:.3}", hunt.seconds()),
-        hunt.size().map_or("-".into(), |size| size.to_string()),
+        trials.mutant.name().into(),
+        format!("{}/{}", trials.failures().count(), trials.each.len()),
+        trials.oracle().unwrap_or("-").into(),
+        grouped(trials.programs()),
+        format!("{:.3}", trials.seconds()),
+        trials.size().map_or("-".into(), |size| size.to_string()),
     ]
 }
 
-fn entry(hunt: &Hunt) -> Value {
-    let trials = hunt.trials.iter().map(|trial| {
+fn entry(trials: &Trials) -> Value {
+    let each = trials.each.iter().map(|trial| {
         let failure = trial.failure.as_ref();
         json!({
             "seed": trial.seed,
@@ -182,23 +185,23 @@ fn entry(hunt: &Hunt) -> Value {
         })
     });
     json!({
-        "name": hunt.mutant.name(),
-        "found": hunt.found(),
-        "oracle": hunt.oracle(),
-        "programs": hunt.programs(),
-        "seconds": hunt.seconds(),
-        "size": hunt.size(),
-        "trials": trials.collect::<Vec<_>>(),
+        "name": trials.mutant.name(),
+        "found": trials.found(),
+        "oracle": trials.oracle(),
+        "programs": trials.programs(),
+        "seconds": trials.seconds(),
+        "size": trials.size(),
+        "trials": each.collect::<Vec<_>>(),
     })
 }
 
 /// The verdict and the closing line, when `planned` mutants were to be tried.
-fn conclude(hunts: &[Hunt], planned: usize) -> (Conclusion, String) {
-    let survivors = hunts.iter().filter(|hunt| hunt.survived());
-    let survivors: Vec<&str> = survivors.map(|hunt| hunt.mutant.name()).collect();
+fn conclude(results: &[Trials], planned: usize) -> (Conclusion, String) {
+    let survivors = results.iter().filter(|trials| trials.survived());
+    let survivors: Vec<&str> = survivors.map(|trials| trials.mutant.name()).collect();
     let (found, bugs) =
-        (hunts.iter().filter(|h| h.found()).count(), counted(planned as u64, "bug"));
-    let hardest = hunts.iter().max_by_key(|hunt| hunt.programs());
+        (results.iter().filter(|h| h.found()).count(), counted(planned as u64, "bug"));
+    let hardest = results.iter().max_by_key(|trials| trials.programs());
     match hardest.filter(|_| found == planned) {
         _ if !survivors.is_empty() => {
             let (count, names) = (survivors.len(), survivors.join(", "));
@@ -212,10 +215,10 @@ fn conclude(hunts: &[Hunt], planned: usize) -> (Conclusion, String) {
             let line = format!(
                 "pass: {bugs} found in every trial, the median one after {} and the hardest ({}) \
                  after {}; the median size is {}",
-                counted(median(hunts.iter().map(Hunt::programs)).unwrap_or(0), "program"),
+                counted(median(results.iter().map(Trials::programs)).unwrap_or(0), "program"),
                 hardest.mutant.name(),
                 grouped(hardest.programs()),
-                median(hunts.iter().filter_map(Hunt::size)).unwrap_or(0),
+                median(results.iter().filter_map(Trials::size)).unwrap_or(0),
             );
             (Conclusion::Pass, line)
         }

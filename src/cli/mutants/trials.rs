@@ -3,28 +3,28 @@
 use rayon::prelude::*;
 use revcheck_semantics::Limits;
 
-use super::Mutant;
 use crate::guard::guard;
+use crate::mutants::Mutant;
 use crate::{Check, Error, Failure};
 
 /// One campaign against one mutant, as far as its first failure.
-pub(crate) struct Trial {
-    pub(crate) seed: u64,
-    pub(crate) programs: u64,
-    pub(crate) seconds: f64,
-    pub(crate) failure: Option<Failure>,
+pub(super) struct Trial {
+    pub(super) seed: u64,
+    pub(super) programs: u64,
+    pub(super) seconds: f64,
+    pub(super) failure: Option<Failure>,
 }
 
 /// The trials of one mutant. There is at least one.
-pub(crate) struct Hunt {
-    pub(crate) mutant: &'static Mutant,
-    pub(crate) trials: Vec<Trial>,
+pub(super) struct Trials {
+    pub(super) mutant: &'static Mutant,
+    pub(super) each: Vec<Trial>,
 }
 
-impl Hunt {
+impl Trials {
     /// Runs `check`, which has no mutant yet, once for each seed. A trial takes one thread, so that
     /// its time does not depend on the number of cores.
-    pub(crate) fn run(
+    pub(super) fn run(
         check: &Check,
         mutant: &'static Mutant,
         seeds: &[u64],
@@ -43,41 +43,41 @@ impl Hunt {
             }
             Ok(Trial { seed, programs: report.programs(), seconds: report.seconds(), failure })
         };
-        Ok(Self { mutant, trials: seeds.par_iter().map(trial).collect::<Result<_, _>>()? })
+        Ok(Self { mutant, each: seeds.par_iter().map(trial).collect::<Result<_, _>>()? })
     }
 
-    pub(crate) fn failures(&self) -> impl Iterator<Item = &Failure> {
-        self.trials.iter().filter_map(|trial| trial.failure.as_ref())
+    pub(super) fn failures(&self) -> impl Iterator<Item = &Failure> {
+        self.each.iter().filter_map(|trial| trial.failure.as_ref())
     }
 
     /// Whether every trial found the bug.
-    pub(crate) fn found(&self) -> bool {
-        self.failures().count() == self.trials.len()
+    pub(super) fn found(&self) -> bool {
+        self.failures().count() == self.each.len()
     }
 
     /// Whether some trial checked programs and did not find the bug.
-    pub(crate) fn survived(&self) -> bool {
-        self.trials.iter().any(|trial| trial.failure.is_none() && trial.programs > 0)
+    pub(super) fn survived(&self) -> bool {
+        self.each.iter().any(|trial| trial.failure.is_none() && trial.programs > 0)
     }
 
     /// The oracle that failed most often, and of those the one that failed first.
-    pub(crate) fn oracle(&self) -> Option<&'static str> {
+    pub(super) fn oracle(&self) -> Option<&'static str> {
         let count = |oracle: &str| self.failures().filter(|f| f.oracle() == oracle).count();
         self.failures().map(Failure::oracle).min_by_key(|oracle| std::cmp::Reverse(count(oracle)))
     }
 
     /// The median. A trial that found nothing counts with all the programs that it tried.
-    pub(crate) fn programs(&self) -> u64 {
-        median(self.trials.iter().map(|trial| trial.programs)).unwrap_or(0)
+    pub(super) fn programs(&self) -> u64 {
+        median(self.each.iter().map(|trial| trial.programs)).unwrap_or(0)
     }
 
     /// The median, without shrinking.
-    pub(crate) fn seconds(&self) -> f64 {
-        median(self.trials.iter().map(|trial| trial.seconds)).unwrap_or(0.0)
+    pub(super) fn seconds(&self) -> f64 {
+        median(self.each.iter().map(|trial| trial.seconds)).unwrap_or(0.0)
     }
 
     /// The median over the trials that found the bug.
-    pub(crate) fn size(&self) -> Option<usize> {
+    pub(super) fn size(&self) -> Option<usize> {
         median(self.failures().map(Failure::size))
     }
 }
@@ -95,7 +95,7 @@ fn fails_anyway(check: &Check, failure: &Failure) -> bool {
 }
 
 /// The middle value, or the higher of the two in the middle.
-pub(crate) fn median<T: PartialOrd + Copy>(values: impl IntoIterator<Item = T>) -> Option<T> {
+pub(super) fn median<T: PartialOrd + Copy>(values: impl IntoIterator<Item = T>) -> Option<T> {
     let mut values: Vec<T> = values.into_iter().collect();
     values.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
     values.get(values.len() / 2).copied()

@@ -1,0 +1,65 @@
+//! Which of the known oracles a campaign asks.
+
+use std::collections::BTreeMap;
+
+use revcheck_oracles::Oracle;
+
+use super::{Check, Source};
+use crate::Error;
+
+fn is_among(names: &[String], oracle: &Oracle) -> bool {
+    names.iter().any(|name| name == oracle.name())
+}
+
+impl Check {
+    /// Every oracle that can be named, and whether it is asked when none is.
+    pub(crate) fn known_oracles(&self) -> &[(Oracle, bool)] {
+        &self.oracles
+    }
+
+    pub(super) fn find_oracle(&self, name: &str) -> Result<&Oracle, Error> {
+        let known = || self.known_oracles().iter().map(|(oracle, _)| oracle);
+        let unknown = || Error::unknown("oracle", name, known().map(Oracle::name));
+        known().find(|oracle| oracle.name() == name).ok_or_else(unknown)
+    }
+
+    /// The oracles to ask. Only a campaign of generated cases that names none takes samples.
+    pub(super) fn selected_oracles(&self) -> Result<Vec<Oracle>, Error> {
+        let mut names = self.only.iter().chain(&self.skipped);
+        names.try_for_each(|name| self.find_oracle(name).map(drop))?;
+        let replaced: Vec<String> = self.replaced_oracles().into_values().flatten().collect();
+        let selected = self.wanted_oracles().filter(|oracle| !is_among(&replaced, oracle)).cloned();
+        let sampled = self.only.is_empty() && matches!(self.source, Source::Generated);
+        Ok(selected.map(|oracle| if sampled { oracle } else { oracle.on_every_case() }).collect())
+    }
+
+    /// For each oracle that [stands in](Oracle::instead_of) for others, those that it keeps from
+    /// being asked. An oracle that is named is always asked.
+    pub(super) fn replaced_oracles(&self) -> BTreeMap<String, Vec<String>> {
+        let replacing = self.wanted_oracles().filter(|it| !it.replaces().is_empty());
+        let replaced = replacing.filter(|_| self.only.is_empty()).map(|oracle| {
+            let names = self.wanted_oracles().map(Oracle::name);
+            let names =
+                names.filter(|name| *name != oracle.name() && oracle.replaces().contains(name));
+            (oracle.name().into(), names.map(String::from).collect::<Vec<_>>())
+        });
+        replaced.filter(|(_, names)| !names.is_empty()).collect()
+    }
+
+    /// The oracles that were asked for, by name or by default, and not skipped.
+    fn wanted_oracles(&self) -> impl Iterator<Item = &Oracle> {
+        let wanted = self.oracles.iter().filter(|(oracle, by_default)| {
+            let wanted = self.only.is_empty() && *by_default
+                || is_among(&self.only, oracle)
+                || self.is_indispensable(oracle);
+            wanted && !is_among(&self.skipped, oracle)
+        });
+        wanted.map(|(oracle, _)| oracle)
+    }
+
+    /// A user's rule that makes two things under one identifier is not the rule that was meant, so
+    /// no other oracle's pass would say anything about it.
+    fn is_indispensable(&self, oracle: &Oracle) -> bool {
+        oracle.name() == "distinct-identifiers" && !self.variant.intended().is_standard()
+    }
+}

@@ -1,0 +1,99 @@
+//! What a campaign without a violation has still not shown.
+//!
+//! A *doubt* makes the result inconclusive. A *warning* is shown beside a pass.
+
+use revcheck_semantics::Rule;
+
+use super::Report;
+use crate::numbers::{counted, grouped};
+
+/// The names whose count is zero, in backticks and joined by "or", if there are any.
+fn never<'a>(counts: impl Iterator<Item = (&'a str, u64)>) -> Option<String> {
+    let names: Vec<_> =
+        counts.filter(|it| it.1 == 0).map(|(name, _)| format!("`{name}`")).collect();
+    (!names.is_empty()).then(|| names.join(" or "))
+}
+
+impl Report {
+    /// Why the lack of a violation is not a pass.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        if !self.part.complete {
+            return Some("it was stopped before its end".into());
+        }
+        self.unfinished_programs()
+            .or_else(|| self.idle_oracles())
+            .or_else(|| self.untested_addition())
+    }
+
+    /// Whether revcheck chose the programs. Those that a user gives need not use what the user added.
+    fn chose_the_programs(&self) -> bool {
+        !matches!(self.plan.mode.as_str(), "files" | "replay")
+    }
+
+    fn unfinished_programs(&self) -> Option<String> {
+        let (cut, rest) = (self.tally.cut, self.programs().saturating_sub(self.tally.cut));
+        let doubt = format!("{} of the programs could not be fully checked", grouped(cut));
+        (cut > 0).then(|| match rest {
+            1.. if self.chose_the_programs() => {
+                format!("{doubt}; there is no violation in the other {}", grouped(rest))
+            }
+            _ => doubt,
+        })
+    }
+
+    fn idle_oracles(&self) -> Option<String> {
+        let idle: Vec<_> = self.oracles().filter(|(_, counts)| counts.checked() == 0).collect();
+        if idle.len() == self.plan.oracles.len() {
+            return Some("nothing was checked".into());
+        }
+        let is_among = |names: &[String], name: &str| names.iter().any(|other| other == name);
+        let needed = idle.into_iter().filter(|(name, counts)| {
+            counts.gave_up > 0
+                || (self.plan.named_oracles && !is_among(&self.plan.unnamed_oracles, name))
+                || (self.chose_the_programs() && is_among(&self.plan.own_oracles, name))
+        });
+        let names: Vec<&str> = needed.map(|(name, _)| name).collect();
+        (!names.is_empty()).then(|| format!("nothing was checked by {}", names.join(", ")))
+    }
+
+    fn untested_addition(&self) -> Option<String> {
+        if !self.chose_the_programs() {
+            return None;
+        }
+        let merges = self.plan.own_merges.iter().map(|name| (name.as_str(), self.conflicts(name)));
+        let stepless =
+            never(self.added_steps()).map(|it| format!("no program took a step by {it}"));
+        stepless
+            .or_else(|| {
+                never(merges).map(|it| format!("no conflict was resolved by the merge of {it}"))
+            })
+            .or_else(|| never(self.counts()).map(|it| format!("no step counted as {it}")))
+    }
+
+    /// What a reader of a pass should know as well, a sentence each: that a replaced rule never
+    /// fired, or that an oracle gave up on some generated cases.
+    pub fn warnings(&self) -> Vec<String> {
+        let replaced = self.plan.replaced_rules.iter().filter(|_| self.chose_the_programs());
+        let idle = replaced.filter(|name| self.tally.coverage.steps(Rule::named(name)) == 0);
+        let idle = idle.map(|name| {
+            format!("the rule `{name}` was replaced and never fired, which is right only if you meant to remove it")
+        });
+        let gave_up = self.tally.gave_up.iter().flat_map(|(oracle, reasons)| {
+            reasons.iter().map(move |(reason, times)| {
+                format!("`{oracle}` gave up {} on {reason}", counted(times, "time"))
+            })
+        });
+        idle.chain(gave_up).collect()
+    }
+
+    /// Says which oracles were left out because another stands in for them.
+    pub(crate) fn replacements(&self) -> impl Iterator<Item = String> {
+        self.plan.replaced_oracles.iter().map(|(oracle, left_out)| {
+            let verb = if left_out.len() == 1 { "was" } else { "were" };
+            format!(
+                "{oracle} was asked in place of {}, which {verb} not checked",
+                left_out.join(", ")
+            )
+        })
+    }
+}
