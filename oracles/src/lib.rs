@@ -21,6 +21,7 @@
 mod answer;
 pub mod diagram;
 mod differential;
+pub mod laws;
 mod inquiry;
 mod metatheory;
 mod oracle;

@@ -21,6 +21,7 @@ pub mod diagram;
 pub mod equivalence;
 mod execution;
 pub mod explore;
+pub mod history;
 mod id;
 mod lexer;
 mod local;

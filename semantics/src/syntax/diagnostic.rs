@@ -154,3 +154,10 @@ diagnostic! {
 }
 
 impl std::error::Error for SyntaxError {}
+
+impl SyntaxError {
+    /// An error at `span` in a text of another language than programs, such as a history.
+    pub(crate) fn at(text: &str, span: Range<usize>, message: String) -> Self {
+        Self(Diagnostic::new(span, message).located_in(text))
+    }
+}

@@ -1,0 +1,63 @@
+//! How much was tested, so that a pass that tested nothing shows.
+
+use super::law::Law;
+
+/// Counts over any number of histories.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// The histories that were run. An aborted run counts for nothing.
+    pub histories: u64,
+    /// The steps that were judged.
+    pub steps: u64,
+    /// The joins and pulls that were tried.
+    pub joins: u64,
+    /// Those of them at which each side had an operation that the other had not seen, and the two
+    /// values differed. For a merge function, both must also differ from the base.
+    pub two_sided_joins: u64,
+    /// Those two-sided joins that gave a value, and neither a conflict nor an error.
+    pub two_sided_merged: u64,
+    /// The histories that a conflict ended.
+    pub conflicts: u64,
+    /// The histories that an error ended.
+    pub errors: u64,
+    /// The histories that ended at an operation that did not fit the merged value.
+    pub misfits: u64,
+    pub(super) held: [u64; Law::ALL.len()],
+    pub(super) broken: [u64; Law::ALL.len()],
+    pub(super) gave_up: [u64; Law::ALL.len()],
+}
+
+impl Counts {
+    /// How often `law` applied and was decided, either way.
+    pub fn checks(&self, law: Law) -> u64 {
+        self.held[law as usize] + self.broken[law as usize]
+    }
+
+    /// How often `law` was broken.
+    pub fn violated(&self, law: Law) -> u64 {
+        self.broken[law as usize]
+    }
+
+    /// How often `law` applied but could not be decided. That is not a pass.
+    pub fn gave_up(&self, law: Law) -> u64 {
+        self.gave_up[law as usize]
+    }
+
+    /// Adds the counts of `other`.
+    pub fn add(&mut self, other: &Self) {
+        self.histories += other.histories;
+        self.steps += other.steps;
+        self.joins += other.joins;
+        self.two_sided_joins += other.two_sided_joins;
+        self.two_sided_merged += other.two_sided_merged;
+        self.conflicts += other.conflicts;
+        self.errors += other.errors;
+        self.misfits += other.misfits;
+        for law in 0..Law::ALL.len() {
+            self.held[law] += other.held[law];
+            self.broken[law] += other.broken[law];
+            self.gave_up[law] += other.gave_up[law];
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! `idle`: joining a revision that has seen nothing new changes nothing, and a joiner that has seen
+//! nothing new gets the value of the revision that it joins. Neither join conflicts.
+
+use super::law::Check;
+use super::past::Vertex;
+use super::record::Record;
+use super::script::Purpose;
+use super::subject::Answer;
+
+pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
+    let Some((rev, other)) = record.step(vertex).and_then(|it| Some((it.rev(), it.merged()?)))
+    else {
+        return Check::NotApplicable;
+    };
+    let sources = record.past.sources(vertex - 1);
+    let (mine, theirs) = (sources.mine, sources.theirs.unwrap_or(sources.mine));
+    let (kind, idle, ahead, expected) = if has_nothing_new(record, theirs, mine) {
+        ("joinee idle", other, rev, &record.values[mine])
+    } else if has_nothing_new(record, mine, theirs) {
+        ("joiner idle", rev, other, &record.values[theirs])
+    } else {
+        return Check::NotApplicable;
+    };
+    let should = || {
+        let (merge, expected) = (record.merge_name(vertex), expected.brief());
+        format!("r{idle} had seen nothing that r{ahead} had not, so {merge} should give {expected}")
+    };
+    match (record.values.get(vertex), &record.stop) {
+        (Some(result), _) => Check::that(result == expected, kind, || {
+            format!("{}, but it gives {}", should(), result.brief())
+        }),
+        (None, Some(stop)) if stop.answer == Answer::Conflict && stop.purpose == Purpose::Step => {
+            Check::broken("conflict", format!("{}, but it reports a conflict", should()))
+        }
+        _ => Check::NotApplicable,
+    }
+}
+
+/// A merge that prefers a side makes a decision whenever both sides have changed. Two replicas can
+/// then have seen the same operations and rightly differ, so such a decision counts as news too.
+fn has_nothing_new(record: &Record<'_>, state: Vertex, compared_to: Vertex) -> bool {
+    let past = record.past;
+    let decisions = (past.seen(state) - past.seen(compared_to)) & past.two_sided();
+    (past.operations(state) - past.operations(compared_to)).is_empty()
+        && (record.features.symmetric || decisions.is_empty())
+}
