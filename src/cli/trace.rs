@@ -17,7 +17,13 @@ fn state_lines(number: u64, state: impl FnOnce() -> State) -> Vec<String> {
         return Vec::new();
     };
     let line = |(r, local)| syntax::abbreviate(&format_args!("{r} ↦ {local}"), 2 * WIDTH);
-    if state.is_empty() { vec!["ε".into()] } else { state.iter().map(line).collect() }
+    let shared = Some(state.shared()).filter(|shared| !shared.is_empty());
+    let shared = shared.map(|it| syntax::abbreviate(&format_args!("shared ↦ {it}"), 2 * WIDTH));
+    if state.is_empty() {
+        vec!["ε".into()]
+    } else {
+        state.iter().map(line).chain(shared).collect()
+    }
 }
 
 /// Prints step `number` and the state after it. Step 0 is the first state alone.

@@ -3,10 +3,11 @@
 use std::fmt::{self, Write};
 
 use revcheck_semantics::equivalence::equivalent;
-use revcheck_semantics::{Local, Rid, State, Trace, syntax};
+use revcheck_semantics::{Local, State, Trace, syntax};
 
 use super::alignment::closest_renaming;
 use super::page::{Page, escape};
+use super::parts;
 
 /// The most characters of a store or an expression that are compared.
 const LONGEST_TEXT: usize = 1_000_000;
@@ -66,45 +67,51 @@ fn comparison(left: &State, right: &State) -> String {
         let _ = writeln!(rows, "<tr><th></th><td>{}</td><td>{}</td></tr>", cell(left), cell(right));
     }
     for r in left.domain().union(&right.domain()).iter() {
-        let _ = write_row(&mut rows, r, [left.get(r), right.get(r)]);
+        let parts = |local: &Local| {
+            let expression = ("", syntax::abbreviate(local.expr(), LONGEST_TEXT));
+            [vec![expression], parts::of_local(local, LONGEST_TEXT)].concat()
+        };
+        let _ = write_row(&mut rows, r, [left, right].map(|state| state.get(r).map(parts)));
+    }
+    let shared = [left, right].map(|it| parts::shared(it, LONGEST_TEXT).map(|it| vec![("", it)]));
+    if shared != [None, None] {
+        let _ = write_row(&mut rows, parts::SHARED, shared);
     }
     rows
 }
 
-fn write_row(out: &mut String, r: Rid, locals: [Option<&Local>; 2]) -> fmt::Result {
-    type Print = fn(&Local) -> String;
-    let parts: [(&str, Print); 3] = [
-        ("", |local| syntax::abbreviate(local.expr(), LONGEST_TEXT)),
-        ("snapshot", |local| syntax::abbreviate(local.snapshot(), LONGEST_TEXT)),
-        ("local store", |local| syntax::abbreviate(local.store(), LONGEST_TEXT)),
-    ];
-    let mut cells = locals.map(|local| match local {
+/// Each side is a list of named texts, or `None` if that state lacks the revision.
+fn write_row(
+    out: &mut String,
+    title: impl fmt::Display,
+    sides: [Option<Vec<(&str, String)>>; 2],
+) -> fmt::Result {
+    let mut names: Vec<&str> = sides.iter().flatten().flatten().map(|(name, _)| *name).collect();
+    names
+        .sort_by_key(|name| (!name.is_empty(), *name != "snapshot", *name != "local store", *name));
+    names.dedup();
+    let mut cells = sides.each_ref().map(|side| match side {
         Some(_) => String::new(),
         None => "<span class=\"part\">not there</span>".to_owned(),
     });
-    for (name, print) in parts {
-        let [left, right] = locals.map(|local| local.map(print).unwrap_or_default());
-        if !name.is_empty() && [&left, &right].iter().all(|text| matches!(text.as_str(), "" | "ε"))
-        {
-            continue;
-        }
-        let name = if name.is_empty() {
-            "".into()
-        } else {
-            format!("<span class=\"part\">{name}</span> ")
+    for name in names {
+        let [left, right] = sides.each_ref().map(|side| match side {
+            Some(parts) => parts.iter().find(|part| part.0 == name).map_or("ε", |part| &part.1),
+            None => "",
+        });
+        let name = match name {
+            "" => String::new(),
+            name => format!("<span class=\"part\">{}</span> ", escape(name)),
         };
-        for (side, html) in marked(&left, &right).iter().enumerate() {
-            if locals[side].is_some() {
+        for (side, html) in marked(left, right).iter().enumerate() {
+            if sides[side].is_some() {
                 write!(cells[side], "<p>{name}<code>{html}</code></p>")?;
             }
         }
     }
-    let class = if locals[0] == locals[1] { "same" } else { "changed" };
-    writeln!(
-        out,
-        "<tr class=\"{class}\"><th>{r}</th><td>{}</td><td>{}</td></tr>",
-        cells[0], cells[1]
-    )
+    let class = if sides[0] == sides[1] { "same" } else { "changed" };
+    let [left, right] = cells;
+    writeln!(out, "<tr class=\"{class}\"><th>{title}</th><td>{left}</td><td>{right}</td></tr>")
 }
 
 /// Names, numbers and identifiers whole, and every other character alone.
@@ -226,5 +233,15 @@ mod tests {
         let body = plain(page.body);
         assert_eq!(body.matches('«').count(), 2, "{body}");
         assert!(["«1»", "«2»", "@r2 to @r3, @l4 to @l1."].iter().all(|it| body.contains(it)));
+    }
+
+    #[test]
+    fn the_state_of_an_extension_is_compared_too() {
+        let state = |note, shared| {
+            let text = format!("@r1 ↦ ⟨ε, ε, unit, seen = {note}⟩ shared ↦ ⟨{{@l1 ↦ {shared}}}⟩");
+            syntax::parse_state(&text, &Semantics::new()).unwrap()
+        };
+        let rows = plain(comparison(&state(1, 3), &state(2, 4)));
+        assert!(["«1»", "«2»", "«3»", "«4»"].iter().all(|it| rows.contains(it)), "{rows}");
     }
 }

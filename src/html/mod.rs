@@ -5,6 +5,7 @@ mod campaign;
 mod difference;
 mod failure;
 mod page;
+mod parts;
 mod player;
 mod table;
 

@@ -13,6 +13,7 @@ use revcheck_semantics::{
 };
 
 use super::page::{Page, escape};
+use super::parts;
 use crate::picture;
 
 /// The most steps to step through. Of a longer execution the last ones are kept.
@@ -129,14 +130,24 @@ fn write_pane(
             let class = if step.is_some() { "revision steps-next" } else { "revision" };
             write!(out, r#"<div class="{class}" {}><b>{r}</b><div>"#, span(from, to))?;
             write!(out, "<pre>{}</pre>", expression(semantics, local.expr(), step))?;
-            for (name, store) in [("snapshot", local.snapshot()), ("local store", local.store())] {
-                if !store.is_empty() {
-                    let store = escape(syntax::abbreviate(store, LONGEST_TEXT));
-                    write!(out, r#"<p><span class="part">{name}</span> <code>{store}</code></p>"#)?;
-                }
+            for (name, text) in parts::of_local(local, LONGEST_TEXT) {
+                let (name, text) = (escape(name), escape(text));
+                write!(out, r#"<p><span class="part">{name}</span> <code>{text}</code></p>"#)?;
             }
             writeln!(out, "</div></div>")?;
         }
+    }
+    let states: Vec<_> =
+        trace.states().enumerate().skip(at.first.min(trace.steps().len())).collect();
+    for alike in states.chunk_by(|(_, a), (_, b)| a.shared() == b.shared()) {
+        let ((from, state), (to, _)) = (alike[0], alike[alike.len() - 1]);
+        let Some(text) = parts::shared(state, LONGEST_TEXT) else { continue };
+        let span = span(from, if to == trace.steps().len() { at.last } else { to });
+        let (name, text) = (parts::SHARED, escape(text));
+        writeln!(
+            out,
+            r#"<div class="revision" {span}><b>{name}</b><div><code>{text}</code></div></div>"#
+        )?;
     }
     if trace.end().is_empty() {
         let span = span(trace.steps().len(), at.last);

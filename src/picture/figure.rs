@@ -71,7 +71,8 @@ pub(super) enum LinkKind {
 
 /// A user's rule is always shown by name, since what it reads is not known.
 fn is_pure(vertex: &Vertex) -> bool {
-    vertex.events().is_empty() && !matches!(vertex.rule(), None | Some(Rule::Custom(_)))
+    let only_reads = vertex.events().iter().all(|event| matches!(event, Event::Read(_)));
+    only_reads && !matches!(vertex.rule(), None | Some(Rule::Custom(_)))
 }
 
 /// For each vertex, whether the step to it gets an arrow of its own.
@@ -188,6 +189,8 @@ fn words(vertex: &Vertex, conflicts: &[Lid]) -> (Option<String>, String) {
         let (text, is_drawn) = match *event {
             Event::Allocated(l) => (format!("new{} {l} = {}", isolation(l), value(l)), false),
             Event::Wrote(l) => (format!("{l} := {}", value(l)), false),
+            Event::AllocatedShared(l) => (format!("new shared {l}"), false),
+            Event::WroteShared(l) => (format!("write shared {l}"), false),
             Event::Forked(r) => (format!("fork {r}"), true),
             Event::Joined(r) => (format!("join {r}"), true),
             Event::Discarded(r) => (format!("discard {r}"), false),
