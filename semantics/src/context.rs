@@ -1,4 +1,5 @@
-//! Contexts: terms with one hole.
+//! Contexts, the paper's `E`. A context is a term with one subterm cut out, and plugging another
+//! term into the hole gives a whole term again.
 
 use smallvec::SmallVec;
 

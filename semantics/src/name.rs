@@ -1,4 +1,5 @@
-//! Interned names of variables, primitives, rules and isolation types.
+//! The names of variables, primitives, rules, tags and isolation types. Each text is stored once,
+//! so names are cheap to copy and compare.
 
 use std::cmp::Ordering;
 use std::fmt;

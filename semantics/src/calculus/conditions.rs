@@ -1,4 +1,5 @@
-//! The side conditions of `new`, `fork`, `get` and `set`, and the substitution of `apply`.
+//! The side conditions of `new`, `fork`, `get` and `set`, and the substitution of `apply`. Each
+//! follows the [`Settings`](crate::Settings) unless a user has replaced it.
 
 use crate::{
     Access, ForkFresh, IdSet, Lid, Local, Name, NewFresh, Rid, Semantics, State, Subst, Term,

@@ -1,4 +1,5 @@
-//! Evaluation contexts, redexes, and finding the one in the other.
+//! Finds where a term can take its next step. The subterm that a rule rewrites is a *redex*, and
+//! the rest of the term around it is an *evaluation context*.
 
 use crate::{Context, Expr, Head, Rule, Semantics, Term};
 

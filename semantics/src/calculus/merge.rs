@@ -1,4 +1,5 @@
-//! How a join merges stores (§2.1).
+//! How a join merges the store of the revision that it waits for (the joinee) into that of the
+//! revision that joins (the joiner). The paper describes this in §2.1.
 
 use crate::{Cell, Conflict, Isolation, Lid, Local, Semantics, Store, Term};
 

@@ -1,4 +1,5 @@
-//! The choices that the paper discusses or leaves open.
+//! The settings: the choices that the paper discusses or leaves open, such as which identifiers
+//! count as fresh and what counts as a conflict. Each has a command-line flag.
 
 use std::fmt;
 use std::str::FromStr;

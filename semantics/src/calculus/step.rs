@@ -1,4 +1,5 @@
-//! What a step is: who took it, by which rule, with which identifiers, and where it leads.
+//! The description of one step: which revision took it, by which rule, with which fresh
+//! identifiers, and the state that it leads to.
 
 use std::fmt;
 use std::ops::Deref;

@@ -1,4 +1,5 @@
-//! The transition relation: every rule, at every redex, with every choice of identifier.
+//! Lists the steps from a state, by trying every rule at every redex of every revision, with every
+//! choice of fresh identifier that the side conditions allow.
 
 use std::cell::RefCell;
 

@@ -1,4 +1,6 @@
-//! The order of a diagram's vertices, and the write sets that follow from it.
+//! Which vertices of a revision diagram are ancestors of which. From that follow the greatest
+//! common ancestor (gca) of two vertices, the locations written between two, and the conflicts at a
+//! join.
 
 use std::iter::successors;
 

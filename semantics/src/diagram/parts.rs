@@ -1,4 +1,5 @@
-//! What a diagram is made of.
+//! The parts of a revision diagram: its vertices, the lane of each revision, and the links that
+//! forks and joins make between lanes.
 
 use smallvec::SmallVec;
 

@@ -1,4 +1,5 @@
-//! The parts of a graph that can be ordered without regard to each other.
+//! Splits a graph into components that can each be put in canonical order without regard to the
+//! others, which keeps the search for that order small.
 
 use super::graph::{Graph, Link};
 use super::partition::Partition;

@@ -1,4 +1,5 @@
-//! Graphs with coloured vertices and labelled edges: what is left of a state without its names.
+//! Graphs with coloured vertices and labelled edges. A state is turned into one, so that two states
+//! are equivalent exactly when their graphs are isomorphic.
 
 /// One end of an edge, as seen from the other.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,4 +1,5 @@
-//! The quick way to show two states equivalent: walk both, and pair the identifiers met.
+//! A quick attempt to show that two states are equivalent. It walks both at once, and pairs the
+//! identifiers that it meets at the same places.
 //!
 //! Where nothing leads to a revision or a cell, it guesses, and never takes a guess back. Success
 //! is a proof, since every part has then been compared. Failure shows nothing.

@@ -1,4 +1,5 @@
-//! Numbering identifiers in the order in which they are met.
+//! Numbers the identifiers of a state in the order in which a walk meets them. Renaming each to its
+//! number gives a form that does not depend on the original names.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;

@@ -1,4 +1,5 @@
-//! Colour refinement: splitting classes of vertices until neighbours tell no two members apart.
+//! Colour refinement. Vertices begin in one class for each colour, and a class is split whenever
+//! its members differ in the classes of their neighbours.
 
 use super::graph::{Graph, Link};
 

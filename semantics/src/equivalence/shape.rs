@@ -1,5 +1,6 @@
-//! Shapes: what is left of a term, a cell or a state when all locations look alike, and all
-//! revision identifiers too. Equivalent things have one shape, and so one hash here.
+//! The *shape* of a term, a cell or a state is what remains if all locations are taken to be the
+//! same, and all revision identifiers too. Equivalent things have the same shape, so different
+//! hashes of shapes prove that two things are not equivalent.
 
 use std::cmp::Ordering;
 use std::hash::BuildHasher;

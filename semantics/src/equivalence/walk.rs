@@ -1,4 +1,5 @@
-//! The canonical numbering of a small state without real symmetry, by one walk.
+//! Finds the canonical numbering of a small state in one walk. This works unless parts of the state
+//! look alike, and then `encode` is used instead.
 //!
 //! The walk numbers identifiers as it meets them. When it runs out, it starts again from a revision
 //! or a garbage cell whose shape is like no other's. It never looks at a name to choose, so it

@@ -1,4 +1,5 @@
-//! Cases: what generators make and oracles judge.
+//! A case is one test input: a program or a state, some executions from it, and a renaming.
+//! Generators make cases, and oracles judge them.
 
 use crate::{Execution, Limits, Renaming, Schedule, Semantics, State, Term, Visit};
 

@@ -1,4 +1,4 @@
-//! Where an execution is cut off, and how it ended.
+//! The limits that cut an execution off, and the outcomes in which an execution can end.
 
 use std::fmt;
 

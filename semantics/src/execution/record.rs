@@ -1,4 +1,5 @@
-//! Executions that keep every state and every enabled step.
+//! Recorded executions. They keep every state and every step that was possible from it, since
+//! oracles look at the steps that were not taken too.
 
 use crate::{Limit, Limits, Move, Outcome, Rid, Schedule, Semantics, State, Step};
 

@@ -1,4 +1,5 @@
-//! Schedules: the choices of an execution, as plain data.
+//! A schedule lists which revision took each step of an execution, and with which fresh
+//! identifiers. It is plain data, so it can be saved, shrunk and replayed.
 
 use crate::{Action, Fresh, Rid, Rule};
 

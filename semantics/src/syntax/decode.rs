@@ -1,4 +1,4 @@
-//! Bytes, as editors save them, to text.
+//! Turns the bytes of a file into text, whichever of the usual encodings an editor saved it in.
 
 use super::MAX_BYTES;
 use super::excerpt::line_and_column;

@@ -1,4 +1,5 @@
-//! The parts of a source text that messages show: short, and safe to send to a terminal.
+//! Cuts out the part of a source text that a message shows. Long lines are shortened, and control
+//! characters are replaced so that they cannot affect a terminal.
 
 use std::ops::Range;
 

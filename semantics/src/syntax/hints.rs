@@ -1,4 +1,5 @@
-//! The likely fix for what people type out of habit from other languages, or paste from a paper.
+//! The hints in error messages: what to write instead of something that was typed out of habit from
+//! another language, or pasted from a paper.
 
 use super::excerpt::quoted;
 use crate::lexer::keyword;

@@ -1,4 +1,5 @@
-//! Terms: immutable, shared, and cheap to copy.
+//! Terms, which are the expressions of the calculus. A term never changes, so copies share their
+//! nodes and cloning one takes constant time.
 
 mod build;
 mod data;

@@ -78,6 +78,7 @@ fn a_program_holds_data_only_in_a_calculus_with_additions() {
         ("[1 | x, 2]", "unexpected `,`"),
         ("(1, )", "expected an expression after `,`"),
         ("'a'", "expected an expression"),
+        ("ref[] 1", "expected an isolation type"),
         ("ref[max 0", "expected `]`"),
     ] {
         let error = syntax::parse(text, &extended).unwrap_err().to_string();

@@ -26,9 +26,9 @@ impl<'t> Parser<'t> {
     pub(super) fn at_list_after_ref(&self) -> bool {
         let mut ahead: Lexer<'t> = self.lexer.clone();
         let (first, second) = (ahead.next(), ahead.next());
-        // `ref[max 0` is more likely an isolation type without its `]`.
+        // With no space after `ref` it is meant as an isolation type, even if it is a faulty one.
         let touches = self.previous.span().end == self.token.start;
-        let is_type = first.kind == Kind::Word && (touches || second.kind == Kind::CloseSquare);
+        let is_type = touches || (first.kind == Kind::Word && second.kind == Kind::CloseSquare);
         self.takes_data() && !is_type
     }
 

@@ -1,4 +1,4 @@
-//! What to say when the text does not parse.
+//! Builds the error message for each way in which a text can fail to parse.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! Tokens to terms, by operator precedence over an explicit stack.
+//! Parses tokens into terms, by operator precedence over an explicit stack.
 //!
 //! The parser alternates between reading an operand (`operand.rs`) and the token after it
 //! (`operator.rs`). Constructs that lack their last operand wait in `pending`, and those that lack

@@ -1,4 +1,5 @@
-//! What may stand where an expression is due.
+//! Parses the start of an expression: an atom such as a name or a number, and any keywords and
+//! brackets that open before it.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! What may follow an operand.
+//! Parses what follows an operand: an operator, an argument, or a token that closes a construct.
 
 use std::ops::Range;
 

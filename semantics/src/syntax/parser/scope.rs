@@ -1,4 +1,5 @@
-//! The names in scope, and what to say of a variable that is not among them.
+//! Keeps track of the names in scope while parsing, to warn of an unbound variable and suggest what
+//! was meant.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
-//! States, in the notation that they are printed in.
+//! Parses states in the notation in which they are printed, so that a failure file can begin at any
+//! state.
 
 use super::operand::identifier_number;
 use super::{Parser, Result};

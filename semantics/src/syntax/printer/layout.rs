@@ -1,4 +1,4 @@
-//! Breaking a stream of pieces into lines.
+//! Lays out the words of a printed term on lines of a given width.
 
 use std::convert::Infallible;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! Stores and states in the paper's notation.
+//! Prints stores and states in the paper's notation, followed by any state that an extension keeps.
 
 use std::fmt;
 
