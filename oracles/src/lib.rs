@@ -19,6 +19,7 @@
 //! ```
 
 mod answer;
+pub mod claims;
 pub mod diagram;
 mod differential;
 pub mod laws;

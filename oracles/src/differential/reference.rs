@@ -29,9 +29,7 @@ fn judge_steps(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
     if !naive::is_small(state) {
         return naive::TOO_LARGE;
     }
-    Answer::all(
-        state.iter().map(|revision| steps_agree(semantics, visit, revision, |_| false)),
-    )
+    Answer::all(state.iter().map(|revision| steps_agree(semantics, visit, revision, |_| false)))
 }
 
 fn judge_outcomes(semantics: &Semantics, case: &Case) -> Answer {
