@@ -45,6 +45,8 @@ fn reason(semantics: &Semantics, state: &State, (me, local): (Rid, &Local), term
     };
     let refuses =
         |isolation, value| format!("a {isolation} location cannot hold `{}`", brief(value));
+    let is_opaque =
+        |isolation| semantics.isolation_type(isolation).is_some_and(|it| it.initial().is_some());
     let other = || "no rule applies to it".to_string();
     match term.view() {
         Expr::App(f, _) if f.as_rev().is_some() => {
@@ -54,7 +56,12 @@ fn reason(semantics: &Semantics, state: &State, (me, local): (Rid, &Local), term
         Expr::If(c, ..) if c.as_bool().is_none() => is_not(c, "`true` or `false`"),
         Expr::Op(_, m, _) if m.as_int().is_none() => is_not(m, "an integer"),
         Expr::Op(_, _, n) if n.as_int().is_none() => is_not(n, "an integer"),
-        Expr::Ref(isolation, v) if !semantics.admits(isolation, v) => refuses(isolation, v),
+        Expr::Ref(isolation, v) if is_opaque(isolation) && *v != Term::UNIT => {
+            format!("a {isolation} location is made by `ref[{isolation}] unit`")
+        }
+        Expr::Ref(isolation, v) if !is_opaque(isolation) && !semantics.admits(isolation, v) => {
+            refuses(isolation, v)
+        }
         Expr::Set(target, _) if target.as_rev().is_some() => {
             is_not(target, "a location") + "; to fork an assignment, write `rfork (x := e)`"
         }
@@ -62,6 +69,9 @@ fn reason(semantics: &Semantics, state: &State, (me, local): (Rid, &Local), term
             None => is_not(target, "a location"),
             Some(None) => format!("{target} is not in its snapshot or its local store"),
             Some(Some(cell)) => match term.children().get(1) {
+                Some(_) if is_opaque(cell.isolation()) => {
+                    format!("only primitives may change a {} location", cell.isolation())
+                }
                 Some(v) if !semantics.admits(cell.isolation(), v) => refuses(cell.isolation(), v),
                 _ => other(),
             },
