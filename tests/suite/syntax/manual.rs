@@ -17,8 +17,10 @@ fn the_examples_are_what_the_product_gives() {
     let outcome = Machine::new(&Semantics::new(), program, Limits::LONG).run();
     assert_eq!(outcome, Outcome::Finished(Term::int(6)));
 
-    let state = between("```state\n", "\n```");
-    assert_eq!(syntax::print_state(&state.parse::<State>().unwrap(), 100), state);
+    for block in PAGE.split("```state\n").skip(1) {
+        let state = block.split_once("\n```").unwrap().0;
+        assert_eq!(syntax::print_state(&state.parse::<State>().unwrap(), 100), state);
+    }
 
     let text = "let n = ref 0 in\nn = 1;\n!n";
     assert!(PAGE.contains(&error(text).render("counter.rev", text, false)));

@@ -60,6 +60,40 @@ fn sound_programs_earn_no_warning() {
 }
 
 #[test]
+fn a_double_minus_keeps_its_meaning_and_earns_a_warning() {
+    for text in ["let x = 1 in x -- 1", "let x = 1 in x--1", "let x = 1 in x −− 1"] {
+        let parsed = syntax::parse(text, &extended()).unwrap();
+        assert_eq!(parsed.program().to_string(), "let x = 1 in x - (-1)");
+        assert!(reports(text).concat().contains("so this adds"), "{text}");
+    }
+    assert_eq!(reports("3 - -1; 3 - (-1)"), [""; 0]);
+}
+
+#[test]
+fn the_hint_for_a_dollar_depends_on_where_it_stands() {
+    for (text, hint) in [
+        (r"(\x -> x + 1) $ 2", "as `f (a b)`"),
+        (r"(\x. x) $ (\y. y) $ 2", "as `f (a b)`"),
+        ("let x = 1 in $x + $x", "names do not start with `$`"),
+        (r"$\lambda x. x$", "TeX"),
+        ("$rfork unit$", "TeX"),
+        ("$$\nrfork unit\n$$", "TeX"),
+    ] {
+        let report = reports(text).concat();
+        assert!(report.contains(hint) && report.matches("help:").count() == 1, "{report}");
+    }
+}
+
+#[test]
+fn no_hint_is_given_twice() {
+    for text in ["fn x => x", "lambda x -> x", "function x => x", "var x = 1"] {
+        let report = reports(text).concat();
+        let hints: Vec<&str> = report.lines().filter(|line| line.contains("help:")).collect();
+        assert!(!hints.is_empty() && hints.windows(2).all(|two| two[0] != two[1]), "{report}");
+    }
+}
+
+#[test]
 fn missing_parts() {
     insta::assert_snapshot!(all(&[
         "let x = ref 0\nx := 1;\n!x",

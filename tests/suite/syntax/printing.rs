@@ -44,7 +44,7 @@ fn many_printed_terms_parse_back() {
 }
 
 #[test]
-fn brackets_are_needed_unless_they_set_off_a_keyword_form() {
+fn brackets_are_needed_unless_they_set_off_a_keyword_form_or_a_let_in_a_let() {
     for_all(1000, any_term(), |term| {
         let line = term.to_string();
         let tokens = strict::tokens(&line);
@@ -56,8 +56,10 @@ fn brackets_are_needed_unless_they_set_off_a_keyword_form() {
             if strict::parse(&[before, inside, &tokens[at + 1..]].concat()).as_ref() == Some(&term)
             {
                 let head = strict::parse(inside).unwrap().head();
+                let nested_let = before.last() == Some(&"=") && inside[0] == "let";
                 assert!(
-                    matches!(head, Head::Ref(_) | Head::Fork | Head::Join | Head::Prim(_)),
+                    nested_let
+                        || matches!(head, Head::Ref(_) | Head::Fork | Head::Join | Head::Prim(_)),
                     "{line}"
                 );
             }
@@ -79,6 +81,15 @@ fn sugar_is_folded_back() {
         assert_eq!(term(text).to_string(), expected);
     }
     assert_eq!(format!("{:>8}|{:<4}|", term("!x"), term("1")), "      !x|1   |");
+}
+
+#[test]
+fn one_let_never_runs_into_another() {
+    let calls = term(r"(\x. x) ((\x. x) ((\x. x) unit))");
+    assert_eq!(calls.to_string(), r"(\x. x) ((\x. x) (let x = unit in x))");
+    let long_body = "let a = (let b = 1 in b) in a + a + a";
+    assert_eq!(term(long_body).to_string(), long_body);
+    for_all(1000, any_term(), |term| assert!(!term.to_string().contains("= let "), "{term}"));
 }
 
 #[test]
