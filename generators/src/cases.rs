@@ -4,25 +4,32 @@ use revcheck_semantics::{Case, Execution, Limits, Move, Semantics, Start};
 
 use crate::config::limits_for;
 use crate::identifiers::{relabel, renaming_of};
-use crate::programs::program_by;
+use crate::programs::{listed_program, program_by};
 use crate::schedulers::{Habits, Policy};
 use crate::{Choices, Config, Generator, states};
 
-/// The start of the case that [`generate_case`] makes from the same choices. No step is taken.
+/// The start of the case that [`generate_case`] makes from the same choices.
+///
+/// No rule can make this panic. Only [`Generator::Scenes`] takes any steps, and it catches their
+/// panics.
 pub fn generate_start(semantics: &Semantics, config: &Config, choices: &mut Choices) -> Start {
-    start_by(config.pick_generator(choices, |_| true), semantics, config, choices)
+    start_and_generator(semantics, config, choices).0
 }
 
-fn start_by(
-    generator: Generator,
+fn start_and_generator(
     semantics: &Semantics,
     config: &Config,
     choices: &mut Choices,
-) -> Start {
-    match generator {
+) -> (Start, Option<Generator>) {
+    if let Some(program) = listed_program(semantics, config, choices) {
+        return (Start::Program(program), None);
+    }
+    let generator = config.pick_generator(semantics, choices, |_| true);
+    let start = match generator {
         Generator::States => Start::State(states::state(semantics, config, choices)),
         generator => Start::Program(program_by(generator, semantics, config, choices)),
-    }
+    };
+    (start, Some(generator))
 }
 
 /// A case, which depends on nothing but the arguments.
@@ -31,10 +38,9 @@ fn start_by(
 /// offered a second step. Each is cut off at limits that grow with the size of the start. Bytes
 /// choose the start first, then each decision of each execution, then the renaming.
 pub fn generate_case(semantics: &Semantics, config: &Config, choices: &mut Choices) -> Case {
-    let generator = config.pick_generator(choices, |_| true);
-    let start = start_by(generator, semantics, config, choices);
+    let (start, generator) = start_and_generator(semantics, config, choices);
     let limits = limits_for(start.size());
-    let run = if generator == Generator::Operands { calm_execution } else { execution };
+    let run = if generator == Some(Generator::Operands) { calm_execution } else { execution };
     let first = run(semantics, &start, limits, choices);
     let mut second = None;
     if let Some(branching) = first.visits().iter().position(has_choice) {

@@ -53,6 +53,11 @@ impl Choices {
         }
     }
 
+    /// The number of the case in its campaign, or `None` for a fuzzer's bytes.
+    pub(crate) fn index(&self) -> Option<u64> {
+        if let Source::Seeded(rng) = &self.0 { Some(rng.get_stream()) } else { None }
+    }
+
     /// How many bytes have been read, or `None` for a seeded stream.
     pub(crate) fn bytes_read(&self) -> Option<usize> {
         if let Source::Bytes { read, .. } = self.0 { Some(read) } else { None }

@@ -1,9 +1,11 @@
 //! What to generate: how large, in which language, and by which generators.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::str::FromStr;
+use std::sync::Arc;
 
-use revcheck_semantics::Limits;
+use revcheck_semantics::{Limits, Semantics, Term};
 
 use crate::Choices;
 
@@ -29,6 +31,11 @@ pub enum Generator {
     Stretched,
     /// States that no program need reach. Many satisfy `S_G`, or `S_G ∧ A_G`, or barely miss.
     States,
+    /// A few revisions that use the added primitives and isolation types on the same objects. It is
+    /// part of the default mix only if the calculus has such additions.
+    Scenes,
+    /// What [`Config::with_own_generator`] and [`Config::with_seed_programs`] were given, if anything.
+    Own,
 }
 
 impl Generator {
@@ -41,6 +48,8 @@ impl Generator {
         Self::Operands,
         Self::Stretched,
         Self::States,
+        Self::Scenes,
+        Self::Own,
     ];
 
     /// The name that `--generator` takes.
@@ -53,6 +62,8 @@ impl Generator {
             Self::Operands => "operands",
             Self::Stretched => "stretched",
             Self::States => "states",
+            Self::Scenes => "scenes",
+            Self::Own => "own",
         }
     }
 
@@ -66,6 +77,8 @@ impl Generator {
             Self::Operands => "each form, context and merge on every kind of value",
             Self::Stretched => "small programs with a large store, many revisions or a long loop",
             Self::States => "unreachable states, on and near the inductive invariant",
+            Self::Scenes => "revisions that contend for objects of added types and primitives",
+            Self::Own => "your own generators, and variations on your seed programs",
         }
     }
 
@@ -79,6 +92,8 @@ impl Generator {
             Self::Operands => 5,
             Self::Stretched => 3,
             Self::States => 2,
+            Self::Scenes => 40,
+            Self::Own => 32,
         }
     }
 }
@@ -127,6 +142,36 @@ impl fmt::Display for UnknownName {
 
 impl std::error::Error for UnknownName {}
 
+type Generate = dyn Fn(&mut Choices, usize) -> Term + Send + Sync;
+
+/// A generator that the user wrote. Two are equal if they have the same name.
+#[derive(Clone)]
+pub(crate) struct OwnGenerator {
+    name: String,
+    /// It must be pure, so a panic cannot leave it in a broken state.
+    function: Arc<AssertUnwindSafe<Box<Generate>>>,
+}
+
+impl OwnGenerator {
+    pub(crate) fn generate(&self, choices: &mut Choices, size: usize) -> Term {
+        (self.function.0)(choices, size)
+    }
+}
+
+impl fmt::Debug for OwnGenerator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.name.fmt(f)
+    }
+}
+
+impl PartialEq for OwnGenerator {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for OwnGenerator {}
+
 /// What [`generate_case`](crate::generate_case) may make. By default: every generator, the whole
 /// language, and programs of up to [`Config::DEFAULT_SIZE`] nodes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -135,6 +180,8 @@ pub struct Config {
     core: bool,
     generators: Vec<Generator>,
     location_literals: bool,
+    own_generators: Vec<OwnGenerator>,
+    seed_programs: Vec<Term>,
 }
 
 impl Config {
@@ -147,8 +194,14 @@ impl Config {
 
     /// The default configuration.
     pub fn new() -> Self {
-        let generators = Generator::ALL.to_vec();
-        Self { size: Self::DEFAULT_SIZE, core: false, generators, location_literals: false }
+        Self {
+            size: Self::DEFAULT_SIZE,
+            core: false,
+            generators: Generator::ALL.to_vec(),
+            location_literals: false,
+            own_generators: Vec::new(),
+            seed_programs: Vec::new(),
+        }
     }
 
     /// Sets the most nodes in a program or a state, kept between 1 and [`Config::MAX_SIZE`]. Sizes
@@ -179,6 +232,48 @@ impl Config {
         Self { location_literals, ..self }
     }
 
+    /// Adds a generator of programs to [`Generator::Own`], in place of any of the same name.
+    ///
+    /// It is given the choices and [`Config::size`], and must depend on nothing else, or a seed
+    /// would not give the same cases twice.
+    #[must_use]
+    pub fn with_own_generator(
+        mut self,
+        name: impl Into<String>,
+        generate: impl Fn(&mut Choices, usize) -> Term + Send + Sync + 'static,
+    ) -> Self {
+        let function = Arc::new(AssertUnwindSafe(Box::new(generate) as Box<Generate>));
+        let own = OwnGenerator { name: name.into(), function };
+        self.own_generators.retain(|other| *other != own);
+        self.own_generators.push(own);
+        self
+    }
+
+    /// Adds programs to [`Generator::Own`], which makes variations on them: statements are dropped,
+    /// swapped, repeated and moved to new revisions, and constants are changed.
+    ///
+    /// Each is also run as it is, whatever its size: the first as case 3 of a campaign, and the others
+    /// as every eighth case from there.
+    #[must_use]
+    pub fn with_seed_programs(mut self, programs: impl IntoIterator<Item = Term>) -> Self {
+        self.seed_programs.extend(programs);
+        self
+    }
+
+    /// The names given to [`Config::with_own_generator`].
+    pub fn own_generator_names(&self) -> impl Iterator<Item = &str> {
+        self.own_generators.iter().map(|own| own.name.as_str())
+    }
+
+    pub(crate) fn own_generators(&self) -> &[OwnGenerator] {
+        &self.own_generators
+    }
+
+    /// The programs given to [`Config::with_seed_programs`].
+    pub fn seed_programs(&self) -> &[Term] {
+        &self.seed_programs
+    }
+
     /// The most nodes in a program or a state.
     pub fn size(&self) -> usize {
         self.size
@@ -199,17 +294,35 @@ impl Config {
         self.location_literals
     }
 
-    /// One of the generators in use that `fits`, or any that does if none of those does.
+    /// Whether `generator` has a share of the cases for `semantics`. One that is configured has none
+    /// if it has nothing to work on.
+    pub fn uses(&self, semantics: &Semantics, generator: Generator) -> bool {
+        self.generators.contains(&generator)
+            && match generator {
+                Generator::Scenes => {
+                    let was_named = self.generators != Generator::ALL;
+                    was_named
+                        || !semantics.primitives().is_empty()
+                        || !semantics.isolation_types().is_empty()
+                }
+                Generator::Own => !self.own_generators.is_empty() || !self.seed_programs.is_empty(),
+                _ => true,
+            }
+    }
+
+    /// One of the generators in use that `fits`. If none does, the default ones stand in.
     pub(crate) fn pick_generator(
         &self,
+        semantics: &Semantics,
         choices: &mut Choices,
         fits: impl Fn(Generator) -> bool,
     ) -> Generator {
-        let any_fits = self.generators.iter().any(|&generator| fits(generator));
-        let among = if any_fits { &self.generators } else { Generator::ALL };
-        let fitting = among.iter().filter(|&&generator| fits(generator));
-        let mix: smallvec::SmallVec<[_; 8]> = fitting.map(|&g| (g.weight(), g)).collect();
-        choices.weighted(&mix)
+        let fitting = self.generators.iter().filter(|&&it| fits(it) && self.uses(semantics, it));
+        let mix: smallvec::SmallVec<[_; 9]> = fitting.map(|&it| (it.weight(), it)).collect();
+        match mix.is_empty() {
+            true => Self::new().pick_generator(semantics, choices, fits),
+            false => choices.weighted(&mix),
+        }
     }
 
     /// The budget of one case.

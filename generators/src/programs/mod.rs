@@ -1,12 +1,14 @@
-//! The generators of programs. Each stays within the number of nodes that it is given.
+//! The generators of programs. Each built-in one stays within the number of nodes that it is given.
 
 mod fork_join;
 mod operands;
+mod scenes;
 mod spliced;
 mod stretched;
 mod typed;
-mod types;
+pub(crate) mod types;
 pub(crate) mod untyped;
+mod variations;
 pub(crate) mod vocabulary;
 
 use revcheck_semantics::{Semantics, Term};
@@ -14,12 +16,38 @@ use revcheck_semantics::{Semantics, Term};
 use crate::{Choices, Config, Generator};
 use vocabulary::Vocabulary;
 
+/// Of every so many cases of a campaign, one is kept for the next of the smallest scenes, and one
+/// for the next seed program, for as long as any is left.
+const TURN: u64 = 8;
+
 /// A program from one of the configured generators.
 ///
 /// [`Generator::States`] makes none, so if it is the only one, all the others stand in.
 pub fn generate_program(semantics: &Semantics, config: &Config, choices: &mut Choices) -> Term {
-    let generator = config.pick_generator(choices, |generator| generator != Generator::States);
-    program_by(generator, semantics, config, choices)
+    listed_program(semantics, config, choices).unwrap_or_else(|| {
+        let generator = config.pick_generator(semantics, choices, |it| it != Generator::States);
+        program_by(generator, semantics, config, choices)
+    })
+}
+
+/// The program that the number of this case stands for, if it is kept for one.
+pub(crate) fn listed_program(
+    semantics: &Semantics,
+    config: &Config,
+    choices: &mut Choices,
+) -> Option<Term> {
+    let (number, turn) = choices.index().map(|index| (index / TURN, index % TURN))?;
+    match turn {
+        3 if config.uses(semantics, Generator::Own) => {
+            config.seed_programs().get(usize::try_from(number).ok()?).cloned()
+        }
+        7 if config.uses(semantics, Generator::Scenes) && !config.has_location_literals() => {
+            let scene =
+                scenes::smallest::nth(&Vocabulary::whole(semantics, config, choices), number);
+            scene.filter(|scene| scene.size() <= config.size())
+        }
+        _ => None,
+    }
 }
 
 pub(crate) fn program_by(
@@ -29,7 +57,10 @@ pub(crate) fn program_by(
     choices: &mut Choices,
 ) -> Term {
     let size = config.pick_size(choices, generator);
-    let vocabulary = &Vocabulary::new(semantics, config, choices);
+    let vocabulary = &match generator {
+        Generator::Scenes | Generator::Own => Vocabulary::whole(semantics, config, choices),
+        _ => Vocabulary::new(semantics, config, choices),
+    };
     let program = match generator {
         Generator::Untyped | Generator::States => untyped::program(vocabulary, choices, size),
         Generator::Typed => typed::program(vocabulary, choices, size),
@@ -37,6 +68,19 @@ pub(crate) fn program_by(
         Generator::Spliced => spliced::program(vocabulary, choices, size),
         Generator::Operands => operands::program(vocabulary, choices, size),
         Generator::Stretched => stretched::program(vocabulary, choices, size),
+        Generator::Scenes => scenes::program(semantics, vocabulary, choices, config.size()),
+        Generator::Own => own_program(vocabulary, config, choices),
     };
     if config.has_location_literals() { spliced::with_locations(program, choices) } else { program }
+}
+
+/// A program from one of the user's generators, or a variation on one of their seed programs.
+fn own_program(vocabulary: &Vocabulary<'_>, config: &Config, choices: &mut Choices) -> Term {
+    let (generators, seeds) = (config.own_generators(), config.seed_programs());
+    if let Some(own) = generators.get(choices.below(generators.len() + seeds.len().min(1))) {
+        return own.generate(choices, config.size());
+    }
+    let seed = &seeds[choices.below(seeds.len())];
+    // A seed that is larger than the configured size still has room to vary.
+    variations::variation(seed, vocabulary, choices, config.size().max(seed.size() * 5 / 4))
 }

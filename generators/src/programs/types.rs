@@ -1,8 +1,8 @@
 //! Choosing types for the typed generator.
 
-use revcheck_semantics::Type;
+use revcheck_semantics::{Name, Term, Type};
 
-use super::vocabulary::Vocabulary;
+use super::vocabulary::{Vocabulary, versioned};
 use crate::Choices;
 
 /// The fewest nodes in a closed term of type `ty`.
@@ -11,6 +11,18 @@ pub(super) fn least(ty: &Type) -> usize {
         Type::Handle => 2,
         Type::Location(inner) | Type::Function(_, inner) => 1 + least(inner),
         _ => 1,
+    }
+}
+
+/// The plainest closed term of type `ty`.
+pub(crate) fn simplest(ty: &Type) -> Term {
+    match ty {
+        Type::Bool => Term::bool(false),
+        Type::Int => Term::int(0),
+        Type::Handle => Term::fork(Term::UNIT),
+        Type::Location(held) => versioned(simplest(held)),
+        Type::Function(_, to) => Term::lam(Name::WILDCARD, simplest(to)),
+        _ => Term::UNIT,
     }
 }
 

@@ -30,6 +30,20 @@ impl<'s> Vocabulary<'s> {
     /// their whole budget to the core.
     pub(crate) fn new(semantics: &'s Semantics, config: &Config, choices: &mut Choices) -> Self {
         let integers = !config.is_core() && choices.chance(3, 4);
+        Self::with(semantics, config, choices, integers)
+    }
+
+    /// All that `config` allows of `semantics`.
+    pub(crate) fn whole(semantics: &'s Semantics, config: &Config, choices: &mut Choices) -> Self {
+        Self::with(semantics, config, choices, !config.is_core())
+    }
+
+    fn with(
+        semantics: &'s Semantics,
+        config: &Config,
+        choices: &mut Choices,
+        integers: bool,
+    ) -> Self {
         let allowed = |ty: &Type| integers || !mentions_integers(ty);
         let mut isolations = Vec::new();
         if integers {
@@ -52,6 +66,12 @@ impl<'s> Vocabulary<'s> {
         let primitives = semantics.primitives().iter();
         let usable = |p: &&Primitive| p.operands().iter().chain([p.result()]).all(allowed);
         Self { integers, palette, isolations, primitives: primitives.filter(usable).collect() }
+    }
+
+    /// Each isolation type that the user added, once, with what it holds.
+    pub(crate) fn added_isolations(&self) -> impl Iterator<Item = (Isolation, &'s Type)> {
+        let all = self.isolations.iter().copied();
+        all.filter(|(isolation, _)| matches!(isolation, Isolation::Custom(_))).step_by(2)
     }
 
     /// `unit`, a truth value, or an integer.

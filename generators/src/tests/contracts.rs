@@ -136,6 +136,6 @@ fn generators_go_by_their_names() {
     assert_eq!(
         "tiped".parse::<Generator>().unwrap_err().to_string(),
         "there is no generator \"tiped\"; the generators are untyped, typed, fork-join, spliced, \
-         operands, stretched, states"
+         operands, stretched, states, scenes, own"
     );
 }

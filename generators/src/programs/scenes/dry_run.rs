@@ -1,0 +1,36 @@
+//! Running a scene once before it is used, to see whether its statements can step.
+//!
+//! Declared types say little about what a rule accepts. `dequeue` may need a queue that is not
+//! empty, and a `Handle` may have to come from `newlv`. A revision that is stuck is never joined, so
+//! one such statement would waste the whole scene.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use revcheck_semantics::{Machine, Name, Outcome, Semantics, Term};
+
+use super::script::Script;
+use crate::config::limits_for;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum DryRun {
+    /// Each revision of the script got to its end, or was removed.
+    Completes,
+    /// One is stuck or waits for ever, the state collapsed, or a limit was reached.
+    Stops,
+    /// A rule panicked. The scene is kept as it is, so that the campaign reports the panic.
+    Panics,
+}
+
+pub(super) fn dry_run(semantics: &Semantics, script: &Script) -> DryRun {
+    // An extension may keep stuck revisions of its own. Those of the script end in this variable.
+    let end = Name::new("y'");
+    let program = script.program(Term::var(end), &Term::var(end));
+    let limits = limits_for(program.size());
+    let completes = catch_unwind(AssertUnwindSafe(|| {
+        let mut machine = Machine::new(semantics, program, limits);
+        let is_held_up = |expr: &Term| !expr.is_value() && expr.has_free(end);
+        matches!(machine.run(), Outcome::Finished(_))
+            && !machine.state().iter().any(|(_, local)| is_held_up(local.expr()))
+    }));
+    completes.map_or(DryRun::Panics, |it| if it { DryRun::Completes } else { DryRun::Stops })
+}

@@ -1,0 +1,174 @@
+//! The objects and cells that a scene begins with, chosen from the declarations of the additions.
+
+use revcheck_semantics::{Isolation, Primitive, Type};
+
+use super::Builder;
+use super::script::{Role, Variable};
+use super::style::Statement;
+
+/// A way to make an object.
+#[derive(Clone, Copy)]
+enum Maker<'a> {
+    Location(Isolation, &'a Type),
+    Primitive(&'a Primitive),
+}
+
+/// Whether values of this type have an identity or a behaviour, unlike a number.
+pub(super) fn is_object_type(ty: &Type) -> bool {
+    !matches!(ty, Type::Unit | Type::Bool | Type::Int)
+}
+
+/// Whether the result of `primitive` may be an object. One that is declared as a plain value counts
+/// if it is made from nothing but plain values, since a declaration need not be accurate.
+pub(super) fn makes_objects(primitive: &Primitive) -> bool {
+    is_object_type(primitive.result()) || !primitive.operands().iter().any(is_object_type)
+}
+
+fn runs_code(primitive: &Primitive) -> bool {
+    !primitive.is_strict() || primitive.operands().iter().any(|ty| matches!(ty, Type::Function(..)))
+}
+
+impl<'a> Builder<'a> {
+    /// Picks an addition to be the subject of the scene, and makes what is needed to use it.
+    pub(super) fn make_objects(&mut self) {
+        let words = self.vocabulary;
+        let locations = words.added_isolations().map(|(it, holds)| Maker::Location(it, holds));
+        let primitives = words.primitives.iter().map(|&it| Maker::Primitive(it));
+        let additions: Vec<Maker<'a>> = locations.chain(primitives).collect();
+        let cells = match words.primitives.iter().any(|it| runs_code(it)) || additions.is_empty() {
+            true => self.choices.one_of([1, 2, 2, 3]),
+            false => usize::from(self.choices.chance(1, 6)),
+        };
+        for _ in 0..cells {
+            self.attempt(0, |builder| builder.make_cell(0));
+        }
+        let subject = self.choices.pick(&additions).copied();
+        subject.into_iter().for_each(|it| self.prepare(it));
+        if self.choices.chance(1, 4) {
+            let other = self.choices.pick(&additions).copied();
+            let second = if self.choices.chance(2, 3) { subject } else { other };
+            second.into_iter().for_each(|it| self.prepare(it));
+        }
+        self.settle_weights(subject);
+    }
+
+    fn prepare(&mut self, addition: Maker<'a>) {
+        let Maker::Primitive(primitive) = addition else {
+            self.persist(0, |builder| builder.make(0, addition));
+            return;
+        };
+        for (at, ty) in primitive.operands().iter().enumerate() {
+            if !primitive.operands()[..at].contains(ty) || self.choices.chance(1, 2) {
+                self.persist(0, |builder| builder.make_of_type(0, ty));
+            }
+        }
+        let result = self.result_of(primitive);
+        let mut wanted = self.vocabulary.primitives.iter().flat_map(|it| it.operands());
+        if makes_objects(primitive)
+            && wanted.any(|ty| result.has_type(ty))
+            && !self.script.known(0).any(|(_, it)| it.role == Role::Object && it.ty == result.ty)
+        {
+            self.persist(0, |builder| builder.make(0, addition));
+        }
+    }
+
+    /// The variable for the result of `primitive`.
+    pub(super) fn result_of(&self, primitive: &Primitive) -> Variable {
+        let role = if is_object_type(primitive.result()) { Role::Object } else { Role::Value };
+        Variable::new(primitive.result().clone(), role)
+    }
+
+    /// Makes an object of type `ty` in a way that was added, or else an ordinary location.
+    pub(super) fn make_of_type(&mut self, revision: usize, ty: &Type) -> Option<()> {
+        let words = self.vocabulary;
+        let is_loose = self.is_retrying && self.choices.chance(1, 2);
+        let locations = words.added_isolations().filter(|&(isolation, holds)| {
+            is_loose || Variable::location(isolation, holds.clone(), Role::Object).has_type(ty)
+        });
+        let primitives = words.primitives.iter().copied();
+        let primitives =
+            primitives.filter(|it| makes_objects(it) && self.result_of(it).has_type(ty));
+        let makers: Vec<Maker<'a>> = (locations.map(|(it, holds)| Maker::Location(it, holds)))
+            .chain(primitives.map(Maker::Primitive))
+            .collect();
+        match (self.choices.pick(&makers).copied(), ty) {
+            (Some(maker), _) if self.choices.chance(9, 10) => self.make(revision, maker),
+            (_, Type::Location(held)) => {
+                let isolation = words.isolation_for(self.choices, held);
+                self.make_location(revision, isolation, held, Role::Object)
+            }
+            _ => Some(()),
+        }
+    }
+
+    fn make(&mut self, revision: usize, maker: Maker<'a>) -> Option<()> {
+        match maker {
+            Maker::Location(it, holds) => self.make_location(revision, it, holds, Role::Object),
+            Maker::Primitive(primitive) => {
+                let call = self.call(revision, primitive);
+                let object = Variable { role: Role::Object, ..self.result_of(primitive) };
+                self.script.push(revision, call, Some(object));
+                Some(())
+            }
+        }
+    }
+
+    pub(super) fn make_location(
+        &mut self,
+        revision: usize,
+        isolation: Isolation,
+        holds: &Type,
+        role: Role,
+    ) -> Option<()> {
+        let new = self.new_location(revision, isolation, holds);
+        self.script.push(revision, new, Some(Variable::location(isolation, holds.clone(), role)));
+        Some(())
+    }
+
+    pub(super) fn make_cell(&mut self, revision: usize) -> Option<()> {
+        let holds = self.cell_type();
+        let standard = [Isolation::Cumulative, Isolation::Cumulative, Isolation::Max];
+        let isolation = match holds == Type::Int && self.choices.chance(1, 3) {
+            true => self.choices.one_of(standard),
+            false => Isolation::Versioned,
+        };
+        self.make_location(revision, isolation, &holds, Role::Cell)
+    }
+
+    pub(super) fn cell_type(&self) -> Type {
+        if self.vocabulary.integers { Type::Int } else { Type::Bool }
+    }
+
+    /// Favours the statements that have something to do with the objects and with the subject.
+    fn settle_weights(&mut self, subject: Option<Maker<'_>>) {
+        let with_role = |role| self.script.variables.iter().filter(move |it| it.role == role);
+        let takes = |primitive: &Primitive, object: &Variable| {
+            primitive.operands().iter().any(|ty| object.has_type(ty))
+        };
+        let primitives = &self.vocabulary.primitives;
+        for (weight, primitive) in self.style.primitives.iter_mut().zip(primitives) {
+            let is_subject =
+                matches!(subject, Some(Maker::Primitive(it)) if it.name() == primitive.name());
+            *weight = match with_role(Role::Object).any(|object| takes(primitive, object)) {
+                true => 16 * self.choices.one_of([1, 1, 1, 2]),
+                false if is_subject && !makes_objects(primitive) => 16,
+                false => self.choices.one_of([1, 1, 4]),
+            };
+        }
+        // An oracle for an added type often cannot say what a plain `:=` should do to it.
+        let is_plain = |object: &Variable| {
+            object.isolation.is_some_and(|it| !matches!(it, Isolation::Custom(_)))
+                || (object.isolation.is_some() && !primitives.iter().any(|it| takes(it, object)))
+        };
+        let overwrites = with_role(Role::Object).any(is_plain) || self.choices.chance(1, 8);
+        let mut seldom = |weight| weight * usize::from(self.choices.chance(1, 4));
+        self.style.statements = [
+            (12 * primitives.len().min(1), Statement::Use),
+            (8 * usize::from(overwrites), Statement::Overwrite),
+            (8 * with_role(Role::Cell).count().min(1), Statement::Write),
+            (seldom(3), Statement::Read),
+            (seldom(2), Statement::Call),
+            (seldom(2), Statement::Make),
+        ];
+    }
+}

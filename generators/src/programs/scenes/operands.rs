@@ -1,0 +1,173 @@
+//! The operands of a scene: its objects, a few constants, and functions that have effects.
+
+use revcheck_semantics::{Isolation, Name, Op, Term, Type, deep};
+use smallvec::SmallVec;
+
+use super::Builder;
+use super::objects::is_object_type;
+use super::script::{Role, Variable};
+use super::style::Integers;
+use crate::programs::types::simplest;
+use crate::programs::vocabulary::versioned;
+
+/// How deep functions with effects may be nested.
+const DEPTH: usize = 2;
+
+impl Builder<'_> {
+    /// Some variable that `revision` knows and that `fits`.
+    pub(super) fn variable(
+        &mut self,
+        revision: usize,
+        fits: impl Fn(&Variable) -> bool,
+    ) -> Option<usize> {
+        let known = self.script.known(revision).filter(|(_, variable)| fits(variable));
+        let weight = |at| if self.script.is_in_scope(revision, at) { 3 } else { 1 };
+        let fitting: SmallVec<[_; 8]> = known.map(|(at, _)| (weight(at), at)).collect();
+        (!fitting.is_empty()).then(|| self.choices.weighted(&fitting))
+    }
+
+    fn mention(&mut self, revision: usize, fits: impl Fn(&Variable) -> bool) -> Option<Term> {
+        self.variable(revision, fits).map(|at| self.script.mention(revision, at))
+    }
+
+    /// An operand for a primitive: an object if one has this type, and otherwise mostly a constant.
+    pub(super) fn operand(&mut self, revision: usize, ty: &Type) -> Term {
+        // When the declared type has led to a stuck statement, an object of any type is tried.
+        let is_loose = self.is_retrying && is_object_type(ty) && self.choices.chance(1, 3);
+        let fits = |it: &Variable| it.role == Role::Object && (is_loose || it.has_type(ty));
+        let in_16 = if is_object_type(ty) { 15 } else { 9 };
+        if let Some(object) = self.variable(revision, fits)
+            && self.choices.chance(in_16, 16)
+        {
+            return self.script.mention(revision, object);
+        }
+        let other = match ty {
+            Type::Handle => self.handle(revision),
+            Type::Location(_) => self.mention(revision, |it| it.has_type(ty)),
+            _ if self.choices.chance(1, 6) => self.recalled(revision, ty),
+            _ => None,
+        };
+        other.unwrap_or_else(|| self.content(revision, ty))
+    }
+
+    /// The handle of a revision of the scene, and seldom of one that has been joined.
+    fn handle(&mut self, revision: usize) -> Option<Term> {
+        let any = self.choices.chance(1, 8);
+        let handles = self.script.known(revision).filter_map(|(at, it)| match it.role {
+            Role::Handle(of) if any || !self.script.is_joined(of) => Some(at),
+            _ => None,
+        });
+        let handles: SmallVec<[usize; 8]> = handles.collect();
+        self.choices.pick(&handles).map(|&at| self.script.mention(revision, at))
+    }
+
+    /// A variable of type `ty`, or a read of a location that holds it.
+    fn recalled(&mut self, revision: usize, ty: &Type) -> Option<Term> {
+        let at = self.variable(revision, |it| it.has_type(ty) || it.holds() == Some(ty))?;
+        let mention = self.script.mention(revision, at);
+        Some(if self.script.variables[at].has_type(ty) { mention } else { Term::get(mention) })
+    }
+
+    /// A value that mostly depends on the store or on a parameter.
+    pub(super) fn computed(&mut self, revision: usize, ty: &Type) -> Term {
+        let recalled = self.choices.chance(3, 4).then(|| self.recalled(revision, ty));
+        recalled.flatten().unwrap_or_else(|| self.content(revision, ty))
+    }
+
+    pub(super) fn integer(&mut self) -> Term {
+        Term::int(match &mut self.style.integers {
+            Integers::Among(pool) => pool[self.choices.below(pool.len())],
+            Integers::Counting(last) => {
+                *last += 1;
+                *last
+            }
+        })
+    }
+
+    /// A new value of type `ty`, or sometimes a known one if it has an identity.
+    pub(super) fn content(&mut self, revision: usize, ty: &Type) -> Term {
+        if is_object_type(ty)
+            && self.choices.chance(1, 4)
+            && let Some(known) = self.mention(revision, |it| it.has_type(ty))
+        {
+            return known;
+        }
+        match ty {
+            Type::Bool => Term::bool(self.choices.chance(1, 2)),
+            Type::Int => self.integer(),
+            Type::Handle => Term::fork(self.unevaluated(revision, &Type::Unit)),
+            Type::Location(held) => {
+                let isolation = self.vocabulary.isolation_for(self.choices, held);
+                self.new_location(revision, isolation, held)
+            }
+            Type::Function(from, to) => self.function(revision, from, to),
+            _ => Term::UNIT,
+        }
+    }
+
+    /// `ref[isolation] v`, where `v` is mostly the value that an extension would take for empty.
+    pub(super) fn new_location(&mut self, revision: usize, of: Isolation, holds: &Type) -> Term {
+        let first = match (holds, self.choices.below(8)) {
+            (Type::Function(..), 0..=3) => Term::lam("x'", Term::var("x'")),
+            (Type::Function(..), 4..=6) | (_, 0..=5) => simplest(holds),
+            _ => self.content(revision, holds),
+        };
+        Term::new_ref(of, first)
+    }
+
+    fn function(&mut self, revision: usize, from: &Type, to: &Type) -> Term {
+        if self.depth >= DEPTH || self.choices.chance(1, 8) {
+            return Term::lam(Name::WILDCARD, self.content(revision, to));
+        }
+        let body = self.script.open_body(revision);
+        let inside = body.revision;
+        let parameter = self.script.declare(inside, Variable::new(from.clone(), Role::Value));
+        // Some functions close over a location of their own.
+        let own = self.choices.chance(1, 5).then(|| {
+            let cell = Variable::location(Isolation::Versioned, self.cell_type(), Role::Cell);
+            let own = Name::nth(self.script.declare(inside, cell));
+            let write = Term::set(Term::var(own), self.computed(inside, &self.cell_type()));
+            self.script.push(inside, write, None);
+            own
+        });
+        let result = self.effects(inside, to);
+        let function = Term::lam(Name::nth(parameter), self.script.close_body(body, result));
+        let first = versioned(simplest(&self.cell_type()));
+        own.into_iter().fold(function, |function, own| Term::let_in(own, first.clone(), function))
+    }
+
+    /// An expression of type `ty` that has effects, for an operand that is not evaluated first.
+    pub(super) fn unevaluated(&mut self, revision: usize, ty: &Type) -> Term {
+        if self.depth >= DEPTH {
+            return simplest(ty);
+        }
+        if *ty != Type::Unit && self.choices.chance(1, 2) {
+            return self.operand(revision, ty);
+        }
+        let body = self.script.open_body(revision);
+        let result = self.effects(body.revision, ty);
+        self.script.close_body(body, result)
+    }
+
+    /// Writes the statements of a body, which may fork and join, and gives its result.
+    fn effects(&mut self, body: usize, ty: &Type) -> Term {
+        let (room, is_retrying) = (self.room, self.is_retrying);
+        // A body leaves most of the room to the statements that will use it.
+        self.room = room.min(self.script.size() + (room / 3).max(12));
+        (self.depth, self.is_retrying) = (self.depth + 1, false);
+        let forks = self.choices.weighted(&[(6, 0), (4, 1), (3, 2), (1, 3)]) / self.depth;
+        if forks == 0 && *ty == Type::Unit {
+            self.statement(body);
+        }
+        deep(|| self.diagram(body, forks));
+        let result = match ty {
+            Type::Unit => Term::UNIT,
+            Type::Int if self.choices.chance(1, 3) => {
+                Term::op(Op::Add, self.computed(body, ty), self.integer())
+            }
+            _ => self.computed(body, ty),
+        };
+        (self.room, self.depth, self.is_retrying) = (room, self.depth - 1, is_retrying);
+        result
+    }
+}

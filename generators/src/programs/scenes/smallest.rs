@@ -1,0 +1,160 @@
+//! The smallest scenes, numbered so that a campaign goes through them in order.
+//!
+//! Each has one object, one fork and its join, and one to three statements. A statement stands before
+//! the fork, in the child, in the parent, or after the join. Each operand is the object or one of
+//! two values. Scenes with fewer statements come first.
+
+use revcheck_semantics::{Isolation, Name, Op, Primitive, Term, Type};
+
+use super::objects::{is_object_type, makes_objects};
+use super::script::{Role, Variable};
+use crate::programs::types::simplest;
+use crate::programs::vocabulary::{Vocabulary, versioned};
+use crate::terms::{bind_all, substitute};
+
+const MOST_STATEMENTS: u32 = 3;
+/// The names of the object, of a cell for functions to change, and of the child's handle.
+const OBJECT: &str = "x";
+const CELL: &str = "c";
+const CHILD: &str = "r";
+
+/// Scene number `number`, or `None` if there are not that many.
+pub(crate) fn nth(vocabulary: &Vocabulary<'_>, mut number: u64) -> Option<Term> {
+    let objects = objects(vocabulary);
+    let statements: Vec<_> = objects.iter().map(|(_, it)| statements(vocabulary, it)).collect();
+    for count in 1..=MOST_STATEMENTS {
+        let placings = placings(count);
+        for ((maker, _), statements) in objects.iter().zip(&statements) {
+            let (options, ways) = (statements.len() as u64, placings.len() as u64);
+            if let Some(later) = number.checked_sub(options.pow(count).saturating_mul(ways)) {
+                number = later;
+                continue;
+            }
+            let (placing, mut digits) = (&placings[(number % ways) as usize], number / ways);
+            let mut places: [Vec<Term>; 4] = Default::default();
+            for &place in placing {
+                places[place].push(statements[(digits % options) as usize].clone());
+                digits /= options;
+            }
+            return Some(scene(vocabulary, maker, places));
+        }
+    }
+    None
+}
+
+/// Each way to put `count` statements, in their order, in the four places.
+fn placings(count: u32) -> Vec<Vec<usize>> {
+    (0..count).fold(vec![Vec::new()], |shorter, _| {
+        let longer = shorter.iter().flat_map(|placing: &Vec<usize>| {
+            let last = placing.last().copied().unwrap_or(0);
+            (last..4).map(move |place| [&placing[..], &[place]].concat())
+        });
+        longer.collect()
+    })
+}
+
+fn scene(vocabulary: &Vocabulary<'_>, maker: &Term, places: [Vec<Term>; 4]) -> Term {
+    let in_turn = |statements: Vec<Term>, last: Term| {
+        bind_all(statements.into_iter().map(|it| (Name::WILDCARD, it)).collect(), last)
+    };
+    let [before, child, parent, after] = places;
+    let join = Term::seq(Term::join(Term::var(CHILD)), in_turn(after, Term::UNIT));
+    let fork = Term::let_in(CHILD, Term::fork(in_turn(child, Term::UNIT)), in_turn(parent, join));
+    let mut scene = Term::let_in(OBJECT, maker.clone(), in_turn(before, fork));
+    // Where the child's handle is not in scope, a new revision stands in for it.
+    scene = substitute(&scene, CHILD.into(), &Term::fork(Term::UNIT)).unwrap_or(scene);
+    match scene.has_free(CELL.into()) {
+        true => Term::let_in(CELL, versioned(simplest(&cell_type(vocabulary))), scene),
+        false => scene,
+    }
+}
+
+fn cell_type(vocabulary: &Vocabulary<'_>) -> Type {
+    if vocabulary.integers { Type::Int } else { Type::Bool }
+}
+
+/// `c := !c + 1`, or the nearest thing to it without integers.
+fn change_of_cell(vocabulary: &Vocabulary<'_>) -> Term {
+    let old = Term::get(Term::var(CELL));
+    let new = match vocabulary.integers {
+        true => Term::op(Op::Add, old, Term::int(1)),
+        false => Term::ite(old, Term::bool(false), Term::bool(true)),
+    };
+    Term::set(Term::var(CELL), new)
+}
+
+/// The expression that makes each kind of object. The last is `unit`, for primitives that need none.
+fn objects(vocabulary: &Vocabulary<'_>) -> Vec<(Term, Option<Variable>)> {
+    let mut objects = Vec::new();
+    for (isolation, holds) in vocabulary.added_isolations() {
+        let object = Variable::location(isolation, holds.clone(), Role::Object);
+        objects.push((Term::new_ref(isolation, simplest(holds)), Some(object)));
+    }
+    for primitive in vocabulary.primitives.iter().filter(|it| makes_objects(it)) {
+        let object = Variable::new(primitive.result().clone(), Role::Object);
+        let maker = calls(vocabulary, primitive, None).pop();
+        objects.extend(maker.map(|maker| (maker, Some(object))));
+    }
+    objects.push((Term::UNIT, None));
+    objects
+}
+
+/// The statements that use `object`. With no object, those of the primitives that no added object
+/// fits.
+fn statements(vocabulary: &Vocabulary<'_>, object: &Option<Variable>) -> Vec<Term> {
+    let takes =
+        |it: &Primitive, object: &Variable| it.operands().iter().any(|ty| object.has_type(ty));
+    let others = object.is_none().then(|| objects(vocabulary)).unwrap_or_default();
+    let primitives = vocabulary.primitives.iter().filter(|primitive| match object {
+        Some(object) => takes(primitive, object),
+        None => !others.iter().flat_map(|(_, it)| it).any(|other| takes(primitive, other)),
+    });
+    let mut statements: Vec<Term> =
+        primitives.flat_map(|it| calls(vocabulary, it, object.as_ref())).collect();
+    let is_added = |it: &&Variable| matches!(it.isolation, Some(Isolation::Custom(_)));
+    if let Some(holds) = object.as_ref().filter(is_added).and_then(Variable::holds)
+        && statements.is_empty()
+    {
+        let values = values(vocabulary, holds).into_iter();
+        statements.extend(values.map(|value| Term::set(Term::var(OBJECT), value)));
+    }
+    let mut operands = vocabulary.primitives.iter().flat_map(|it| it.operands());
+    if !statements.is_empty() && operands.any(|ty| matches!(ty, Type::Function(..))) {
+        statements.push(change_of_cell(vocabulary));
+    }
+    statements
+}
+
+/// `primitive` on each choice of operands. A result is stored, so that the final state shows it.
+fn calls(vocabulary: &Vocabulary<'_>, primitive: &Primitive, on: Option<&Variable>) -> Vec<Term> {
+    let mut lists = vec![Vec::new()];
+    for ty in primitive.operands() {
+        let fits = on.is_some_and(|object| object.has_type(ty));
+        let mut options = Vec::from_iter(fits.then(|| Term::var(OBJECT)));
+        if !fits || !is_object_type(ty) {
+            options.extend(values(vocabulary, ty));
+        }
+        let longer = lists.iter().flat_map(|list: &Vec<Term>| {
+            options.iter().map(move |option| [&list[..], std::slice::from_ref(option)].concat())
+        });
+        lists = longer.collect();
+    }
+    let is_stored = !makes_objects(primitive) && *primitive.result() != Type::Unit;
+    let calls = lists.into_iter().map(|operands| Term::prim(primitive.name(), operands));
+    calls.map(|call| if is_stored { versioned(call) } else { call }).collect()
+}
+
+/// One or two values of type `ty`, the one that does more last.
+fn values(vocabulary: &Vocabulary<'_>, ty: &Type) -> Vec<Term> {
+    match ty {
+        Type::Bool => vec![Term::bool(false), Term::bool(true)],
+        Type::Int => vec![Term::int(0), Term::int(1)],
+        Type::Handle => vec![Term::var(CHILD)],
+        Type::Location(held) if **held == cell_type(vocabulary) => vec![Term::var(CELL)],
+        Type::Function(_, to) => {
+            let body = Term::seq(change_of_cell(vocabulary), simplest(to));
+            vec![simplest(ty), Term::lam(Name::WILDCARD, body)]
+        }
+        _ => vec![simplest(ty)],
+    }
+}

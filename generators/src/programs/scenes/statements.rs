@@ -1,0 +1,152 @@
+//! What the revisions of a scene do between their forks and joins.
+
+use revcheck_semantics::{Op, Primitive, Term, Type};
+use smallvec::SmallVec;
+
+use super::Builder;
+use super::script::{Role, Variable};
+use super::style::Statement;
+use crate::programs::vocabulary::{comparison, versioned};
+
+impl Builder<'_> {
+    /// Adds a statement to `revision`, if one fits.
+    pub(super) fn statement(&mut self, revision: usize) {
+        if self.script.size() + 3 > self.room || self.choices.is_exhausted() {
+            return;
+        }
+        self.choices.next_frame();
+        let mut used = None;
+        let is_kept = self.persist(revision, |builder| {
+            if let Some(failed) = used.take().filter(|_| builder.is_retrying) {
+                let weight: &mut usize = &mut builder.style.primitives[failed];
+                *weight -= *weight / 4;
+            }
+            match builder.kind_of_statement() {
+                Statement::Use => used = Some(builder.use_primitive(revision)?),
+                Statement::Overwrite => builder.write(revision, Role::Object)?,
+                Statement::Write => builder.write(revision, Role::Cell)?,
+                Statement::Read => builder.read(revision)?,
+                Statement::Call => builder.call_function(revision)?,
+                Statement::Make => builder.make_another(revision)?,
+            }
+            Some(())
+        });
+        self.uses += usize::from(is_kept && used.is_some());
+    }
+
+    fn kind_of_statement(&mut self) -> Statement {
+        // The body of a function mostly works on cells, which the scene changes between its calls.
+        match self.depth > 0 && self.choices.chance(3, 4) {
+            true => self.choices.weighted(&[(12, Statement::Write), (1, Statement::Make)]),
+            false => self.choices.weighted(&self.style.statements),
+        }
+    }
+
+    /// Gives the number of the primitive that it used.
+    fn use_primitive(&mut self, revision: usize) -> Option<usize> {
+        let weights: SmallVec<[_; 8]> = self.style.primitives.iter().copied().zip(0..).collect();
+        let at = (!weights.is_empty()).then(|| self.choices.weighted(&weights))?;
+        let primitive = self.vocabulary.primitives[at];
+        let call = self.call(revision, primitive);
+        self.keep(revision, call, self.result_of(primitive));
+        Some(at)
+    }
+
+    /// `primitive` on operands of its declared types.
+    pub(super) fn call(&mut self, revision: usize, primitive: &Primitive) -> Term {
+        let operands = primitive.operands().iter().map(|ty| match primitive.is_strict() {
+            true => self.operand(revision, ty),
+            false => self.unevaluated(revision, ty),
+        });
+        Term::prim(primitive.name(), operands)
+    }
+
+    /// Adds `term` as a statement, and keeps its result where later statements can use it or where
+    /// the final state shows it.
+    fn keep(&mut self, revision: usize, term: Term, result: Variable) {
+        if result.ty == Type::Unit {
+            return self.script.push(revision, term, None);
+        }
+        let is_cell = |it: &Variable| it.role == Role::Cell && it.holds() == Some(&result.ty);
+        match self.choices.below(if result.role == Role::Object { 1 } else { 3 }) {
+            0 => self.script.push(revision, term, Some(result)),
+            1 if let Some(cell) = self.variable(revision, is_cell) => {
+                let write = Term::set(self.script.mention(revision, cell), term);
+                self.script.push(revision, write, None);
+            }
+            _ => self.script.push(revision, versioned(term), None),
+        }
+    }
+
+    /// Some location with this role, and what it holds.
+    fn location(&mut self, revision: usize, role: Role) -> Option<(Term, Type)> {
+        let at = self.variable(revision, |it| it.role == role && it.holds().is_some())?;
+        let holds = self.script.variables[at].holds()?.clone();
+        Some((self.script.mention(revision, at), holds))
+    }
+
+    fn write(&mut self, revision: usize, role: Role) -> Option<()> {
+        let (target, holds) = self.location(revision, role)?;
+        let value = match self.choices.below(if holds == Type::Int { 8 } else { 6 }) {
+            0 | 1 if role == Role::Cell => self.computed(revision, &holds),
+            2 if self.choices.chance(1, 3) => Term::get(target.clone()),
+            6 | 7 => Term::op(Op::Add, Term::get(target.clone()), self.computed(revision, &holds)),
+            _ => self.content(revision, &holds),
+        };
+        let mut write = Term::set(target, value);
+        // What a function writes, and what it reads, may depend on what it has read.
+        if self.depth > 0 && self.choices.chance(1, 6) {
+            write = Term::ite(self.condition(revision), write, Term::UNIT);
+        }
+        self.script.push(revision, write, None);
+        Some(())
+    }
+
+    fn condition(&mut self, revision: usize) -> Term {
+        let read = self.computed(revision, &self.cell_type());
+        match self.vocabulary.integers {
+            true => Term::op(comparison(self.choices), read, self.integer()),
+            false => read,
+        }
+    }
+
+    fn read(&mut self, revision: usize) -> Option<()> {
+        let role = self.choices.one_of([Role::Object, Role::Object, Role::Cell]);
+        let (location, holds) = self.location(revision, role)?;
+        self.keep(revision, Term::get(location), Variable::new(holds, Role::Value));
+        Some(())
+    }
+
+    fn call_function(&mut self, revision: usize) -> Option<()> {
+        let is_function = |ty: &Type| matches!(ty, Type::Function(..));
+        let at = self.variable(revision, |it| is_function(it.holds().unwrap_or(&it.ty)))?;
+        let (mention, variable) = (self.script.mention(revision, at), &self.script.variables[at]);
+        let (function, Type::Function(from, to)) = (match variable.holds() {
+            Some(held) => (Term::get(mention), held.clone()),
+            None => (mention, variable.ty.clone()),
+        }) else {
+            return None;
+        };
+        let call = Term::app(function, self.operand(revision, &from));
+        self.keep(revision, call, Variable::new(*to, Role::Value));
+        Some(())
+    }
+
+    fn make_another(&mut self, revision: usize) -> Option<()> {
+        match self.variable(revision, |it| it.role == Role::Object).filter(|_| self.depth == 0) {
+            Some(like) => self.make_of_type(revision, &self.script.variables[like].ty.clone()),
+            None => self.make_cell(revision),
+        }
+    }
+
+    /// The value of the main revision, which should depend on how the scene went.
+    pub(super) fn result(&mut self) -> Term {
+        let role = self.choices.one_of([Role::Object, Role::Cell, Role::Value]);
+        let found = self.variable(0, |it| it.role == role);
+        let Some(at) = found.or_else(|| self.variable(0, |it| it.holds().is_some())) else {
+            return Term::UNIT;
+        };
+        let mention = self.script.mention(0, at);
+        if self.script.variables[at].holds().is_some() { Term::get(mention) } else { mention }
+    }
+}
