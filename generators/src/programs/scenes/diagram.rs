@@ -3,7 +3,7 @@
 //! Any revision may fork, and may join any other whose handle it could have come by: a child, an
 //! earlier sibling, or a child of a revision that it has joined. That gives every revision diagram.
 
-use revcheck_semantics::Term;
+use revcheck_semantics::{Head, Term};
 use smallvec::{SmallVec, smallvec};
 
 use super::Builder;
@@ -35,8 +35,10 @@ impl Builder<'_> {
             let joins = self.possible_joins(&open);
             if forks > 0 && (joins.is_empty() || self.choices.chance(self.style.eagerness, 8)) {
                 forks -= 1;
-                let parent = open[self.choices.below(open.len())].revision;
-                self.stretch(parent);
+                let is_central = self.choices.chance(self.style.centrality, 8);
+                let parent =
+                    if is_central { root } else { open[self.choices.below(open.len())].revision };
+                self.stretch(parent, self.style.before_fork);
                 if self.script.size() + FORK + JOIN <= room {
                     let (revision, handle) = self.script.fork(parent);
                     open.push(Open { revision, handle: Some(handle) });
@@ -45,19 +47,18 @@ impl Builder<'_> {
                 break;
             } else {
                 let (joiner, joinee, handle) = self.choices.weighted(&joins);
-                self.stretch(joinee);
-                self.stretch(joiner);
+                self.stretch(joinee, self.style.before_end);
+                self.stretch(joiner, self.style.before_join);
                 self.room = room;
                 self.join(joiner, joinee, handle);
                 open.retain(|it| it.revision != joinee);
             }
         }
         self.room = room;
-        open.iter().rev().for_each(|it| self.stretch(it.revision));
-        if self.style.forks == 0 && self.depth == 0 {
-            // With no forks there would be only one stretch, which is too short for a history.
-            (0..3).for_each(|_| self.stretch(root));
-        }
+        open.iter().skip(1).for_each(|it| self.stretch(it.revision, self.style.before_end));
+        // A scene with no forks is one long stretch.
+        let is_sequential = self.style.forks == 0 && self.depth == 0;
+        self.statements(root, if is_sequential { &[3, 4, 6, 8] } else { &[0, 0, 1, 2] });
     }
 
     /// Each joiner, joinee and handle that could come next, with its weight.
@@ -89,9 +90,16 @@ impl Builder<'_> {
     }
 
     /// The statements of `revision` up to its next fork or join, or to its end.
-    fn stretch(&mut self, revision: usize) {
-        let lengths = if self.depth == 0 { self.style.stretches } else { &[0, 1, 1, 2] };
-        for _ in 0..lengths[self.choices.below(lengths.len())] {
+    fn stretch(&mut self, revision: usize, lengths: &[usize]) {
+        let has_joined =
+            self.script.last_statement(revision).is_some_and(|it| it.head() == Head::Join);
+        self.statements(revision, if has_joined { self.style.after_join } else { lengths });
+    }
+
+    fn statements(&mut self, revision: usize, lengths: &[usize]) {
+        // A function is kept short, so that there is room to use it.
+        let most = if self.depth == 0 { usize::MAX } else { 2 };
+        for _ in 0..lengths[self.choices.below(lengths.len())].min(most) {
             self.statement(revision);
         }
     }

@@ -4,7 +4,7 @@ use revcheck_semantics::{Isolation, Primitive, Type};
 
 use super::Builder;
 use super::script::{Role, Variable};
-use super::style::Statement;
+use super::style::{Statement, runs_code};
 
 /// A way to make an object.
 #[derive(Clone, Copy)]
@@ -22,10 +22,6 @@ pub(super) fn is_object_type(ty: &Type) -> bool {
 /// if it is made from nothing but plain values, since a declaration need not be accurate.
 pub(super) fn makes_objects(primitive: &Primitive) -> bool {
     is_object_type(primitive.result()) || !primitive.operands().iter().any(is_object_type)
-}
-
-fn runs_code(primitive: &Primitive) -> bool {
-    !primitive.is_strict() || primitive.operands().iter().any(|ty| matches!(ty, Type::Function(..)))
 }
 
 impl<'a> Builder<'a> {
@@ -161,13 +157,22 @@ impl<'a> Builder<'a> {
                 || (object.isolation.is_some() && !primitives.iter().any(|it| takes(it, object)))
         };
         let overwrites = with_role(Role::Object).any(is_plain) || self.choices.chance(1, 8);
-        let mut seldom = |weight| weight * usize::from(self.choices.chance(1, 4));
+        // A result that no primitive takes is meant for the forms of the calculus.
+        let is_left_over = |is_kind: fn(&Type) -> bool| {
+            let mut results = primitives.iter().map(|it| self.result_of(it));
+            results.any(|it| is_kind(&it.ty) && !primitives.iter().any(|other| takes(other, &it)))
+        };
+        let overwrites = overwrites || is_left_over(|ty| matches!(ty, Type::Location(_)));
+        let calls = is_left_over(|ty| matches!(ty, Type::Function(..)));
+        let joins = is_left_over(|ty| *ty == Type::Handle);
+        let mut seldom = |weight| weight * usize::from(self.choices.chance(1, 5));
         self.style.statements = [
             (12 * primitives.len().min(1), Statement::Use),
             (8 * usize::from(overwrites), Statement::Overwrite),
             (8 * with_role(Role::Cell).count().min(1), Statement::Write),
             (seldom(3), Statement::Read),
-            (seldom(2), Statement::Call),
+            (if calls { 8 } else { seldom(2) }, Statement::Call),
+            (if joins { 12 } else { seldom(2) }, Statement::Join),
             (seldom(2), Statement::Make),
         ];
     }

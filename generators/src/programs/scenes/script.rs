@@ -117,6 +117,12 @@ impl Script {
         self.revisions[revision].known.iter().map(|&at| (at, &self.variables[at]))
     }
 
+    /// The last statement of `revision`, unless that is a fork.
+    pub(super) fn last_statement(&self, revision: usize) -> Option<&Term> {
+        let (_, work) = self.revisions[revision].statements.last()?;
+        if let Work::Evaluate(term) = work { Some(term) } else { None }
+    }
+
     pub(super) fn is_joined(&self, revision: usize) -> bool {
         self.revisions[revision].is_joined
     }

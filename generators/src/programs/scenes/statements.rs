@@ -1,6 +1,6 @@
 //! What the revisions of a scene do between their forks and joins.
 
-use revcheck_semantics::{Op, Primitive, Term, Type};
+use revcheck_semantics::{Head, Op, Primitive, Term, Type};
 use smallvec::SmallVec;
 
 use super::Builder;
@@ -27,6 +27,7 @@ impl Builder<'_> {
                 Statement::Write => builder.write(revision, Role::Cell)?,
                 Statement::Read => builder.read(revision)?,
                 Statement::Call => builder.call_function(revision)?,
+                Statement::Join => builder.join_result(revision)?,
                 Statement::Make => builder.make_another(revision)?,
             }
             Some(())
@@ -44,7 +45,14 @@ impl Builder<'_> {
 
     /// Gives the number of the primitive that it used.
     fn use_primitive(&mut self, revision: usize) -> Option<usize> {
-        let weights: SmallVec<[_; 8]> = self.style.primitives.iter().copied().zip(0..).collect();
+        // Doing one thing twice in a row seldom shows more than doing it once.
+        let last = self.script.last_statement(revision).map(Term::head);
+        let weights = self.style.primitives.iter().zip(&self.vocabulary.primitives);
+        let weights = weights.map(|(&weight, it)| match last == Some(Head::Prim(it.name())) {
+            true => weight,
+            false => 3 * weight,
+        });
+        let weights: SmallVec<[_; 8]> = weights.zip(0..).collect();
         let at = (!weights.is_empty()).then(|| self.choices.weighted(&weights))?;
         let primitive = self.vocabulary.primitives[at];
         let call = self.call(revision, primitive);
@@ -129,6 +137,14 @@ impl Builder<'_> {
         };
         let call = Term::app(function, self.operand(revision, &from));
         self.keep(revision, call, Variable::new(*to, Role::Value));
+        Some(())
+    }
+
+    fn join_result(&mut self, revision: usize) -> Option<()> {
+        let at = self.variable(revision, |it| it.role == Role::Object && it.ty == Type::Handle)?;
+        let join = Term::join(self.script.mention(revision, at));
+        self.script.push(revision, join, None);
+        self.script.variables[at].role = Role::Value;
         Some(())
     }
 

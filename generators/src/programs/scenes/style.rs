@@ -1,6 +1,6 @@
 //! What is decided once for a whole scene, so that scenes differ more than their statements do.
 
-use revcheck_semantics::Term;
+use revcheck_semantics::{Primitive, Term, Type};
 
 use crate::Choices;
 use crate::programs::vocabulary::Vocabulary;
@@ -18,6 +18,8 @@ pub(super) enum Statement {
     Read,
     /// A call of a function that a variable or an object holds.
     Call,
+    /// `rjoin` on a handle that a primitive gave.
+    Join,
     /// One more object or cell.
     Make,
 }
@@ -34,22 +36,32 @@ pub(super) struct Style {
     pub(super) forks: usize,
     /// In eighths, how often a fork comes next when a join could.
     pub(super) eagerness: usize,
+    /// In eighths, how often a fork is left to the main revision, which makes the diagram wide.
+    pub(super) centrality: usize,
     /// How much likelier a join through a passed handle is than one of a revision's own child.
     pub(super) passing: usize,
-    /// The numbers of statements that may come between two forks or joins of a revision.
-    pub(super) stretches: &'static [usize],
+    /// The numbers of statements that may come before a fork.
+    pub(super) before_fork: &'static [usize],
+    /// The numbers that may come before a revision's first join since it forked.
+    pub(super) before_join: &'static [usize],
+    /// The numbers that may come at the end of a forked revision.
+    pub(super) before_end: &'static [usize],
+    /// The numbers that may follow a join. A statement there often hides what the join did from the
+    /// next one.
+    pub(super) after_join: &'static [usize],
     pub(super) integers: Integers,
     /// The weight of each primitive of the vocabulary. It is settled when the objects are made.
     pub(super) primitives: Vec<usize>,
     /// The weight of each kind of statement. It too is settled when the objects are made.
-    pub(super) statements: [(usize, Statement); 6],
+    pub(super) statements: [(usize, Statement); 7],
 }
 
 impl Style {
     pub(super) fn new(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: usize) -> Self {
-        let forks = choices.weighted(&[(4, 1), (6, 2), (5, 3), (2, 4), (1, 0)]);
+        // A history without forks is of interest only if a primitive runs code.
+        let sequential = 3 * usize::from(vocabulary.primitives.iter().any(|it| runs_code(it)));
+        let forks = choices.weighted(&[(3, 1), (5, 2), (5, 3), (3, 4), (3, 6), (sequential, 0)]);
         let forks = forks * choices.between(1, size / 100);
-        let stretches: [&[usize]; 4] = [&[0, 1], &[0, 1, 1, 2], &[0, 0, 1, 2, 3], &[1, 2, 3]];
         let integers = match choices.below(8) {
             0..=2 => Integers::Among(vec![0, 1]),
             3 => Integers::Among(vec![1, 2]),
@@ -60,14 +72,28 @@ impl Style {
                 Integers::Among(drawn.iter().filter_map(Term::as_int).collect())
             }
         };
+        let lengths: [&[usize]; 4] = [&[0, 1, 1, 2], &[0, 1, 2, 2], &[1, 2, 2], &[1, 2, 3]];
+        let before_end = choices.one_of(lengths);
+        // A revision that only joins feeds the result of each merge into the next, untouched.
+        let only_joins = forks >= 3 && choices.chance(1, 2);
+        let after_join = choices.one_of([&[0][..], &[0, 0, 0, 1], &[0, 1, 2]]);
         Self {
             forks,
-            eagerness: choices.one_of([4, 6, 8]),
+            eagerness: choices.one_of([5, 6, 8]),
+            centrality: choices.one_of([0, 0, 4, 8]),
             passing: choices.one_of([1, 1, 4]),
-            stretches: choices.one_of(stretches),
+            before_fork: choices.one_of([&[0, 1][..], &[0, 1, 1, 2], &[1], &[0, 0, 1]]),
+            before_join: if only_joins { &[0] } else { before_end },
+            before_end,
+            after_join: if only_joins { &[0] } else { after_join },
             integers,
             primitives: vec![1; vocabulary.primitives.len()],
-            statements: [(1, Statement::Write); 6],
+            statements: [(1, Statement::Write); 7],
         }
     }
+}
+
+/// Whether `primitive` takes a function or an unevaluated expression.
+pub(super) fn runs_code(primitive: &Primitive) -> bool {
+    !primitive.is_strict() || primitive.operands().iter().any(|ty| matches!(ty, Type::Function(..)))
 }
