@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use revcheck_semantics::{Execution, Fresh, Id, IdSet, Lid, Move, Renaming, Rid, Schedule, State};
+use revcheck_semantics::{
+    Event, Execution, Fresh, Id, IdSet, Lid, Move, Renaming, Rid, Schedule, State,
+};
 
 use crate::Choices;
 
@@ -24,6 +26,13 @@ pub(crate) fn used_by(executions: &[Execution]) -> (IdSet<Rid>, IdSet<Lid>) {
         locations = locations.union(&execution.start().locations());
         revisions.extend(execution.steps().filter_map(|step| step.fresh().revision()));
         locations.extend(execution.steps().filter_map(|step| step.fresh().location()));
+        for event in execution.steps().flat_map(|step| step.events()) {
+            match *event {
+                Event::TookRevision(r) => revisions.extend([r]),
+                Event::TookLocation(l) => locations.extend([l]),
+                _ => {}
+            }
+        }
     }
     (revisions, locations)
 }

@@ -7,6 +7,7 @@ use revcheck_semantics::{
     Cell, IdSet, Isolation, Lid, Local, Name, Rid, Semantics, Start, State, Store, Term, Type,
 };
 
+use crate::programs::data::mentions;
 use crate::programs::untyped::Untyped;
 use crate::programs::vocabulary::{Vocabulary, versioned};
 use crate::{Choices, Config, Generator};
@@ -19,6 +20,8 @@ pub(crate) fn state(semantics: &Semantics, config: &Config, choices: &mut Choice
     // A location has one isolation type throughout, as it would have been given at its `new`.
     let kinds = (0..locations).map(|_| {
         let isolated = choices.pick(&vocabulary.isolations).filter(|_| choices.chance(1, 3));
+        // Only a primitive can make a value of a named type, so no cell can be made up for one.
+        let isolated = isolated.filter(|(_, ty)| !mentions(ty, &|it| matches!(it, Type::Named(_))));
         isolated.map_or((Isolation::Versioned, &Type::Unit), |&kind| kind)
     });
     let kinds = kinds.collect();
@@ -26,7 +29,7 @@ pub(crate) fn state(semantics: &Semantics, config: &Config, choices: &mut Choice
     // One revision identifier more than there are revisions, so that some dangle.
     let handles = (1..=revisions as u32 + 1).map(|r| Term::rev(Rid(r)));
     terms.atoms = (1..=locations).map(|l| Term::loc(Lid(l))).chain(handles).collect();
-    let mut builder = Builder { semantics, terms, kinds, revisions };
+    let mut builder = Builder { terms, kinds, revisions };
     let mut state = State::new();
     for r in 1..=revisions as u32 {
         state.insert(Rid(r), builder.local(size / revisions));
@@ -43,7 +46,6 @@ pub(crate) fn state(semantics: &Semantics, config: &Config, choices: &mut Choice
 }
 
 struct Builder<'a> {
-    semantics: &'a Semantics,
     terms: Untyped<'a>,
     /// The isolation type of each location from `@l1` on, with what it holds.
     kinds: Vec<(Isolation, &'a Type)>,
@@ -70,21 +72,30 @@ impl Builder<'_> {
     /// With `plain`, its value holds no location.
     fn cell(&mut self, l: Lid, plain: bool) -> Cell {
         let (isolation, ty) = self.kinds[l.0 as usize - 1];
-        let value = match ty {
-            _ if isolation == Isolation::Versioned && !plain => {
-                let size = self.terms.choices.one_of([1, 1, 1, 1, 2, 3]);
-                self.terms.value(size)
-            }
+        let value = if isolation == Isolation::Versioned && !plain {
+            let size = self.terms.choices.one_of([1, 1, 1, 1, 2, 3]);
+            self.terms.value(size)
+        } else {
+            self.value(ty, l, 5)
+        };
+        let counted = self.terms.vocabulary.semantics.counts_writes(isolation);
+        let writes = if counted { self.terms.choices.below(3) } else { 0 };
+        Cell::new(isolation, value).with_writes(writes as u64)
+    }
+
+    /// A value of type `ty` that holds no location but `l`.
+    fn value(&mut self, ty: &Type, l: Lid, room: usize) -> Term {
+        match ty {
             Type::Bool => Term::bool(self.terms.choices.chance(1, 2)),
             Type::Int => self.terms.vocabulary.integer(self.terms.choices),
             Type::Handle => self.handle(),
-            Type::Location(_) => Term::loc(l),
+            Type::Location(_) | Type::LocationOf(_) => Term::loc(l),
             Type::Function(..) => Term::lam(Name::WILDCARD, Term::UNIT),
-            _ => Term::UNIT,
-        };
-        let counted = self.semantics.counts_writes(isolation);
-        let writes = if counted { self.terms.choices.below(3) } else { 0 };
-        Cell::new(isolation, value).with_writes(writes as u64)
+            _ => match self.terms.vocabulary.outline(ty, self.terms.choices, room) {
+                Some(outline) => outline.fill(room, |part, room| self.value(part, l, room)),
+                None => Term::UNIT,
+            },
+        }
     }
 
     fn handle(&mut self) -> Term {

@@ -1,12 +1,13 @@
 //! The generators of programs. Each built-in one stays within the number of nodes that it is given.
 
+pub(crate) mod data;
 mod fork_join;
 mod operands;
 mod scenes;
 mod spliced;
 mod stretched;
 mod typed;
-pub(crate) mod types;
+mod types;
 pub(crate) mod untyped;
 mod variations;
 pub(crate) mod vocabulary;
@@ -68,7 +69,7 @@ pub(crate) fn program_by(
         Generator::Spliced => spliced::program(vocabulary, choices, size),
         Generator::Operands => operands::program(vocabulary, choices, size),
         Generator::Stretched => stretched::program(vocabulary, choices, size),
-        Generator::Scenes => scenes::program(semantics, vocabulary, choices, config.size()),
+        Generator::Scenes => scenes::program(vocabulary, choices, config.size()),
         Generator::Own => own_program(vocabulary, config, choices),
     };
     if config.has_location_literals() { spliced::with_locations(program, choices) } else { program }

@@ -5,6 +5,7 @@
 
 use revcheck_semantics::{Head, Isolation, Name, Op, Term, Type};
 
+use super::data::is_data;
 use super::vocabulary::{Vocabulary, versioned};
 use crate::Choices;
 use crate::terms::bind_all;
@@ -86,11 +87,15 @@ impl Builder<'_> {
 
     /// A constant, a function, a variable that nothing binds, or what one of the latest stands for.
     fn value(&mut self) -> Term {
-        match self.choices.weighted(&[(6, 0), (3 * self.bound.min(3), 1), (2, 2), (1, 3)]) {
+        let declared: Vec<&Type> =
+            self.vocabulary.declared_types().filter(|ty| is_data(ty)).collect();
+        let (variables, data) = (3 * self.bound.min(3), 4 * declared.len().min(1));
+        match self.choices.weighted(&[(6, 0), (variables, 1), (2, 2), (1, 3), (data, 4)]) {
             0 => self.vocabulary.constant(self.choices),
             1 => Term::var(Name::nth(self.bound - 1 - self.choices.below(self.bound.min(6)))),
             2 => Term::lam("x'", Term::var("x'")),
-            _ => Term::var("y'"),
+            3 => Term::var("y'"),
+            _ => self.choices.pick(&declared).map_or(Term::UNIT, |ty| self.of_type(ty)),
         }
     }
 
@@ -111,7 +116,7 @@ impl Builder<'_> {
             Type::Handle => Term::fork(Term::UNIT),
             Type::Location(held) => versioned(self.of_type(held)),
             Type::Function(_, to) => Term::lam(Name::WILDCARD, self.of_type(to)),
-            _ => Term::UNIT,
+            _ => self.vocabulary.literal(ty, self.choices, 7),
         }
     }
 
@@ -167,10 +172,12 @@ impl Builder<'_> {
             (3 * integers, Head::Ref(isolation.unwrap_or_default())),
             (7 * integers, Head::Op(op)),
             (3 * words.primitives.len().min(2), Head::Prim(Name::WILDCARD)),
+            (2 * usize::from(words.declared_types().any(is_data)), Head::Pair),
         ];
         let blank = match (self.choices.weighted(&heads), primitive) {
             (Head::If, _) => Term::ite(unit(), unit(), unit()),
             (Head::Set, _) => Term::set(unit(), unit()),
+            (Head::Pair, _) => self.choices.one_of([Term::pair, Term::cons])(unit(), unit()),
             (Head::Get, _) => Term::get(unit()),
             (Head::Join, _) => Term::join(unit()),
             (Head::Ref(isolation), _) => Term::new_ref(isolation, unit()),

@@ -6,7 +6,7 @@
 use revcheck_semantics::{Name, Op, Term, Type, deep};
 use smallvec::SmallVec;
 
-use super::types::{Taste, least};
+use super::types::Taste;
 use super::vocabulary::{Vocabulary, arithmetic, comparison};
 use crate::Choices;
 use crate::terms::iterated;
@@ -87,14 +87,14 @@ impl Typed<'_> {
 
     fn attempt(&mut self, form: Form, ty: &Type, size: usize) -> Option<Term> {
         // What is left when the smallest term of this type is put in a `let`.
-        let spare = size.checked_sub(least(ty) + 2).filter(|&spare| spare > 0);
+        let spare = size.checked_sub(self.vocabulary.least(ty) + 2).filter(|&spare| spare > 0);
         match form {
             Form::Build if size <= 4 => self.use_variable(ty, size),
             Form::Build => Some(self.build(ty, size)),
             Form::Use => self.use_variable(ty, size),
             Form::Let => {
                 let bound_type = self.some_type(2, spare?);
-                let share = self.share(least(&bound_type), spare?);
+                let share = self.share(self.vocabulary.least(&bound_type), spare?);
                 let bound = match self.choices.chance(2, 3) {
                     true => self.build(&bound_type, share),
                     false => self.term(&bound_type, share),
@@ -147,10 +147,13 @@ impl Typed<'_> {
             }
             Type::Location(held) => {
                 let isolation = self.vocabulary.isolation_for(self.choices, held);
-                let share = self.choices.one_of([least(held), size - 1]);
+                let share = self.choices.one_of([self.vocabulary.least(held), size - 1]);
                 Term::new_ref(isolation, self.term(held, share))
             }
             Type::Function(from, to) => self.lambda((**from).clone(), to, size),
+            _ if let Some(outline) = self.vocabulary.outline(ty, self.choices, size) => {
+                outline.fill(size, |part, room| deep(|| self.term(part, room)))
+            }
             _ if self.choices.is_exhausted() => Term::UNIT,
             _ => self.effect(size).unwrap_or(Term::UNIT),
         }
@@ -184,7 +187,7 @@ impl Typed<'_> {
                 }
                 Type::Location(held) => {
                     let spent = *held == Type::Handle && self.scope[at].joined && !reckless;
-                    if least(&held) == 1 || spent || self.choices.chance(1, 2) {
+                    if self.vocabulary.least(&held) == 1 || spent || self.choices.chance(1, 2) {
                         let [value] = self.operands([&held], room)?;
                         self.scope[at].joined = false;
                         return Some(Term::set(term, value));
@@ -254,9 +257,9 @@ impl Typed<'_> {
     fn primitive(&mut self, ty: &Type, size: usize) -> Option<Term> {
         let primitive = *self.choices.pick(&self.vocabulary.primitives)?;
         let whole = primitive.result() == ty && size < 12;
-        let room = if whole { size } else { size.checked_sub(least(ty) + 2)? };
+        let room = if whole { size } else { size.checked_sub(self.vocabulary.least(ty) + 2)? };
         let types: SmallVec<[&Type; 3]> = primitive.operands().iter().collect();
-        let needed = 1 + types.iter().copied().map(least).sum::<usize>();
+        let needed = 1 + types.iter().map(|ty| self.vocabulary.least(ty)).sum::<usize>();
         let room = self.share(needed.min(room), room);
         let call = Term::prim(primitive.name(), self.terms(&types, room)?);
         if whole {
@@ -272,11 +275,12 @@ impl Typed<'_> {
 
     /// Terms of these types that fit in `size` nodes together with their parent.
     fn terms(&mut self, types: &[&Type], size: usize) -> Option<SmallVec<[Term; 3]>> {
-        let mut spare = size.checked_sub(1 + types.iter().copied().map(least).sum::<usize>())?;
+        let mut spare =
+            size.checked_sub(1 + types.iter().map(|ty| self.vocabulary.least(ty)).sum::<usize>())?;
         let terms = types.iter().enumerate().map(|(at, ty)| {
             let extra = if at + 1 == types.len() { spare } else { self.choices.below(spare + 1) };
-            let term = self.term(ty, least(ty) + extra);
-            spare = spare + least(ty) - term.size();
+            let term = self.term(ty, self.vocabulary.least(ty) + extra);
+            spare = spare + self.vocabulary.least(ty) - term.size();
             term
         });
         Some(terms.collect())
@@ -291,7 +295,7 @@ impl Typed<'_> {
     /// A type that has a term of `size` nodes.
     fn some_type(&mut self, depth: usize, size: usize) -> Type {
         let ty = self.taste.pick(self.vocabulary, self.choices, depth);
-        if least(&ty) <= size { ty } else { Type::Unit }
+        if self.vocabulary.least(&ty) <= size { ty } else { Type::Unit }
     }
 
     /// The place in the scope of some variable that `fits`.

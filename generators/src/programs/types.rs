@@ -1,33 +1,12 @@
 //! Choosing types for the typed generator.
 
-use revcheck_semantics::{Name, Term, Type};
+use revcheck_semantics::Type;
 
-use super::vocabulary::{Vocabulary, versioned};
+use super::vocabulary::Vocabulary;
 use crate::Choices;
 
-/// The fewest nodes in a closed term of type `ty`.
-pub(super) fn least(ty: &Type) -> usize {
-    match ty {
-        Type::Handle => 2,
-        Type::Location(inner) | Type::Function(_, inner) => 1 + least(inner),
-        _ => 1,
-    }
-}
-
-/// The plainest closed term of type `ty`.
-pub(crate) fn simplest(ty: &Type) -> Term {
-    match ty {
-        Type::Bool => Term::bool(false),
-        Type::Int => Term::int(0),
-        Type::Handle => Term::fork(Term::UNIT),
-        Type::Location(held) => versioned(simplest(held)),
-        Type::Function(_, to) => Term::lam(Name::WILDCARD, simplest(to)),
-        _ => Term::UNIT,
-    }
-}
-
 /// How often one case picks each kind of type.
-pub(super) struct Taste([(usize, Kind); 7]);
+pub(super) struct Taste([(usize, Kind); 8]);
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -38,6 +17,8 @@ enum Kind {
     Isolated,
     Location,
     Function,
+    /// One that an addition takes or holds.
+    Declared,
 }
 
 impl Taste {
@@ -50,6 +31,7 @@ impl Taste {
             (choices.swarm(vocabulary.isolations.len().min(2)), Kind::Isolated),
             (1 + choices.swarm(3), Kind::Location),
             (choices.swarm(3), Kind::Function),
+            (4 * vocabulary.declared_types().take(1).count(), Kind::Declared),
         ])
     }
 
@@ -64,6 +46,10 @@ impl Taste {
             Kind::Isolated => Type::location(
                 choices.pick(&words.isolations).map_or(Type::Bool, |(_, ty)| (*ty).clone()),
             ),
+            Kind::Declared => {
+                let declared: Vec<&Type> = words.declared_types().collect();
+                choices.pick(&declared).map_or(Type::Unit, |&ty| ty.clone())
+            }
             Kind::Location => Type::location(self.pick(words, choices, depth - 1)),
             Kind::Function => Type::function(
                 self.pick(words, choices, depth - 1),

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use revcheck_semantics::{Isolation, Name, Term, Type, deep};
 use smallvec::SmallVec;
 
+use super::data::is_data;
 use super::vocabulary::{Vocabulary, arithmetic, comparison};
 use crate::Choices;
 use crate::terms::bind_all;
@@ -192,6 +193,9 @@ impl<'a> Untyped<'a> {
                     Some((_, Type::Int)) if self.choices.chance(3, 4) => {
                         self.vocabulary.integer(self.choices)
                     }
+                    Some((_, ty)) if is_data(ty) && self.vocabulary.least(ty) <= room => {
+                        self.vocabulary.literal(ty, self.choices, room)
+                    }
                     _ => self.term(room),
                 };
                 Term::new_ref(other.map_or(Isolation::Versioned, |other| other.0), first)
@@ -247,6 +251,17 @@ impl<'a> Untyped<'a> {
         let operands = (0..primitive.operands().len()).rev().map(|later| {
             let size = self.choices.between(1, room - later);
             room -= size;
+            // No other form makes data, or a location of an opaque type.
+            let ty = &primitive.operands()[primitive.operands().len() - 1 - later];
+            if self.vocabulary.least(ty) <= size
+                && let Some(outline) = self.vocabulary.outline(ty, self.choices, size)
+                && self.choices.chance(2, 3)
+            {
+                return outline.fill(size, |part, room| match self.choices.chance(3, 4) {
+                    true => self.vocabulary.literal(part, self.choices, room),
+                    false => deep(|| self.term(room)),
+                });
+            }
             let useful = self.choices.one_of([Form::Fork, Form::New, Form::Lam]);
             self.operand(size, useful)
         });

@@ -1,15 +1,21 @@
 //! The constants, isolation types and primitives that one case may use.
 
-use revcheck_semantics::{Isolation, Op, Primitive, Semantics, Term, Type};
+use revcheck_semantics::{Isolation, IsolationType, Name, Op, Primitive, Semantics, Term, Type};
 
 use crate::{Choices, Config};
 
 pub(crate) struct Vocabulary<'s> {
+    pub(crate) semantics: &'s Semantics,
     pub(crate) integers: bool,
     palette: Palette,
-    /// The isolation types other than `versioned`, with what they hold.
+    /// The isolation types whose locations `:=` can write, with what they hold. `versioned` is
+    /// left out.
     pub(crate) isolations: Vec<(Isolation, &'s Type)>,
+    /// The isolation types that the user added, opaque ones too.
+    pub(crate) added_isolations: Vec<&'s IsolationType>,
     pub(crate) primitives: Vec<&'s Primitive>,
+    /// Closed terms of named types. The first of each type is its smallest.
+    pub(super) named: Vec<(Name, Term)>,
 }
 
 /// The integers of one case. Like ones meet more often when they are all of one kind.
@@ -44,7 +50,7 @@ impl<'s> Vocabulary<'s> {
         choices: &mut Choices,
         integers: bool,
     ) -> Self {
-        let allowed = |ty: &Type| integers || !mentions_integers(ty);
+        let allowed = |ty: &Type| integers || is_allowed_without_integers(ty, semantics, config, 4);
         let mut isolations = Vec::new();
         if integers {
             let standard = [Isolation::Cumulative, Isolation::Cumulative];
@@ -59,19 +65,37 @@ impl<'s> Vocabulary<'s> {
             (2, Palette::Edges),
             (2, Palette::Near(edge)),
         ]);
+        let added = semantics.isolation_types().iter();
+        let added_isolations: Vec<_> =
+            added.filter(|it| !config.is_core() && allowed(it.holds())).collect();
         // What a user added is what they want tested, so it counts twice.
-        let added = semantics.isolation_types().iter().flat_map(|added| [added, added]);
-        let added = added.filter(|added| !config.is_core() && allowed(added.holds()));
-        isolations.extend(added.map(|added| (added.isolation(), added.holds())));
-        let primitives = semantics.primitives().iter();
+        let writable = added_isolations.iter().filter(|it| it.initial().is_none());
+        isolations.extend(writable.flat_map(|it| [(it.isolation(), it.holds()); 2]));
         let usable = |p: &&Primitive| p.operands().iter().chain([p.result()]).all(allowed);
-        Self { integers, palette, isolations, primitives: primitives.filter(usable).collect() }
+        let (primitives, named) =
+            (semantics.primitives().iter().filter(usable).collect(), Vec::new());
+        let mut vocabulary =
+            Self { semantics, integers, palette, isolations, added_isolations, primitives, named };
+        vocabulary.find_named_terms();
+        vocabulary
     }
 
-    /// Each isolation type that the user added, once, with what it holds.
-    pub(crate) fn added_isolations(&self) -> impl Iterator<Item = (Isolation, &'s Type)> {
-        let all = self.isolations.iter().copied();
-        all.filter(|(isolation, _)| matches!(isolation, Isolation::Custom(_))).step_by(2)
+    /// What the locations of an isolation type hold. Any type would do for `versioned`.
+    pub(crate) fn holds(&self, isolation: Isolation) -> &'s Type {
+        let standard = if self.integers { &Type::Int } else { &Type::Bool };
+        self.semantics.isolation_type(isolation).map_or(standard, IsolationType::holds)
+    }
+
+    /// The type of `v` in `ref[isolation] v`, which is `unit` if the isolation type is opaque.
+    pub(crate) fn made_from(&self, isolation: Isolation) -> &'s Type {
+        let initial = self.semantics.isolation_type(isolation).and_then(IsolationType::initial);
+        if initial.is_some() { &Type::Unit } else { self.holds(isolation) }
+    }
+
+    /// The types that the additions take or hold.
+    pub(crate) fn declared_types(&self) -> impl Iterator<Item = &'s Type> {
+        let operands = self.primitives.iter().flat_map(|it| it.operands());
+        operands.chain(self.added_isolations.iter().map(|it| it.holds()))
     }
 
     /// `unit`, a truth value, or an integer.
@@ -122,12 +146,26 @@ fn at_or_beside(edges: &[i64], choices: &mut Choices) -> i64 {
     edges[at / 3].wrapping_add([0, 1, -1][at % 3])
 }
 
-fn mentions_integers(ty: &Type) -> bool {
+/// Whether a case without integers can have values of type `ty`. Isolation types may hold each
+/// other, so only so many `hops` from one to the next are followed.
+fn is_allowed_without_integers(
+    ty: &Type,
+    semantics: &Semantics,
+    config: &Config,
+    hops: usize,
+) -> bool {
+    let allowed = |inner: &Type| is_allowed_without_integers(inner, semantics, config, hops);
     match ty {
-        Type::Int => true,
-        Type::Location(held) => mentions_integers(held),
-        Type::Function(from, to) => mentions_integers(from) || mentions_integers(to),
-        _ => false,
+        Type::Int => false,
+        Type::Location(inner) | Type::List(inner) => allowed(inner),
+        Type::Function(from, to) => allowed(from) && allowed(to),
+        Type::Tuple(parts) => parts.iter().all(allowed),
+        Type::Tagged(cases) => cases.iter().all(|(_, payload)| allowed(payload)),
+        Type::LocationOf(Isolation::Versioned) => true,
+        Type::LocationOf(_) if config.is_core() || hops == 0 => false,
+        Type::LocationOf(of) => (semantics.isolation_type(*of))
+            .is_some_and(|it| is_allowed_without_integers(it.holds(), semantics, config, hops - 1)),
+        _ => true,
     }
 }
 

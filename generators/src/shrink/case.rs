@@ -1,15 +1,20 @@
 //! Shrinking a whole case: its start, its schedules, their identifiers, and its renaming.
 
-use revcheck_semantics::{Case, Execution, Fresh, Limits, Semantics, Start, State, Term, Visit};
+use revcheck_semantics::{Case, Execution, Fresh, Limits, Semantics, Start, Term, Visit};
 use rustc_hash::FxHashMap;
 
-use super::schedules::{Plain, intricacy, plainer_renamings, reversal};
+use super::schedules::{
+    Plain, intricacy, plain_executions, plainer_renamings, reusing_executions, reversal,
+};
 use super::search::{Judge, Judgement, Search};
-use crate::cases::has_choice;
+use super::sequences::{stuck_revisions, unfusings};
+use super::state::is_admitted;
+use crate::Choices;
+use crate::cases::{execution, has_choice};
 use crate::config::limits_for;
-use crate::identifiers::{descending, in_order};
+use crate::identifiers::in_order;
 
-/// The work allowed for each of the two descents. A unit is about one step made.
+/// The work allowed for each descent. A unit is about one step made.
 const DESCENT: usize = 800_000;
 /// The work allowed for getting out of local minima, which mostly leads nowhere.
 const PLATEAUS: usize = 250_000;
@@ -17,13 +22,29 @@ const PLATEAUS: usize = 250_000;
 const FINISH: usize = 60_000;
 /// The caller's search of all schedules is for programs of up to this many nodes.
 const SEARCH_SIZE: usize = 40;
+/// How many random executions a larger one gets, once nothing else makes it smaller.
+const RANDOM_EXECUTIONS: u64 = 12;
+
+/// The schedules on which a smaller start is tried. Each level includes those before it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Effort {
+    /// The schedules of the best case so far.
+    Replay,
+    /// Plain schedules, and the caller's search if the program is small.
+    Plain,
+    /// Random schedules, like those on which the failure was found.
+    Random,
+}
 
 /// A small case for which `fails` still holds. If it does not hold for `case`, that is the result.
 ///
 /// A smaller program seldom fits the old schedules, so each is also run by a few plain ones. If it
 /// passes them all, and had a choice, `search` may look for a failing case of that program among
-/// all of its schedules. It should give up quickly; `|_| None` does without. `fails` must expect any
-/// number of executions.
+/// all of its schedules. It should give up quickly; `|_| None` does without. A program that is too
+/// large for that gets random schedules. `fails` must expect any number of executions.
+///
+/// The result may have a few nodes more than the smallest case found, if that lets it say `a; b`
+/// where the smallest gets stuck in `a b`.
 ///
 /// The work is bounded by a count of steps and not by time, so the result is the same everywhere.
 pub fn shrink_case(
@@ -33,21 +54,22 @@ pub fn shrink_case(
     search: impl FnMut(&Term) -> Option<Case>,
 ) -> Case {
     let (best, failing, left) = (case.clone(), FxHashMap::default(), FINISH);
-    let mut shrinker = Shrinker { semantics, fails, search, best, failing, left, thorough: false };
+    let effort = Effort::Replay;
+    let mut shrinker = Shrinker { semantics, fails, search, best, failing, left, effort };
     if !(shrinker.fails)(case) {
         return shrinker.best;
     }
     shrinker.drop_executions();
     // Most of a large start can go without any change of schedule, at a fraction of the cost.
-    shrinker.left = DESCENT;
-    Search::new(case.start().clone(), &mut shrinker).descend();
-    (shrinker.left, shrinker.thorough) = (DESCENT, true);
-    let mut starts = Search::new(shrinker.best.start().clone(), &mut shrinker);
-    starts.descend();
-    starts.judge().left = PLATEAUS;
-    starts.minimise();
-    starts.judge().left = FINISH;
-    starts.tidy();
+    shrinker.search_with(Effort::Replay, DESCENT).descend();
+    shrinker.search_with(Effort::Plain, DESCENT).descend();
+    if shrinker.best.start().size() > SEARCH_SIZE {
+        shrinker.search_with(Effort::Random, DESCENT).descend();
+    }
+    shrinker.search_with(Effort::Plain, PLATEAUS).minimise();
+    shrinker.left = FINISH;
+    shrinker.restore_sequences();
+    shrinker.search_with(Effort::Plain, FINISH).tidy();
     shrinker.drop_executions();
     shrinker.simplify_schedules();
     shrinker.simplify_renaming();
@@ -62,8 +84,7 @@ struct Shrinker<'s, F, S> {
     /// A failing case of each start that has been judged to have one.
     failing: FxHashMap<Start, Case>,
     left: usize,
-    /// Whether a start that passes on the old schedules is tried on others.
-    thorough: bool,
+    effort: Effort,
 }
 
 /// About how many steps it takes to make and to judge these executions.
@@ -76,6 +97,11 @@ fn work(executions: &[Execution]) -> usize {
 }
 
 impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S> {
+    fn search_with(&mut self, effort: Effort, work: usize) -> Search<'_, Start, Self> {
+        (self.effort, self.left) = (effort, work);
+        Search::new(self.best.start().clone(), self)
+    }
+
     fn check(&mut self, case: Case) -> Option<Case> {
         self.left = self.left.saturating_sub(work(case.executions()));
         (self.fails)(&case).then_some(case)
@@ -113,39 +139,48 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S
             visit.steps().windows(2).any(|two| two[0].revision() == two[1].revision())
         });
         let allocates = visits().filter_map(Visit::taken).any(|step| step.fresh() != Fresh::NONE);
-        let effort = work(replayed.executions());
+        let cost = work(replayed.executions());
         if let Some(case) = self.check(replayed) {
             return Some(case);
         }
-        if !self.thorough || !(had_choice || allocates) {
+        if self.effort == Effort::Replay || !(had_choice || allocates) {
             return None;
         }
-        for reuses in [false, true].into_iter().take(1 + usize::from(may_reuse)) {
-            let executions = self.plain_executions(&state, reuses, had_choice, limits);
-            let renaming = reversal(&executions);
-            if let Some(case) = self.check(Case::new(start.clone(), executions, renaming)) {
+        let plain = plain_executions(semantics, &state, had_choice, limits);
+        // The plain executions may have choices that the replayed ones lost with their identifiers.
+        let reusing = reusing_executions(semantics, &plain[0], may_reuse, limits);
+        for executions in [plain, reusing].into_iter().filter(|it| !it.is_empty()) {
+            if let Some(case) = self.check_executions(start, executions) {
                 return Some(case);
             }
         }
+        if start.size() > SEARCH_SIZE && had_choice && self.effort == Effort::Random {
+            let run = |n| execution(semantics, start, limits, &mut Choices::seeded(0, n));
+            return self.check_executions(start, (0..RANDOM_EXECUTIONS).map(run).collect());
+        }
         let program = start.program().filter(|it| had_choice && it.size() <= SEARCH_SIZE)?;
-        self.left = self.left.saturating_sub(2 * effort);
+        self.left = self.left.saturating_sub(2 * cost);
         (self.search)(program).filter(|case| case.start() == start).and_then(|it| self.check(it))
     }
 
-    /// A plain execution, one in the opposite order, and one with the opposite identifiers. Both
-    /// changes in one execution could cancel out.
-    fn plain_executions(
-        &self,
-        start: &State,
-        reuses: bool,
-        had_choice: bool,
-        limits: Limits,
-    ) -> Vec<Execution> {
-        let run = |newest| Plain { newest, reuses }.run(self.semantics, start.clone(), &[], limits);
-        let first = run(false);
-        let relabelled =
-            Execution::replay(self.semantics, start.clone(), &descending(&first), limits);
-        [first].into_iter().chain(had_choice.then(|| run(true))).chain([relabelled]).collect()
+    fn check_executions(&mut self, start: &Start, executions: Vec<Execution>) -> Option<Case> {
+        let renaming = reversal(&executions);
+        self.check(Case::new(start.clone(), executions, renaming))
+    }
+
+    /// Rewrites `a b` as `a; b`, and the like, wherever it gets stuck and the failure survives.
+    fn restore_sequences(&mut self) {
+        while let Some(program) = self.best.start().program().cloned() {
+            let stuck = stuck_revisions(&self.best);
+            let mut candidates = unfusings(self.semantics, &program).into_iter();
+            let better = candidates.find_map(|(candidate, was_surely_stuck)| {
+                let start = Some(Start::Program(candidate)).filter(|_| self.left > 0)?;
+                let case = self.failure_of(&start, self.limits(&start))?;
+                (was_surely_stuck || stuck_revisions(&case) < stuck).then_some(case)
+            });
+            let Some(better) = better else { return };
+            self.best = better;
+        }
     }
 
     fn drop_executions(&mut self) {
@@ -207,6 +242,9 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Judge<Start> for 
         if self.left == 0 {
             return Judgement::OutOfBudget;
         }
+        if matches!(start, Start::State(state) if !is_admitted(self.semantics, state)) {
+            return Judgement::Passes;
+        }
         let limits = self.limits(start);
         let Some(case) = self.failure_of(start, limits) else { return Judgement::Passes };
         self.failing.insert(start.clone(), case);
@@ -232,6 +270,9 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Judge<Start> for 
         self.failing.retain(|other, _| other.size() <= start.size());
         if let Some(case) = self.failing.get(start) {
             self.best = case.clone();
+        }
+        if self.best.executions().len() > 3 {
+            self.drop_executions();
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Edits that make a term simpler: fewer nodes, or as many with plainer leaves.
 
-use revcheck_semantics::{Expr, Isolation, Lid, Name, Op, Term};
+use revcheck_semantics::{Expr, Head, Isolation, Lid, Name, Op, Term};
 
 use super::locations::{forward_write, unbox};
 use crate::programs::vocabulary::versioned;
@@ -33,6 +33,7 @@ pub(super) fn apply(term: &Term, place: usize, edits: &[Edit]) -> Vec<Term> {
 pub(super) fn oddity(term: &Term) -> u128 {
     let oddity = |node: &Term| match node.view() {
         Expr::Bool(value) => 2 - u128::from(value),
+        Expr::Nil => 1,
         Expr::Var(_) | Expr::Rev(_) => 3,
         Expr::Loc(l) => 3 + u128::from(l.0),
         Expr::Int(value) => 4 + 2 * u128::from(value.unsigned_abs()) + u128::from(value < 0),
@@ -60,6 +61,7 @@ pub(super) fn leaves(site: &Site<'_>) -> Vec<Term> {
     if !integers.is_empty() {
         leaves.extend([0, 1].into_iter().chain(integers).map(Term::int));
     }
+    leaves.extend((site.term.head() == Head::Cons).then(Term::nil));
     leaves.extend(site.variables());
     leaves
 }
@@ -146,6 +148,10 @@ fn simplify_atom(site: &Site<'_>, out: &mut Vec<Term>) {
             out.extend(strides.take_while(|&stride| stride != 0).map(|n| Term::int(value - n)));
         }
         Expr::Loc(l) => out.extend((1..l.0.min(4)).map(|lower| Term::loc(Lid(lower)))),
+        Expr::Tagged(..) => {
+            let tagged = site.whole.subterms().filter(|it| matches!(it.head(), Head::Tagged(_)));
+            out.extend(tagged.take(SMALL).cloned());
+        }
         Expr::Ref(_, initial) => out.push(versioned(initial.clone())),
         _ => {}
     }

@@ -4,7 +4,10 @@ use revcheck_semantics::{
     Case, Execution, Id, IdSet, Limits, Move, Renaming, Rule, Schedule, Semantics, State, Step,
 };
 
-use crate::identifiers::used_by;
+use crate::identifiers::{descending, used_by};
+
+/// How many of an execution's choices of identifier are varied, one at a time.
+const VARIED: usize = 8;
 
 /// A schedule that is easy to follow: one revision steps for as long as it can.
 #[derive(Clone, Copy)]
@@ -54,6 +57,53 @@ impl Plain {
         };
         steps.iter().enumerate().min_by_key(rank).map_or(0, |(at, _)| at)
     }
+}
+
+/// A plain execution, one in the opposite order if there `is_choice`, and one with the opposite
+/// identifiers. Both changes in one execution could cancel out.
+pub(super) fn plain_executions(
+    semantics: &Semantics,
+    start: &State,
+    is_choice: bool,
+    limits: Limits,
+) -> Vec<Execution> {
+    let run = |newest| Plain { newest, reuses: false }.run(semantics, start.clone(), &[], limits);
+    let first = run(false);
+    let relabelled = Execution::replay(semantics, start.clone(), &descending(&first), limits);
+    [first].into_iter().chain(is_choice.then(|| run(true))).chain([relabelled]).collect()
+}
+
+/// Executions that take identifiers that are in use, after `plain`, which takes none and is there to
+/// compare them with. There are none if no such identifier is offered, to `plain` or `elsewhere`.
+///
+/// Two reuse whenever they may. That can use up an identifier before the step at which it matters,
+/// so each of the others reuses at just one step.
+pub(super) fn reusing_executions(
+    semantics: &Semantics,
+    plain: &Execution,
+    elsewhere: bool,
+    limits: Limits,
+) -> Vec<Execution> {
+    let (start, schedule) = (plain.start(), plain.schedule());
+    let others =
+        plain.visits().iter().zip(&schedule).enumerate().rev().flat_map(|(at, (visit, &made))| {
+            let moves = visit.steps().iter().map(|step| Move::of(step));
+            moves
+                .filter(move |it| it.revision == made.revision && *it != made)
+                .map(move |it| (at, it))
+        });
+    let once: Vec<Execution> = (others.take(VARIED))
+        .map(|(at, other)| {
+            let prefix = [&schedule[..at], &[other]].concat();
+            Plain::ALL[0].run(semantics, start.clone(), &prefix, limits)
+        })
+        .collect();
+    if once.is_empty() && !elsewhere {
+        return once;
+    }
+    let always = Plain::ALL.into_iter().filter(|it| it.reuses);
+    let always = always.map(|it| it.run(semantics, start.clone(), &[], limits));
+    [plain.clone()].into_iter().chain(always).chain(once).collect()
 }
 
 /// How hard a schedule is to follow: its switches between revisions, then its identifiers.

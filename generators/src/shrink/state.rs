@@ -1,7 +1,7 @@
 //! Shrinking a state: its revisions, its cells, and every term in it.
 
 use revcheck_semantics::{
-    Cell, Id, IdSet, Isolation, Lid, Local, Renaming, Rid, Start, State, Store, Term,
+    Cell, Id, IdSet, Isolation, Lid, Renaming, Rid, Semantics, Start, State, Store, Term,
 };
 
 use super::names::rebind;
@@ -34,7 +34,7 @@ fn with_stores(state: &State, r: Rid, edit: impl FnOnce(&mut [Store; 2])) -> Sta
         let mut stores = [local.snapshot().clone(), local.store().clone()];
         edit(&mut stores);
         let [snapshot, store] = stores;
-        edited.insert(r, Local::new(snapshot, store, local.expr().clone()));
+        edited.insert(r, local.with_stores(snapshot, store));
     }
     edited
 }
@@ -51,8 +51,9 @@ fn with_term(state: &State, slot: Slot, term: Term) -> Option<State> {
             let local = state.get(r)?;
             let cell = [local.snapshot(), local.store()][at].get(l)?;
             let kind = |term: &Term| std::mem::discriminant(&term.head());
-            let admitted =
-                cell.isolation() == Isolation::Versioned || kind(&term) == kind(cell.value());
+            let admitted = cell.isolation() == Isolation::Versioned
+                || kind(&term) == kind(cell.value())
+                || (term.as_list().is_some() && cell.value().as_list().is_some());
             let put = |stores: &mut [Store; 2]| stores[at].insert(l, cell.with_value(term.clone()));
             (term.is_value() && admitted).then(|| with_stores(state, r, put))
         }
@@ -63,19 +64,18 @@ fn with_term(state: &State, slot: Slot, term: Term) -> Option<State> {
 fn map_cells(state: &State, edit: impl Fn(Lid, &Cell) -> Option<Cell>) -> State {
     let map =
         |store: &Store| store.iter().filter_map(|(l, cell)| Some((l, edit(l, cell)?))).collect();
-    let locals = state
-        .iter()
-        .map(|(r, it)| (r, Local::new(map(it.snapshot()), map(it.store()), it.expr().clone())));
-    locals.collect()
+    let locals =
+        state.iter().map(|(r, it)| (r, it.with_stores(map(it.snapshot()), map(it.store()))));
+    locals.collect::<State>().with_shared(state.shared().clone())
 }
 
 /// Drops a revision, a location or one cell, or makes a location's cells plainer.
 fn restructured(state: &State) -> Vec<State> {
     let mut all = Vec::new();
     for (r, _) in state.iter().filter(|_| state.len() > 1) {
-        all.push(
-            state.iter().filter(|&(other, _)| other != r).map(|(r, l)| (r, l.clone())).collect(),
-        );
+        let mut fewer = state.clone();
+        fewer.remove(r);
+        all.push(fewer);
     }
     for l in state.locations().iter() {
         all.push(map_cells(state, |at, cell| (at != l).then(|| cell.clone())));
@@ -109,6 +109,12 @@ fn changed(state: &State, place: usize, change: impl Fn(&Term, usize) -> Vec<Ter
         place -= term.size();
     }
     Vec::new()
+}
+
+/// Whether each location of an added isolation type holds what that type admits.
+pub(super) fn is_admitted(semantics: &Semantics, state: &State) -> bool {
+    let mut added = cells(state).filter(|(_, it)| matches!(it.isolation(), Isolation::Custom(_)));
+    added.all(|(_, cell)| semantics.admits(cell.isolation(), cell.value()))
 }
 
 /// Pairs that number `ids` from 1 in their order.

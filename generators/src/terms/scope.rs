@@ -49,6 +49,7 @@ pub(crate) fn prune(term: &Term, name: Name) -> Term {
         {
             Term::UNIT
         }
+        Expr::Prim(_, operands) if operands.contains(&Term::var(name)) => Term::UNIT,
         _ => term.map_children(|_, child| prune(child, name)),
     }
 }

@@ -26,6 +26,8 @@ pub(super) enum Known {
     Giver(usize),
     /// A function that joins this revision.
     Joiner(usize),
+    /// A value of the named type, or a location of the opaque isolation type, that has this name.
+    Abstract(Name),
 }
 
 /// An expression, and what is known of its value.

@@ -1,15 +1,22 @@
 //! What a fork-join program stores, hands to primitives, and ends in.
 
-use revcheck_semantics::{Name, Op, Term, Type};
+use revcheck_semantics::{Isolation, Name, Op, Term, Type};
 
 use super::Builder;
-use super::model::{Known, Purpose, Value};
+use super::model::{Known, Model, Purpose, Value};
 use super::style::{Letter, Update};
 use crate::programs::vocabulary::{arithmetic, versioned};
 
 impl Builder<'_> {
     pub(super) fn new_location(&mut self, mailbox: bool, room: usize) -> Value {
         let room = room.saturating_sub(1);
+        let opaque = self.vocabulary.added_isolations.iter().filter(|it| it.initial().is_some());
+        let opaque: Vec<Isolation> = opaque.map(|it| it.isolation()).collect();
+        if let Some(&of) =
+            self.choices.pick(&opaque).filter(|_| !mailbox && self.choices.chance(1, 2))
+        {
+            return (Term::new_ref(of, Term::UNIT), Known::Abstract(Name::new(of.name())));
+        }
         let isolated = self.choices.pick(&self.vocabulary.isolations);
         if let Some(&(isolation, ty)) = isolated.filter(|_| !mailbox && self.choices.chance(2, 3)) {
             let first = self.of_type(ty, room);
@@ -87,9 +94,9 @@ impl Builder<'_> {
                 within_reach.unwrap_or_else(|| self.fork(room.min(8)))
             }
             Type::Location(held) => {
-                let within_reach = self.reach(|model, path| {
-                    matches!(path.known, Known::Location(l) if has_type(model.read(l), held))
-                });
+                let within_reach = self.reach(
+                    |model, path| matches!(path.known, Known::Location(l) if holds(model, l, held)),
+                );
                 within_reach.unwrap_or_else(|| {
                     let first = self.of_type(held, inner);
                     let known = self.model.allocate(Purpose::Data, &first);
@@ -103,8 +110,24 @@ impl Builder<'_> {
                 self.model = before;
                 (Term::lam(Name::WILDCARD, body), Known::Nothing)
             }
-            _ => (Term::UNIT, Known::Nothing),
+            Type::Unit => (Term::UNIT, Known::Nothing),
+            _ => self.of_added_type(ty, room),
         }
+    }
+
+    fn of_added_type(&mut self, ty: &Type, room: usize) -> Value {
+        let (known, words) = (self.unseen(ty), self.vocabulary);
+        let within_reach = self.reach(|model, path| match (path.known, ty) {
+            (Known::Location(l), Type::LocationOf(of)) => {
+                model.locations[l].0 == Purpose::Only(words.made_from(*of))
+            }
+            (other, _) => other == known && known != Known::Nothing,
+        });
+        within_reach.unwrap_or_else(|| {
+            let outline = words.outline(ty, self.choices, room);
+            let made = outline.map(|it| it.fill(room, |part, room| self.of_type(part, room).0));
+            (made.unwrap_or_default(), known)
+        })
     }
 
     /// The best guess at a value that a primitive makes.
@@ -120,6 +143,8 @@ impl Builder<'_> {
                 let first = (Term::get(Term::UNIT), self.unseen(held));
                 self.model.allocate(Purpose::Data, &first)
             }
+            Type::Named(name) => Known::Abstract(*name),
+            Type::LocationOf(of) => Known::Abstract(Name::new(of.name())),
             _ => Known::Nothing,
         }
     }
@@ -141,6 +166,10 @@ impl Builder<'_> {
         }
         result
     }
+}
+
+fn holds(model: &Model<'_>, location: usize, ty: &Type) -> bool {
+    model.locations[location].0 == Purpose::Only(ty) || has_type(model.read(location), ty)
 }
 
 fn has_type(known: Known, ty: &Type) -> bool {

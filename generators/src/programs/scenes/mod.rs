@@ -17,7 +17,7 @@ pub(crate) mod smallest;
 mod statements;
 mod style;
 
-use revcheck_semantics::{Semantics, Term};
+use revcheck_semantics::Term;
 
 use super::vocabulary::Vocabulary;
 use crate::Choices;
@@ -37,30 +37,27 @@ struct Builder<'a> {
     room: usize,
     /// How many functions are around the statement being made.
     depth: usize,
-    /// The semantics, if each statement must pass a dry run.
-    careful: Option<&'a Semantics>,
+    /// How many data values and makers of named values are around the operand being made.
+    nesting: usize,
+    /// Whether each statement must pass a dry run.
+    is_careful: bool,
     /// Whether the last attempt at this statement failed its dry run.
     is_retrying: bool,
     /// How many uses of a primitive the script has, besides those that make its first objects.
     uses: usize,
 }
 
-pub(super) fn program(
-    semantics: &Semantics,
-    vocabulary: &Vocabulary<'_>,
-    choices: &mut Choices,
-    size: usize,
-) -> Term {
+pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: usize) -> Term {
     if choices.is_exhausted() {
         return Term::UNIT;
     }
     // Most scenes run to their end as first drawn. A few are kept though they do not, since waiting
     // and being stuck need testing too.
-    let (draft, script, _) = draw(vocabulary, choices, size, None);
-    if choices.chance(1, 8) || dry_run(semantics, &script) != DryRun::Stops {
+    let (draft, script, _) = draw(vocabulary, choices, size, false);
+    if choices.chance(1, 8) || dry_run(vocabulary.semantics, &script) != DryRun::Stops {
         return draft;
     }
-    let mut careful = (0..3).map(|_| draw(vocabulary, choices, size, Some(semantics)));
+    let mut careful = (0..3).map(|_| draw(vocabulary, choices, size, true));
     careful.find(|(.., uses)| *uses > 0).map_or(draft, |(program, ..)| program)
 }
 
@@ -68,12 +65,22 @@ fn draw<'a>(
     vocabulary: &'a Vocabulary<'a>,
     choices: &'a mut Choices,
     room: usize,
-    careful: Option<&'a Semantics>,
+    is_careful: bool,
 ) -> (Term, Script, usize) {
     let (style, script) = (Style::new(vocabulary, choices, room), Script::new());
-    let (depth, is_retrying, uses) = (0, false, 0);
-    let mut builder =
-        Builder { vocabulary, choices, style, script, room, depth, careful, is_retrying, uses };
+    let (depth, nesting, is_retrying, uses) = (0, 0, false, 0);
+    let mut builder = Builder {
+        vocabulary,
+        choices,
+        style,
+        script,
+        room,
+        depth,
+        nesting,
+        is_careful,
+        is_retrying,
+        uses,
+    };
     builder.make_objects();
     builder.diagram(0, builder.style.forks);
     let mark = builder.script.mark(0);
@@ -106,12 +113,11 @@ impl Builder<'_> {
 
     fn runs(&mut self) -> bool {
         // The body of a function is tried with the statement that it is part of.
-        let Some(semantics) = self.careful.filter(|_| self.depth == 0) else { return true };
-        let outcome = dry_run(semantics, &self.script);
-        self.is_retrying = outcome == DryRun::Stops;
-        if outcome == DryRun::Panics {
-            self.careful = None;
+        if !self.is_careful || self.depth > 0 {
+            return true;
         }
+        let outcome = dry_run(self.vocabulary.semantics, &self.script);
+        (self.is_retrying, self.is_careful) = (outcome == DryRun::Stops, outcome != DryRun::Panics);
         outcome != DryRun::Stops
     }
 }

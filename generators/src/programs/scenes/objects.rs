@@ -5,30 +5,31 @@ use revcheck_semantics::{Isolation, Primitive, Type};
 use super::Builder;
 use super::script::{Role, Variable};
 use super::style::{Statement, runs_code};
+use crate::programs::data::{is_data, operand_parts};
 
 /// A way to make an object.
 #[derive(Clone, Copy)]
 enum Maker<'a> {
-    Location(Isolation, &'a Type),
+    Location(Isolation),
     Primitive(&'a Primitive),
 }
 
 /// Whether values of this type have an identity or a behaviour, unlike a number.
 pub(super) fn is_object_type(ty: &Type) -> bool {
-    !matches!(ty, Type::Unit | Type::Bool | Type::Int)
+    !matches!(ty, Type::Unit | Type::Bool | Type::Int) && !is_data(ty)
 }
 
 /// Whether the result of `primitive` may be an object. One that is declared as a plain value counts
 /// if it is made from nothing but plain values, since a declaration need not be accurate.
 pub(super) fn makes_objects(primitive: &Primitive) -> bool {
-    is_object_type(primitive.result()) || !primitive.operands().iter().any(is_object_type)
+    is_object_type(primitive.result()) || !operand_parts(primitive).into_iter().any(is_object_type)
 }
 
 impl<'a> Builder<'a> {
     /// Picks an addition to be the subject of the scene, and makes what is needed to use it.
     pub(super) fn make_objects(&mut self) {
         let words = self.vocabulary;
-        let locations = words.added_isolations().map(|(it, holds)| Maker::Location(it, holds));
+        let locations = words.added_isolations.iter().map(|it| Maker::Location(it.isolation()));
         let primitives = words.primitives.iter().map(|&it| Maker::Primitive(it));
         let additions: Vec<Maker<'a>> = locations.chain(primitives).collect();
         let cells = match words.primitives.iter().any(|it| runs_code(it)) || additions.is_empty() {
@@ -53,15 +54,15 @@ impl<'a> Builder<'a> {
             self.persist(0, |builder| builder.make(0, addition));
             return;
         };
-        for (at, ty) in primitive.operands().iter().enumerate() {
-            if !primitive.operands()[..at].contains(ty) || self.choices.chance(1, 2) {
+        let types = operand_parts(primitive);
+        for (at, ty) in types.iter().enumerate() {
+            if !types[..at].contains(ty) || self.choices.chance(1, 2) {
                 self.persist(0, |builder| builder.make_of_type(0, ty));
             }
         }
         let result = self.result_of(primitive);
-        let mut wanted = self.vocabulary.primitives.iter().flat_map(|it| it.operands());
         if makes_objects(primitive)
-            && wanted.any(|ty| result.has_type(ty))
+            && self.vocabulary.primitives.iter().any(|it| result.suits(it))
             && !self.script.known(0).any(|(_, it)| it.role == Role::Object && it.ty == result.ty)
         {
             self.persist(0, |builder| builder.make(0, addition));
@@ -71,35 +72,39 @@ impl<'a> Builder<'a> {
     /// The variable for the result of `primitive`.
     pub(super) fn result_of(&self, primitive: &Primitive) -> Variable {
         let role = if is_object_type(primitive.result()) { Role::Object } else { Role::Value };
-        Variable::new(primitive.result().clone(), role)
+        Variable::new(self.vocabulary, primitive.result(), role)
     }
 
     /// Makes an object of type `ty` in a way that was added, or else an ordinary location.
     pub(super) fn make_of_type(&mut self, revision: usize, ty: &Type) -> Option<()> {
         let words = self.vocabulary;
         let is_loose = self.is_retrying && self.choices.chance(1, 2);
-        let locations = words.added_isolations().filter(|&(isolation, holds)| {
-            is_loose || Variable::location(isolation, holds.clone(), Role::Object).has_type(ty)
+        let locations = words.added_isolations.iter().map(|it| it.isolation()).filter(|&of| {
+            is_loose || Variable::new(words, &Type::LocationOf(of), Role::Object).has_type(ty)
         });
         let primitives = words.primitives.iter().copied();
         let primitives =
             primitives.filter(|it| makes_objects(it) && self.result_of(it).has_type(ty));
-        let makers: Vec<Maker<'a>> = (locations.map(|(it, holds)| Maker::Location(it, holds)))
-            .chain(primitives.map(Maker::Primitive))
-            .collect();
+        let makers: Vec<Maker<'a>> =
+            locations.map(Maker::Location).chain(primitives.map(Maker::Primitive)).collect();
         match (self.choices.pick(&makers).copied(), ty) {
-            (Some(maker), _) if self.choices.chance(9, 10) => self.make(revision, maker),
+            (Some(maker), _) if matches!(ty, Type::Named(_)) || self.choices.chance(9, 10) => {
+                self.make(revision, maker)
+            }
             (_, Type::Location(held)) => {
                 let isolation = words.isolation_for(self.choices, held);
                 self.make_location(revision, isolation, held, Role::Object)
             }
+            (_, Type::LocationOf(of)) => self.make(revision, Maker::Location(*of)),
             _ => Some(()),
         }
     }
 
     fn make(&mut self, revision: usize, maker: Maker<'a>) -> Option<()> {
         match maker {
-            Maker::Location(it, holds) => self.make_location(revision, it, holds, Role::Object),
+            Maker::Location(of) => {
+                self.make_location(revision, of, self.vocabulary.holds(of), Role::Object)
+            }
             Maker::Primitive(primitive) => {
                 let call = self.call(revision, primitive);
                 let object = Variable { role: Role::Object, ..self.result_of(primitive) };
@@ -122,7 +127,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn make_cell(&mut self, revision: usize) -> Option<()> {
-        let holds = self.cell_type();
+        let holds = self.cell_type().clone();
         let standard = [Isolation::Cumulative, Isolation::Cumulative, Isolation::Max];
         let isolation = match holds == Type::Int && self.choices.chance(1, 3) {
             true => self.choices.one_of(standard),
@@ -131,21 +136,18 @@ impl<'a> Builder<'a> {
         self.make_location(revision, isolation, &holds, Role::Cell)
     }
 
-    pub(super) fn cell_type(&self) -> Type {
-        if self.vocabulary.integers { Type::Int } else { Type::Bool }
+    pub(super) fn cell_type(&self) -> &'a Type {
+        self.vocabulary.holds(Isolation::Versioned)
     }
 
     /// Favours the statements that have something to do with the objects and with the subject.
     fn settle_weights(&mut self, subject: Option<Maker<'_>>) {
         let with_role = |role| self.script.variables.iter().filter(move |it| it.role == role);
-        let takes = |primitive: &Primitive, object: &Variable| {
-            primitive.operands().iter().any(|ty| object.has_type(ty))
-        };
         let primitives = &self.vocabulary.primitives;
         for (weight, primitive) in self.style.primitives.iter_mut().zip(primitives) {
             let is_subject =
                 matches!(subject, Some(Maker::Primitive(it)) if it.name() == primitive.name());
-            *weight = match with_role(Role::Object).any(|object| takes(primitive, object)) {
+            *weight = match with_role(Role::Object).any(|object| object.suits(primitive)) {
                 true => 16 * self.choices.one_of([1, 1, 1, 2]),
                 false if is_subject && !makes_objects(primitive) => 16,
                 false => self.choices.one_of([1, 1, 4]),
@@ -154,13 +156,13 @@ impl<'a> Builder<'a> {
         // An oracle for an added type often cannot say what a plain `:=` should do to it.
         let is_plain = |object: &Variable| {
             object.isolation.is_some_and(|it| !matches!(it, Isolation::Custom(_)))
-                || (object.isolation.is_some() && !primitives.iter().any(|it| takes(it, object)))
+                || (object.isolation.is_some() && !primitives.iter().any(|it| object.suits(it)))
         };
         let overwrites = with_role(Role::Object).any(is_plain) || self.choices.chance(1, 8);
         // A result that no primitive takes is meant for the forms of the calculus.
         let is_left_over = |is_kind: fn(&Type) -> bool| {
             let mut results = primitives.iter().map(|it| self.result_of(it));
-            results.any(|it| is_kind(&it.ty) && !primitives.iter().any(|other| takes(other, &it)))
+            results.any(|it| is_kind(&it.ty) && !primitives.iter().any(|other| it.suits(other)))
         };
         let overwrites = overwrites || is_left_over(|ty| matches!(ty, Type::Location(_)));
         let calls = is_left_over(|ty| matches!(ty, Type::Function(..)));

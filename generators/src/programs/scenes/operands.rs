@@ -7,7 +7,6 @@ use super::Builder;
 use super::objects::is_object_type;
 use super::script::{Role, Variable};
 use super::style::Integers;
-use crate::programs::types::simplest;
 use crate::programs::vocabulary::versioned;
 
 /// How deep functions with effects may be nested.
@@ -43,7 +42,9 @@ impl Builder<'_> {
         }
         let other = match ty {
             Type::Handle => self.handle(revision),
-            Type::Location(_) => self.mention(revision, |it| it.has_type(ty)),
+            Type::Location(_) | Type::LocationOf(_) | Type::Named(_) => {
+                self.mention(revision, |it| it.has_type(ty))
+            }
             _ if self.choices.chance(1, 6) => self.recalled(revision, ty),
             _ => None,
         };
@@ -101,15 +102,34 @@ impl Builder<'_> {
                 self.new_location(revision, isolation, held)
             }
             Type::Function(from, to) => self.function(revision, from, to),
-            _ => Term::UNIT,
+            Type::LocationOf(of) if self.nesting == 0 => {
+                self.nesting += 1;
+                let new = self.new_location(revision, *of, self.vocabulary.holds(*of));
+                self.nesting -= 1;
+                new
+            }
+            _ => self.compound(revision, ty),
         }
+    }
+
+    /// A tuple, a short list, a tagged value, or a call that makes a value of a named type.
+    fn compound(&mut self, revision: usize, ty: &Type) -> Term {
+        let room = [9, 4].get(self.nesting).copied().unwrap_or(0);
+        let Some(outline) = self.vocabulary.outline(ty, self.choices, room) else {
+            return Term::UNIT;
+        };
+        self.nesting += 1;
+        let term = outline.fill(room, |part, _| self.operand(revision, part));
+        self.nesting -= 1;
+        term
     }
 
     /// `ref[isolation] v`, where `v` is mostly the value that an extension would take for empty.
     pub(super) fn new_location(&mut self, revision: usize, of: Isolation, holds: &Type) -> Term {
         let first = match (holds, self.choices.below(8)) {
+            _ if *self.vocabulary.made_from(of) == Type::Unit => Term::UNIT,
             (Type::Function(..), 0..=3) => Term::lam("x'", Term::var("x'")),
-            (Type::Function(..), 4..=6) | (_, 0..=5) => simplest(holds),
+            (Type::Function(..), 4..=6) | (_, 0..=5) => self.vocabulary.simplest(holds),
             _ => self.content(revision, holds),
         };
         Term::new_ref(of, first)
@@ -121,25 +141,27 @@ impl Builder<'_> {
         }
         let body = self.script.open_body(revision);
         let inside = body.revision;
-        let parameter = self.script.declare(inside, Variable::new(from.clone(), Role::Value));
+        let parameter =
+            self.script.declare(inside, Variable::new(self.vocabulary, from, Role::Value));
         // Some functions close over a location of their own.
         let own = self.choices.chance(1, 5).then(|| {
-            let cell = Variable::location(Isolation::Versioned, self.cell_type(), Role::Cell);
+            let cell =
+                Variable::location(Isolation::Versioned, self.cell_type().clone(), Role::Cell);
             let own = Name::nth(self.script.declare(inside, cell));
-            let write = Term::set(Term::var(own), self.computed(inside, &self.cell_type()));
+            let write = Term::set(Term::var(own), self.computed(inside, self.cell_type()));
             self.script.push(inside, write, None);
             own
         });
         let result = self.effects(inside, to);
         let function = Term::lam(Name::nth(parameter), self.script.close_body(body, result));
-        let first = versioned(simplest(&self.cell_type()));
+        let first = versioned(self.vocabulary.simplest(self.cell_type()));
         own.into_iter().fold(function, |function, own| Term::let_in(own, first.clone(), function))
     }
 
     /// An expression of type `ty` that has effects, for an operand that is not evaluated first.
     pub(super) fn unevaluated(&mut self, revision: usize, ty: &Type) -> Term {
         if self.depth >= DEPTH {
-            return simplest(ty);
+            return self.vocabulary.simplest(ty);
         }
         if *ty != Type::Unit && self.choices.chance(1, 2) {
             return self.operand(revision, ty);

@@ -5,9 +5,10 @@
 //! grandchild, the value is passed through a *mailbox*: a location that is made at the start of the
 //! block and written just after the variable is bound.
 
-use revcheck_semantics::{Isolation, Name, Term, Type, deep};
+use revcheck_semantics::{Isolation, Name, Primitive, Term, Type, deep};
 
-use crate::programs::vocabulary::versioned;
+use crate::programs::data::operand_parts;
+use crate::programs::vocabulary::{Vocabulary, versioned};
 
 /// The nodes that `let` or `;` adds to a statement.
 const GLUE: usize = 2;
@@ -35,8 +36,11 @@ pub(super) struct Variable {
 }
 
 impl Variable {
-    pub(super) fn new(ty: Type, role: Role) -> Self {
-        Self { ty, isolation: None, role }
+    pub(super) fn new(vocabulary: &Vocabulary<'_>, ty: &Type, role: Role) -> Self {
+        match *ty {
+            Type::LocationOf(of) => Self::location(of, vocabulary.holds(of).clone(), role),
+            _ => Self { ty: ty.clone(), isolation: None, role },
+        }
     }
 
     pub(super) fn location(isolation: Isolation, holds: Type, role: Role) -> Self {
@@ -49,7 +53,12 @@ impl Variable {
     }
 
     pub(super) fn has_type(&self, wanted: &Type) -> bool {
-        self.ty == *wanted
+        self.ty == *wanted || self.isolation.is_some_and(|of| *wanted == Type::LocationOf(of))
+    }
+
+    /// Whether it can be an operand of `primitive`, or a part of one.
+    pub(super) fn suits(&self, primitive: &Primitive) -> bool {
+        operand_parts(primitive).into_iter().any(|ty| self.has_type(ty))
     }
 }
 
@@ -167,7 +176,8 @@ impl Script {
     /// Adds a fork to `parent`. Gives the child, and the variable that holds its handle.
     pub(super) fn fork(&mut self, parent: usize) -> (usize, usize) {
         let child = self.branch(parent);
-        let handle = self.declare(parent, Variable::new(Type::Handle, Role::Handle(child)));
+        let handle = Variable { ty: Type::Handle, isolation: None, role: Role::Handle(child) };
+        let handle = self.declare(parent, handle);
         self.revisions[parent].statements.push((Some(handle), Work::Fork(child)));
         (child, handle)
     }

@@ -8,7 +8,7 @@ use revcheck_semantics::{Isolation, Name, Op, Primitive, Term, Type};
 
 use super::objects::{is_object_type, makes_objects};
 use super::script::{Role, Variable};
-use crate::programs::types::simplest;
+use super::style::runs_code;
 use crate::programs::vocabulary::{Vocabulary, versioned};
 use crate::terms::{bind_all, substitute};
 
@@ -64,13 +64,13 @@ fn scene(vocabulary: &Vocabulary<'_>, maker: &Term, places: [Vec<Term>; 4]) -> T
     // Where the child's handle is not in scope, a new revision stands in for it.
     scene = substitute(&scene, CHILD.into(), &Term::fork(Term::UNIT)).unwrap_or(scene);
     match scene.has_free(CELL.into()) {
-        true => Term::let_in(CELL, versioned(simplest(&cell_type(vocabulary))), scene),
+        true => Term::let_in(
+            CELL,
+            versioned(vocabulary.simplest(vocabulary.holds(Isolation::Versioned))),
+            scene,
+        ),
         false => scene,
     }
-}
-
-fn cell_type(vocabulary: &Vocabulary<'_>) -> Type {
-    if vocabulary.integers { Type::Int } else { Type::Bool }
 }
 
 /// `c := !c + 1`, or the nearest thing to it without integers.
@@ -86,12 +86,12 @@ fn change_of_cell(vocabulary: &Vocabulary<'_>) -> Term {
 /// The expression that makes each kind of object. The last is `unit`, for primitives that need none.
 fn objects(vocabulary: &Vocabulary<'_>) -> Vec<(Term, Option<Variable>)> {
     let mut objects = Vec::new();
-    for (isolation, holds) in vocabulary.added_isolations() {
-        let object = Variable::location(isolation, holds.clone(), Role::Object);
-        objects.push((Term::new_ref(isolation, simplest(holds)), Some(object)));
+    for ty in vocabulary.added_isolations.iter().map(|it| Type::LocationOf(it.isolation())) {
+        objects
+            .push((vocabulary.simplest(&ty), Some(Variable::new(vocabulary, &ty, Role::Object))));
     }
     for primitive in vocabulary.primitives.iter().filter(|it| makes_objects(it)) {
-        let object = Variable::new(primitive.result().clone(), Role::Object);
+        let object = Variable::new(vocabulary, primitive.result(), Role::Object);
         let maker = calls(vocabulary, primitive, None).pop();
         objects.extend(maker.map(|maker| (maker, Some(object))));
     }
@@ -102,12 +102,10 @@ fn objects(vocabulary: &Vocabulary<'_>) -> Vec<(Term, Option<Variable>)> {
 /// The statements that use `object`. With no object, those of the primitives that no added object
 /// fits.
 fn statements(vocabulary: &Vocabulary<'_>, object: &Option<Variable>) -> Vec<Term> {
-    let takes =
-        |it: &Primitive, object: &Variable| it.operands().iter().any(|ty| object.has_type(ty));
     let others = object.is_none().then(|| objects(vocabulary)).unwrap_or_default();
     let primitives = vocabulary.primitives.iter().filter(|primitive| match object {
-        Some(object) => takes(primitive, object),
-        None => !others.iter().flat_map(|(_, it)| it).any(|other| takes(primitive, other)),
+        Some(object) => object.suits(primitive),
+        None => !others.iter().flat_map(|(_, it)| it).any(|other| other.suits(primitive)),
     });
     let mut statements: Vec<Term> =
         primitives.flat_map(|it| calls(vocabulary, it, object.as_ref())).collect();
@@ -118,8 +116,7 @@ fn statements(vocabulary: &Vocabulary<'_>, object: &Option<Variable>) -> Vec<Ter
         let values = values(vocabulary, holds).into_iter();
         statements.extend(values.map(|value| Term::set(Term::var(OBJECT), value)));
     }
-    let mut operands = vocabulary.primitives.iter().flat_map(|it| it.operands());
-    if !statements.is_empty() && operands.any(|ty| matches!(ty, Type::Function(..))) {
+    if !statements.is_empty() && vocabulary.primitives.iter().any(|it| runs_code(it)) {
         statements.push(change_of_cell(vocabulary));
     }
     statements
@@ -144,17 +141,25 @@ fn calls(vocabulary: &Vocabulary<'_>, primitive: &Primitive, on: Option<&Variabl
     calls.map(|call| if is_stored { versioned(call) } else { call }).collect()
 }
 
-/// One or two values of type `ty`, the one that does more last.
+/// Two values of type `ty`, or one for each tag. The one that does most comes last.
 fn values(vocabulary: &Vocabulary<'_>, ty: &Type) -> Vec<Term> {
+    let busiest = |part: &Type| values(vocabulary, part).pop().unwrap_or_default();
     match ty {
         Type::Bool => vec![Term::bool(false), Term::bool(true)],
         Type::Int => vec![Term::int(0), Term::int(1)],
         Type::Handle => vec![Term::var(CHILD)],
-        Type::Location(held) if **held == cell_type(vocabulary) => vec![Term::var(CELL)],
-        Type::Function(_, to) => {
-            let body = Term::seq(change_of_cell(vocabulary), simplest(to));
-            vec![simplest(ty), Term::lam(Name::WILDCARD, body)]
+        Type::Location(held) if **held == *vocabulary.holds(Isolation::Versioned) => {
+            vec![Term::var(CELL)]
         }
-        _ => vec![simplest(ty)],
+        Type::Function(_, to) => {
+            let body = Term::seq(change_of_cell(vocabulary), vocabulary.simplest(to));
+            vec![vocabulary.simplest(ty), Term::lam(Name::WILDCARD, body)]
+        }
+        Type::Tagged(cases) => {
+            cases.iter().map(|(tag, payload)| Term::tagged(*tag, busiest(payload))).collect()
+        }
+        Type::Tuple(parts) => vec![vocabulary.simplest(ty), Term::tuple(parts.iter().map(busiest))],
+        Type::List(item) => vec![Term::nil(), Term::list([busiest(item)])],
+        _ => vec![vocabulary.simplest(ty)],
     }
 }

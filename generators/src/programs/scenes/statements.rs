@@ -111,7 +111,7 @@ impl Builder<'_> {
     }
 
     fn condition(&mut self, revision: usize) -> Term {
-        let read = self.computed(revision, &self.cell_type());
+        let read = self.computed(revision, self.cell_type());
         match self.vocabulary.integers {
             true => Term::op(comparison(self.choices), read, self.integer()),
             false => read,
@@ -121,7 +121,11 @@ impl Builder<'_> {
     fn read(&mut self, revision: usize) -> Option<()> {
         let role = self.choices.one_of([Role::Object, Role::Object, Role::Cell]);
         let (location, holds) = self.location(revision, role)?;
-        self.keep(revision, Term::get(location), Variable::new(holds, Role::Value));
+        self.keep(
+            revision,
+            Term::get(location),
+            Variable::new(self.vocabulary, &holds, Role::Value),
+        );
         Some(())
     }
 
@@ -136,7 +140,7 @@ impl Builder<'_> {
             return None;
         };
         let call = Term::app(function, self.operand(revision, &from));
-        self.keep(revision, call, Variable::new(*to, Role::Value));
+        self.keep(revision, call, Variable::new(self.vocabulary, &to, Role::Value));
         Some(())
     }
 

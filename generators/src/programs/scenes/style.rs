@@ -3,6 +3,7 @@
 use revcheck_semantics::{Primitive, Term, Type};
 
 use crate::Choices;
+use crate::programs::data::operand_parts;
 use crate::programs::vocabulary::Vocabulary;
 
 /// A kind of statement.
@@ -95,5 +96,6 @@ impl Style {
 
 /// Whether `primitive` takes a function or an unevaluated expression.
 pub(super) fn runs_code(primitive: &Primitive) -> bool {
-    !primitive.is_strict() || primitive.operands().iter().any(|ty| matches!(ty, Type::Function(..)))
+    !primitive.is_strict()
+        || operand_parts(primitive).iter().any(|ty| matches!(ty, Type::Function(..)))
 }
