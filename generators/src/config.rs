@@ -92,7 +92,7 @@ impl Generator {
             Self::Operands => 5,
             Self::Stretched => 3,
             Self::States => 2,
-            Self::Scenes => 40,
+            Self::Scenes => 48,
             Self::Own => 32,
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use revcheck_generators::{Choices, exhaustive, generate_case, generate_start};
+use revcheck_generators::{Choices, Generator, exhaustive, generate_case, generate_start};
 use revcheck_oracles::Oracle;
 use revcheck_semantics::{Isolation, Limit, Machine, Outcome, Recipe, Renaming, Semantics, Term};
 
@@ -63,6 +63,14 @@ impl Check {
             Source::Generated if self.seed.is_none() && (of > 1 || self.from > 0) => {
                 "the parts of a campaign must agree on a seed: give one with --seed".into()
             }
+            Source::Generated
+                if self.config.generators() == [Generator::Own]
+                    && !self.config.uses(self.variant.semantics(), Generator::Own) =>
+            {
+                "the generator `own` has nothing to go on: give it a program with --seed-program, \
+                 or a generator with `Config::with_own_generator`"
+                    .into()
+            }
             Source::Programs(_) if of > 1 || self.from > 0 => {
                 "given programs cannot be sharded or continued".into()
             }
@@ -85,9 +93,14 @@ impl Check {
         option("rules", rules.collect::<Vec<_>>().join(" "));
         let (mode, seed, cases) = match &self.source {
             Source::Generated => {
+                let in_use = |it: &&Generator| self.config.uses(self.variant.semantics(), **it);
+                let generators = self.config.generators().iter().filter(in_use).map(|it| it.name());
                 let generators: Vec<_> =
-                    self.config.generators().iter().map(|g| g.name()).collect();
+                    generators.chain(self.config.own_generator_names()).collect();
                 option("generator", generators.join(","));
+                if !self.config.seed_programs().is_empty() {
+                    option("seed-program", digest(self.config.seed_programs()));
+                }
                 option("size", self.config.size().to_string());
                 option("core", self.config.is_core().to_string());
                 option("location-literals", self.config.has_location_literals().to_string());
@@ -194,7 +207,9 @@ impl Check {
         };
         // The panic lost the schedule that led to it, so a short search looks for one that panics.
         tally.programs += 1;
-        let start = generate_start(judge.semantics(), &self.config, &mut choices());
+        let start = || generate_start(judge.semantics(), &self.config, &mut choices());
+        // Only a user's own generator can panic here. That is no violation, so it is let through.
+        let start = guard(start).unwrap_or_else(|_| start());
         let searched =
             start.program().and_then(|p| minimize::search(Judge { oracles: &[], ..judge }, p));
         let recipe = Recipe::new(start, Vec::new(), Renaming::identity());
@@ -245,6 +260,14 @@ impl Check {
         report.part.complete = true;
         found
     }
+}
+
+/// How many programs there are, and a hash (FNV-1a) of their text, so that `merge` can tell whether
+/// two shards had the same ones.
+fn digest(programs: &[Term]) -> String {
+    let text: String = programs.iter().map(|program| format!("{program}\n")).collect();
+    let step = |hash: u32, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
+    format!("{} with digest {:08x}", programs.len(), text.bytes().fold(0x811c_9dc5, step))
 }
 
 /// Judges the program of this number, and then its other namings if they may behave differently.

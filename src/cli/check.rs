@@ -58,6 +58,10 @@ pub(super) struct Args {
     #[arg(long = "generator", value_name = "NAME", value_delimiter = ',')]
     #[arg(value_parser = one_of(Generator::ALL, Generator::name))]
     generators: Vec<Generator>,
+    /// Also generate variations on these programs
+    #[arg(long = "seed-program", value_name = "FILE", num_args = 1..)]
+    #[arg(conflicts_with_all = ["files", "exhaustive"])]
+    seed_programs: Vec<PathBuf>,
     /// Check every closed core program of up to this many nodes, on every schedule
     #[arg(long, value_name = "NODES", value_parser = values::positive::<usize>)]
     #[arg(conflicts_with_all = ["cases", "size", "generators"])]
@@ -112,6 +116,10 @@ impl Args {
     fn apply_to(&self, mut check: Check, console: &Console) -> Result<Check, Error> {
         check.variant = self.settings.variant(&check)?;
         check.config = self.config(check.config.clone())?;
+        for path in &self.seed_programs {
+            let (_, program) = program::read(path, &check.variant, console)?;
+            check.config = check.config.with_seed_programs([program]);
+        }
         for path in &self.files {
             let (name, program) = program::read(path, &check.variant, console)?;
             check = check.program(name, program);

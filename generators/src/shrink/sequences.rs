@@ -13,24 +13,41 @@ pub(super) fn stuck_revisions(case: &Case) -> usize {
     ends.map(|end| end.iter().filter(|(_, it)| !it.expr().is_value()).count()).max().unwrap_or(0)
 }
 
-/// `program` with one form replaced by the sequence of its operands, for each form that has two or
-/// more to evaluate. With each comes whether the form could be seen to get stuck without running it.
+/// `program` with one form replaced by the sequence of its operands, for each form that has some to
+/// evaluate. With each comes whether the form could be seen to get stuck without running it.
 pub(super) fn unfusings(semantics: &Semantics, program: &Term) -> Vec<(Term, bool)> {
-    let unfuse = |(position, node): (usize, &Term)| {
-        let operands = match node.view() {
-            _ if node.as_let().is_some() => return None,
-            Expr::Prim(name, _) if !semantics.primitive(name)?.is_strict() => return None,
-            Expr::If(..) | Expr::Lam(..) => return None,
-            _ => node.children(),
-        };
-        let working: Vec<&Term> = operands.iter().filter(|it| !it.is_value()).collect();
-        let (&last, earlier) = working.split_last().filter(|_| working.len() > 1)?;
-        let sequence = earlier.iter().rfold(last.clone(), |rest, first| then(first, rest));
-        Some((Site::at(program, position).graft(sequence), is_misused(semantics, node)))
-    };
+    let mut all = Vec::new();
+    for (position, node) in program.subterms().enumerate() {
+        match node.view() {
+            Expr::If(..) | Expr::Lam(..) => continue,
+            Expr::Prim(name, _) if semantics.primitive(name).is_none_or(|it| !it.is_strict()) => {
+                continue;
+            }
+            _ if node.as_let().is_some() => continue,
+            _ => {}
+        }
+        let operands = || node.children().iter();
+        let working: Vec<&Term> = operands().filter(|it| !it.is_value()).collect();
+        // An operand that is a variable may matter too, since it keeps an identifier in the state.
+        let variables = operands().filter(|it| it.is_value() && !it.is_closed());
+        let with_variables = working.iter().copied().chain(variables).collect();
+        for statements in [with_variables, working.clone()] {
+            if let [earlier @ .., last] = &statements[..]
+                && !earlier.is_empty()
+                && !working.is_empty()
+            {
+                let sequence =
+                    earlier.iter().rfold((*last).clone(), |rest, first| then(first, rest));
+                all.push((
+                    Site::at(program, position).graft(sequence),
+                    is_misused(semantics, node),
+                ));
+            }
+        }
+    }
     // Inner forms come first, so that a nest of them becomes one flat sequence.
-    let mut all: Vec<_> = program.subterms().enumerate().filter_map(unfuse).collect();
     all.reverse();
+    all.dedup();
     all
 }
 

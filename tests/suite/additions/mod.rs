@@ -1,8 +1,9 @@
 //! Extensions from the literature, each sound and with mistakes that a campaign must find.
 //!
-//! They use primitives and isolation types alone, with lists encoded as functions and shared cells
-//! as stuck revisions, so their declared types tell the generators little.
+//! Except in `declared`, lists are encoded as functions and shared cells as stuck revisions, so the
+//! declared types tell the generators little.
 
+mod declared;
 mod derived;
 mod encoding;
 mod mergeable;
@@ -29,7 +30,10 @@ impl Extension {
 }
 
 pub fn all() -> Vec<Extension> {
-    [mergeable::all(), shared::all(), derived::all()].into_iter().flatten().collect()
+    [mergeable::all(), shared::all(), derived::all(), declared::all()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn assert_mistakes_are_found(seed: u64) {

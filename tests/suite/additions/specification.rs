@@ -44,7 +44,8 @@ fn judge(execution: &Execution, isolation: Isolation, is_right: Specification) -
         for &event in step.events() {
             match (event, step.redex().view()) {
                 (Event::Allocated(l), Expr::Ref(made, first)) if made == isolation => {
-                    let is_empty = *first == Term::int(0) || decode(first) == Some(Vec::new());
+                    let is_empty = [Term::UNIT, Term::int(0)].contains(first)
+                        || decode(first) == Some(Vec::new());
                     specified.extend(is_empty.then_some(l));
                 }
                 (Event::Wrote(l), Expr::Prim(name, operands)) if specified.contains(&l) => {

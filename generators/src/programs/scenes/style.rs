@@ -61,7 +61,7 @@ impl Style {
     pub(super) fn new(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: usize) -> Self {
         // A history without forks is of interest only if a primitive runs code.
         let sequential = 3 * usize::from(vocabulary.primitives.iter().any(|it| runs_code(it)));
-        let forks = choices.weighted(&[(3, 1), (5, 2), (5, 3), (3, 4), (3, 6), (sequential, 0)]);
+        let forks = choices.weighted(&[(2, 1), (4, 2), (4, 3), (4, 4), (4, 6), (sequential, 0)]);
         let forks = forks * choices.between(1, size / 100);
         let integers = match choices.below(8) {
             0..=2 => Integers::Among(vec![0, 1]),
@@ -76,12 +76,12 @@ impl Style {
         let lengths: [&[usize]; 4] = [&[0, 1, 1, 2], &[0, 1, 2, 2], &[1, 2, 2], &[1, 2, 3]];
         let before_end = choices.one_of(lengths);
         // A revision that only joins feeds the result of each merge into the next, untouched.
-        let only_joins = forks >= 3 && choices.chance(1, 2);
+        let only_joins = forks >= 3 && choices.chance(5, 8);
         let after_join = choices.one_of([&[0][..], &[0, 0, 0, 1], &[0, 1, 2]]);
         Self {
             forks,
             eagerness: choices.one_of([5, 6, 8]),
-            centrality: choices.one_of([0, 0, 4, 8]),
+            centrality: choices.one_of([0, 4, 8]),
             passing: choices.one_of([1, 1, 4]),
             before_fork: choices.one_of([&[0, 1][..], &[0, 1, 1, 2], &[1], &[0, 0, 1]]),
             before_join: if only_joins { &[0] } else { before_end },
