@@ -26,6 +26,7 @@ mod choices;
 mod config;
 pub mod conformance;
 pub mod exhaustive;
+pub mod histories;
 mod identifiers;
 mod programs;
 pub mod samples;

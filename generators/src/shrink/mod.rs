@@ -17,6 +17,7 @@ mod state;
 use revcheck_semantics::Term;
 
 pub use case::shrink_case;
+pub(crate) use search::simpler;
 pub use search::{Judge, Judgement, Shrinkable, Shrunk, descend, minimise};
 
 /// Terms that are simpler than `term`, boldest first: fewer nodes, or as many with plainer
