@@ -18,18 +18,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod chunk;
+mod bfs;
+mod equivalence;
 mod fingerprint;
 mod graph;
-mod moves;
-mod names;
-mod pairing;
+mod hash_table;
+mod lookahead;
+mod piece_hash;
 mod pieces;
-mod roles;
-mod scout;
-mod search;
-mod seen;
-mod table;
+mod renaming_check;
+mod step_cache;
+mod successors;
+mod visited;
 
 use std::fmt;
 use std::sync::atomic::AtomicBool;
@@ -114,11 +114,11 @@ impl<'a> Explorer<'a> {
     /// Searches from the initial state of `program`.
     pub fn explore(&self, program: &Term) -> Exploration {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if self.jobs == 0 { cores() } else { self.jobs }.min(seen::SHARDS);
+        let threads = if self.jobs == 0 { cores() } else { self.jobs }.min(visited::SHARDS);
         let pool = || rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok();
         match (threads > 1).then(pool).flatten() {
-            Some(pool) => pool.install(|| search::run(self, program, true)),
-            None => search::run(self, program, false),
+            Some(pool) => pool.install(|| bfs::run(self, program, true)),
+            None => bfs::run(self, program, false),
         }
     }
 }

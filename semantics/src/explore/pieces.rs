@@ -9,7 +9,7 @@ use std::ops::Index;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::roles::{Description, Identifier, describe};
+use super::piece_hash::{Description, Identifier, describe};
 use crate::calculus::site::Offer;
 use crate::equivalence::witness;
 use crate::{Local, Rid, State};

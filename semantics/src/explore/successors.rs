@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::fingerprint::Fingerprinter;
-use super::moves::{Change, Moves, Source};
 use super::pieces::Pieces;
-use super::seen::{Place, SHARDS, Seen, locate};
+use super::step_cache::{Change, Moves, Source};
+use super::visited::{Place, SHARDS, Seen, locate};
 
 /// Aligned so that two threads never write to one cache line.
 #[derive(Default)]

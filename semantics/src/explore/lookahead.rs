@@ -4,7 +4,7 @@
 //! hours before a state grew too large. One execution that gets there shows that it cannot finish.
 
 use super::Explorer;
-use super::roles::{Identifier, describe};
+use super::piece_hash::{Identifier, describe};
 use crate::{Limit, Limits, Local, Machine, Outcome, Rid, Term};
 
 const FUEL: u64 = 250_000;

@@ -9,13 +9,13 @@ use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
-use super::chunk::Chunk;
 use super::fingerprint::Fingerprinter;
-use super::moves::{Moves, Source};
-use super::names::Names;
 use super::pieces::Pieces;
-use super::seen::{Place, Seen, Shard, locate};
-use super::{Exploration, Explorer, Final, scout};
+use super::renaming_check::Names;
+use super::step_cache::{Moves, Source};
+use super::successors::Chunk;
+use super::visited::{Place, Seen, Shard, locate};
+use super::{Exploration, Explorer, Final, lookahead};
 use crate::id::set_bits;
 use crate::{Limit, Move, Rid, State, Term};
 
@@ -85,7 +85,7 @@ impl Search<'_> {
             work += self.take_batch()?;
             if !scouted && work + self.pieces.heap_bytes() / 4 > WORK_BEFORE_SCOUTING {
                 scouted = true;
-                scout::limit_ahead(self.explorer, program).map_or(Ok(()), Err)?;
+                lookahead::limit_ahead(self.explorer, program).map_or(Ok(()), Err)?;
             }
             self.expand()?;
             self.file();

@@ -2,9 +2,9 @@
 
 use std::hint::black_box;
 
-use super::pairing::Pairing;
+use super::equivalence::Pairing;
+use super::hash_table::Table;
 use super::pieces::Pieces;
-use super::table::Table;
 
 /// States are spread by fingerprint over this many shards, each filled by one thread at a time.
 pub(super) const SHARDS: usize = 32;
