@@ -1,14 +1,18 @@
-//! Deciding ≈ between two lists of pieces.
+//! Deciding whether two states, given as lists of pieces, are renamings of each other (≈).
+//!
+//! Two pieces of one class list their identifiers in corresponding order. So pairing the pieces of
+//! two states builds a renaming without a look at any term. The pairing is greedy and may fail where
+//! a renaming exists; the general test in [`crate::equivalence`] then decides.
 
 use super::fingerprint::Fingerprinter;
-use super::pieces::{NO_CLASS, Piece, Pieces};
+use super::pieces::{NO_CLASS, Patched, Piece, Pieces};
 use crate::equivalence::equivalent;
 
 const NONE: u32 = u32::MAX;
 
-/// What is known of one identifier. All `NONE` between uses.
+/// What the bijection says of one identifier. Every field is `NONE` between comparisons.
 #[derive(Clone, Copy)]
-struct Slot {
+struct Entry {
     image: u32,
     preimage: u32,
     /// The piece on the right that it names, until that has been paired.
@@ -17,22 +21,35 @@ struct Slot {
 
 /// Scratch space for a bijection between the identifiers of two states.
 #[derive(Default)]
-pub(super) struct Pairing {
-    slots: Vec<Slot>,
+pub(super) struct Matcher {
+    /// An entry for each identifier, by slot.
+    entries: Vec<Entry>,
     /// The identifiers with an image, oldest first.
     trail: Vec<u32>,
     fingerprinter: Fingerprinter,
+    /// The left state, written out.
+    left: Vec<u32>,
 }
 
-impl Pairing {
+impl Matcher {
     /// `a ≈ b`
-    #[inline]
-    pub(super) fn equivalent(&mut self, pieces: &Pieces, a: &[u32], b: &[u32]) -> bool {
-        a.len() == b.len() && (a.iter().zip(b).all(|(a, b)| a == b) || self.renamed(pieces, a, b))
+    #[inline(always)]
+    pub(super) fn equivalent(&mut self, pieces: &Pieces, a: Patched<'_>, b: &[u32]) -> bool {
+        a.list.len() == b.len() && (a.is(b) || self.differ_by_renaming(pieces, a, b))
+    }
+
+    #[inline(never)]
+    fn differ_by_renaming(&mut self, pieces: &Pieces, a: Patched<'_>, b: &[u32]) -> bool {
+        let mut left = std::mem::take(&mut self.left);
+        left.clear();
+        a.append_to(&mut left);
+        let found = self.finds_renaming(pieces, &left, b);
+        self.left = left;
+        found
     }
 
     /// Tries the cheap ways first. Only the last is sure to find a renaming if there is one.
-    fn renamed(&mut self, pieces: &Pieces, a: &[u32], b: &[u32]) -> bool {
+    fn finds_renaming(&mut self, pieces: &Pieces, a: &[u32], b: &[u32]) -> bool {
         if self.pair_all(pieces, a, b, |_, _| true) {
             return true;
         }
@@ -43,7 +60,7 @@ impl Pairing {
                 || equivalent(&pieces.state(a), &pieces.state(b)))
     }
 
-    /// Pairs each piece with the first that fits, among those at places that `alike` allows.
+    /// Pairs each piece with the first that fits, among those at positions that `alike` allows.
     /// Success is a renaming of `a` to `b`; failure shows nothing.
     fn pair_all(
         &mut self,
@@ -52,21 +69,21 @@ impl Pairing {
         b: &[u32],
         alike: impl Fn(usize, usize) -> bool,
     ) -> bool {
-        self.slots.resize(pieces.slots(), Slot { image: NONE, preimage: NONE, unpaired: NONE });
-        b.iter().for_each(|&piece| self.slots[pieces[piece].slot() as usize].unpaired = piece);
+        self.entries.resize(pieces.slots(), Entry { image: NONE, preimage: NONE, unpaired: NONE });
+        b.iter().for_each(|&piece| self.entries[pieces[piece].slot() as usize].unpaired = piece);
         let paired = a.iter().enumerate().all(|(at, &piece)| {
             let piece = &pieces[piece];
-            match self.slots[piece.slot() as usize].image {
+            match self.entries[piece.slot() as usize].image {
                 NONE => (at..b.len())
                     .chain((0..at).rev())
                     .any(|other_at| alike(at, other_at) && self.pair(piece, &pieces[b[other_at]])),
                 image => {
-                    let other = self.slots[image as usize].unpaired;
+                    let other = self.entries[image as usize].unpaired;
                     other != NONE && self.pair(piece, &pieces[other])
                 }
             }
         });
-        b.iter().for_each(|&piece| self.slots[pieces[piece].slot() as usize].unpaired = NONE);
+        b.iter().for_each(|&piece| self.entries[pieces[piece].slot() as usize].unpaired = NONE);
         self.undo(0);
         paired
     }
@@ -76,31 +93,31 @@ impl Pairing {
     fn pair(&mut self, piece: &Piece, other: &Piece) -> bool {
         if piece.class != other.class
             || piece.class == NO_CLASS
-            || self.slots[other.slot() as usize].unpaired == NONE
+            || self.entries[other.slot() as usize].unpaired == NONE
         {
             return false;
         }
         let mark = self.trail.len();
         for (from, to) in piece.mentions.iter().zip(&other.mentions) {
             let (from, to) = (from.slot, to.slot);
-            let image = self.slots[from as usize].image;
-            if image == NONE && self.slots[to as usize].preimage == NONE {
-                self.slots[from as usize].image = to;
-                self.slots[to as usize].preimage = from;
+            let image = self.entries[from as usize].image;
+            if image == NONE && self.entries[to as usize].preimage == NONE {
+                self.entries[from as usize].image = to;
+                self.entries[to as usize].preimage = from;
                 self.trail.push(from);
             } else if image != to {
                 self.undo(mark);
                 return false;
             }
         }
-        self.slots[other.slot() as usize].unpaired = NONE;
+        self.entries[other.slot() as usize].unpaired = NONE;
         true
     }
 
     fn undo(&mut self, mark: usize) {
         for from in self.trail.drain(mark..) {
-            let to = std::mem::replace(&mut self.slots[from as usize].image, NONE);
-            self.slots[to as usize].preimage = NONE;
+            let to = std::mem::replace(&mut self.entries[from as usize].image, NONE);
+            self.entries[to as usize].preimage = NONE;
         }
     }
 }

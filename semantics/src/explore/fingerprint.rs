@@ -1,16 +1,76 @@
-//! A hash of a list of pieces that no renaming changes. It only says where to look for a state.
+//! The fingerprint of a state: a hash that is the same for all its renamings.
 //!
-//! An identifier's colour is the sum of its roles in all pieces. If that tells all revisions apart,
-//! the fingerprint sums the squares of the colours, which takes little to update when one piece
-//! changes. If not, colours are refined until they tell no more revisions apart.
+//! Each piece gives each of its identifiers a role, which is a hash of how the piece uses it. The
+//! *colour* of an identifier in a state is the sum of its roles in all the pieces. The fingerprint
+//! is made from the shapes of the pieces and the squares of the colours. The squares tell a state in
+//! which two pieces share an identifier from one in which each has its own.
+//!
+//! If two revisions have the same colour, the state may be symmetric, and too many states that are
+//! not equivalent would share a fingerprint. The colours are then refined: each is mixed with those
+//! of its neighbours, until a round tells no more revisions apart.
+//!
+//! Most steps change one piece. A [`Difference`] then gives the fingerprint of the successor from
+//! the colours of its parent, in a few multiplications.
+
+use smallvec::SmallVec;
 
 use super::pieces::{Piece, Pieces};
 use crate::equivalence::shape::mix;
 
-/// Each round sees one revision further along a chain of like ones.
+/// Each round of refinement sees one revision further along a chain of similar revisions.
 const MOST_ROUNDS: usize = 12;
 
-/// Makes fingerprints, the faster the more each state is like the one before.
+/// The colours of revisions are compared in groups of this many, without a branch.
+const GROUP: usize = 8;
+
+/// What replacing one piece by another does to the colours, in whatever state it happens.
+///
+/// If each colour `c` rises by `d`, the sum of their squares rises by `Σ d² + 2 Σ c d`. Only the
+/// second term depends on the state.
+pub(super) struct Difference {
+    /// `Σ d²`, plus the rise in the piece's shape.
+    constant: u64,
+    /// Each slot with its `d`, in groups of four that are padded with zeros. The slot of the
+    /// revision itself comes first.
+    rises: Box<[[(u32, i32); 4]]>,
+}
+
+impl Difference {
+    /// Pieces with more mentions than this get no difference, which would double their memory.
+    const MOST_MENTIONS: usize = 16;
+
+    /// The difference between two pieces of one revision, unless it would be large or would change
+    /// the colour of another revision.
+    pub(super) fn between(pieces: &Pieces, old: u32, new: u32) -> Option<Self> {
+        let is_plain = |piece| {
+            pieces[piece].mentions.len() <= Self::MOST_MENTIONS
+                && pieces.mentions_only_itself(piece)
+        };
+        if !is_plain(old) || !is_plain(new) {
+            return None;
+        }
+        let (old, new) = (&pieces[old], &pieces[new]);
+        let mut rises: SmallVec<[(u32, i32); 8]> =
+            new.mentions.iter().map(|mention| (mention.slot, mention.role as i32)).collect();
+        for mention in &old.mentions {
+            match rises.iter_mut().find(|(slot, _)| *slot == mention.slot) {
+                Some((_, rise)) => *rise -= mention.role as i32,
+                None => rises.push((mention.slot, -(mention.role as i32))),
+            }
+        }
+        let squares = rises.iter().map(|&(_, rise)| i64::from(rise).pow(2) as u64);
+        let constant = squares.fold(new.shape.wrapping_sub(old.shape), u64::wrapping_add);
+        rises.resize(rises.len().next_multiple_of(4), (0, 0));
+        Some(Self { constant, rises: rises.as_chunks().0.into() })
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        size_of_val(&*self.rises)
+    }
+}
+
+/// Makes fingerprints. It keeps the colours of one state, and moves to another in time that depends
+/// on how many of their pieces differ.
 #[derive(Default)]
 pub(super) struct Fingerprinter {
     /// The current state's pieces, and the slots of their own identifiers.
@@ -20,6 +80,10 @@ pub(super) struct Fingerprinter {
     identifiers: Vec<u64>,
     /// The sum of their squares, and of its pieces' shapes.
     sum: u64,
+    /// The lower halves of its revisions' colours, padded to whole groups.
+    halves: Vec<[u32; GROUP]>,
+    /// Whether those all differ, so that the fingerprint needs no refinement.
+    all_distinct: bool,
     /// Scratch space: the colours of revisions, and of identifiers in later rounds.
     colours: Vec<u64>,
     sorted: Vec<u64>,
@@ -27,21 +91,30 @@ pub(super) struct Fingerprinter {
 }
 
 impl Fingerprinter {
+    /// The fingerprint of `state`, which becomes the current one.
     pub(super) fn of(&mut self, pieces: &Pieces, state: &[u32]) -> u64 {
         self.move_to(pieces, state);
-        self.current(pieces)
+        let refined = if self.all_distinct { 0 } else { self.stabilise(pieces) };
+        mix(self.sum, refined)
     }
 
-    /// The fingerprint that the current state would have if one revision were another piece.
-    #[inline]
-    pub(super) fn with_piece(&mut self, pieces: &Pieces, at: usize, piece: u32) -> u64 {
-        let (old, sum) = (self.state[at], self.sum);
-        self.replace(pieces, at, piece);
-        let fingerprint = self.current(pieces);
-        self.replace(pieces, at, old);
-        // Restoring the sum spares working it out.
-        self.sum = sum;
-        fingerprint
+    /// The fingerprint of the current state after `difference` in its piece at `at`, or `None` if
+    /// that might need refinement.
+    #[inline(always)]
+    pub(super) fn after(&self, at: usize, difference: &Difference) -> Option<u64> {
+        let own = self.halves.as_flattened()[at].wrapping_add_signed(difference.rises[0][0].1);
+        let is_taken = |group: &[u32; GROUP]| group.iter().fold(false, |any, &c| any | (c == own));
+        if !self.all_distinct || self.halves.iter().any(is_taken) {
+            return None;
+        }
+        let mut products = 0_u64;
+        for group in &difference.rises {
+            for &(slot, rise) in group {
+                let product = self.identifiers[slot as usize].wrapping_mul(i64::from(rise) as u64);
+                products = products.wrapping_add(product);
+            }
+        }
+        Some(mix(self.sum.wrapping_add(difference.constant).wrapping_add(products << 1), 0))
     }
 
     /// A colour for each piece, as fine as refinement makes it. Any renaming keeps the colours.
@@ -70,6 +143,7 @@ impl Fingerprinter {
             }
             self.owners[at] = pieces[piece].slot();
         }
+        self.compare_revisions();
     }
 
     #[inline(always)]
@@ -80,30 +154,24 @@ impl Fingerprinter {
             .wrapping_add(count::<true>(&mut self.identifiers, &pieces[piece]));
     }
 
-    #[inline(always)]
-    fn current(&mut self, pieces: &Pieces) -> u64 {
-        let refined = if self.all_distinct() { 0 } else { self.stabilise(pieces) };
-        mix(self.sum, refined)
-    }
-
-    /// Whether no two revisions have one colour. Few are compared without a branch.
+    /// Brings `halves` and `all_distinct` up to date.
     #[inline]
-    fn all_distinct(&mut self) -> bool {
-        const FEW: usize = 8;
-        if self.state.len() > FEW {
-            self.first_colours();
-            return self.distinct() == self.state.len();
+    fn compare_revisions(&mut self) {
+        let len = self.owners.len();
+        // The padding depends only on the length, so it treats all renamings of a state alike.
+        self.halves.clear();
+        self.halves.resize(len.div_ceil(GROUP), std::array::from_fn(|at| at as u32));
+        for (half, &own) in self.halves.as_flattened_mut().iter_mut().zip(&self.owners) {
+            *half = self.identifiers[own as usize] as u32;
         }
-        let colours: [u64; FEW] = std::array::from_fn(|at| {
-            self.owners.get(at).map_or(at as u64, |&own| self.identifiers[own as usize])
-        });
-        let mut repeats = false;
-        for at in 0..FEW {
-            for earlier in 0..at {
-                repeats |= colours[at] == colours[earlier];
-            }
-        }
-        !repeats
+        self.all_distinct = if let [group] = self.halves[..] {
+            let pairs = (0..GROUP).flat_map(|at| (0..at).map(move |earlier| (at, earlier)));
+            !pairs.fold(false, |any, (a, b)| any | (group[a] == group[b]))
+        } else {
+            self.colours.clear();
+            self.colours.extend(self.halves.as_flattened()[..len].iter().map(|&c| u64::from(c)));
+            self.distinct() == len
+        };
     }
 
     #[inline]

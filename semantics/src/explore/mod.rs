@@ -19,6 +19,7 @@
 //! ```
 
 mod bfs;
+mod deduplicate;
 mod equivalence;
 mod fingerprint;
 mod graph;
@@ -117,8 +118,8 @@ impl<'a> Explorer<'a> {
         let threads = if self.jobs == 0 { cores() } else { self.jobs }.min(visited::SHARDS);
         let pool = || rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok();
         match (threads > 1).then(pool).flatten() {
-            Some(pool) => pool.install(|| bfs::run(self, program, true)),
-            None => bfs::run(self, program, false),
+            Some(pool) => pool.install(|| bfs::run(self, program, threads)),
+            None => bfs::run(self, program, 1),
         }
     }
 }

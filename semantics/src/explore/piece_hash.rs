@@ -47,7 +47,8 @@ pub(super) fn describe(r: Rid, local: &Local) -> Description {
     let revisions = numbering.revisions.ids().iter().map(|&r| Identifier::Revision(r));
     let locations = numbering.locations.ids().iter().map(|&l| Identifier::Location(l));
     let all = revisions.zip(of_revisions).chain(locations.zip(of_locations));
-    let role = |(id, &sum)| (id, mix(mix(shape, roles.name(id)), sum) as u32 | 1);
+    // A role has 31 bits, so that the difference of two fits in an `i32`.
+    let role = |(id, &sum)| (id, mix(mix(shape, roles.name(id)), sum) as u32 >> 1 | 1);
     Description { shape, roles: all.map(role).collect() }
 }
 

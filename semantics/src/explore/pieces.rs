@@ -49,6 +49,35 @@ pub(super) struct Mention {
     pub(super) role: u32,
 }
 
+/// A state, given as a list of pieces in which the position `at` holds `piece` instead.
+#[derive(Clone, Copy)]
+pub(super) struct Patched<'l> {
+    pub(super) list: &'l [u32],
+    /// It lies within the list, unless that is empty.
+    pub(super) at: usize,
+    pub(super) piece: u32,
+}
+
+impl Patched<'_> {
+    /// Whether it has exactly the pieces `other`, which must be as many.
+    #[inline(always)]
+    pub(super) fn is(self, other: &[u32]) -> bool {
+        let Some(&replaced) = self.list.get(self.at) else { return true };
+        let differences: u32 = self.list.iter().zip(other).map(|(a, b)| u32::from(a != b)).sum();
+        (other[self.at] == self.piece) & (differences == u32::from(replaced != self.piece))
+    }
+
+    #[inline(always)]
+    pub(super) fn append_to(self, words: &mut Vec<u32>) {
+        let at = words.len() + self.at;
+        words.extend_from_slice(self.list);
+        if let Some(word) = words.get_mut(at) {
+            *word = self.piece;
+        }
+    }
+}
+
+/// Every piece met so far. Indexing by a piece's number gives the piece.
 #[derive(Default)]
 pub(super) struct Pieces {
     pieces: Vec<Piece>,
@@ -122,6 +151,12 @@ impl Pieces {
             self.identifiers.push(id);
             self.identifiers.len() as u32 - 1
         })
+    }
+
+    /// Whether `piece` mentions no revision but its own.
+    pub(super) fn mentions_only_itself(&self, piece: u32) -> bool {
+        let mut others = self[piece].mentions[1..].iter();
+        others.all(|other| matches!(self.identifiers[other.slot as usize], Identifier::Location(_)))
     }
 
     /// The number of distinct identifiers in all pieces.

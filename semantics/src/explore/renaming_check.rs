@@ -1,6 +1,8 @@
-//! A test of what the search assumes: that rules ignore how identifiers are named.
+//! A check of the one thing that the search assumes: that rules ignore how identifiers are named.
 //!
-//! If they do not, one state cannot stand for its class, and the search may miss a final state.
+//! The search expands one state of each class under ≈. If a rule behaved differently after a
+//! renaming, that state could not stand for the others, and the search might miss a final state. So
+//! under changed rules, each step that is worked out is repeated in a renamed copy of its state.
 
 use crate::{Lid, Renaming, Rid, Semantics, Start, State, Step};
 
@@ -9,22 +11,24 @@ use crate::{Lid, Renaming, Rid, Semantics, Start, State, Step};
 const NODES_AT_FIRST: isize = 1 << 22;
 const NODES_A_STEP: isize = 1 << 5;
 
-pub(super) struct Names {
+pub(super) struct RenamingCheck {
+    /// How many nodes the test may still copy.
     credit: isize,
-    pub(super) matter: bool,
+    /// Whether some rule was seen to depend on names.
+    pub(super) failed: bool,
 }
 
-impl Names {
+impl RenamingCheck {
     pub(super) fn new() -> Self {
-        Self { credit: NODES_AT_FIRST, matter: false }
+        Self { credit: NODES_AT_FIRST, failed: false }
     }
 
     /// Tests the steps of `r`, unless the rules are the standard ones.
     pub(super) fn test(&mut self, semantics: &Semantics, state: &State, r: Rid) {
         self.credit = self.credit.saturating_add(NODES_A_STEP);
-        if !self.matter && self.credit > 0 && r != Rid::SHARED && !semantics.is_standard() {
+        if !self.failed && self.credit > 0 && r != Rid::SHARED && !semantics.is_standard() {
             self.credit = self.credit.saturating_sub_unsigned(Start::State(state.clone()).size());
-            self.matter = steps_otherwise_when_renamed(semantics, state, r);
+            self.failed = steps_otherwise_when_renamed(semantics, state, r);
         }
     }
 }

@@ -1,121 +1,166 @@
-//! A run of states from the queue, and their successors: one thread's task.
+//! Listing the successors of a chunk of states, which is one thread's task.
+//!
+//! No rule runs here: the steps come from the [`StepCache`]. Most successors differ from their
+//! parent in one piece, and most turn out to have been visited. So a successor is not written out.
+//! It is noted as its parent's list of pieces together with the one piece that replaces another.
 
+use std::hint::black_box;
 use std::ops::Range;
 
 use super::fingerprint::Fingerprinter;
-use super::pieces::Pieces;
-use super::step_cache::{Change, Moves, Source};
-use super::visited::{Place, SHARDS, Seen, locate};
+use super::pieces::{Patched, Pieces};
+use super::step_cache::{Change, Source, StepCache};
+use super::visited::{Address, Key, Visited};
 
-/// Aligned so that two threads never write to one cache line.
+/// Consecutive states of a batch, and their successors in the order of a plain search.
+///
+/// It is aligned so that two threads never write to one cache line.
 #[derive(Default)]
 #[repr(align(128))]
 pub(super) struct Chunk {
-    /// The states of the batch that have yet to be expanded.
+    /// The states that have yet to be expanded, as indices into the batch.
     pub(super) todo: Range<u32>,
-    /// Those of them in which some piece's moves are unknown.
-    pub(super) blocked: Vec<u32>,
-    /// Those without a step.
+    /// Those of them that hold a piece whose steps are not in the cache.
+    pub(super) uncached: Vec<u32>,
+    /// The states without a step.
     pub(super) finals: Vec<u32>,
-    /// How many successors there are.
-    pub(super) count: u32,
-    /// The successors by shard, each as its hash, rank, parent and length, and then its pieces.
-    outboxes: [Vec<u32>; SHARDS],
-    /// A bit for each outbox in use.
-    pub(super) addressees: u32,
-    /// One stays at the state being expanded, and one serves the steps that change it most.
-    fingerprinter: Fingerprinter,
-    spare: Fingerprinter,
-    next: Vec<u32>,
+    pub(super) successors: Vec<Successor>,
+    /// The lists of pieces that the successors refer to, end to end. Each begins with its length,
+    /// and with the index in the batch of the state that was expanded.
+    lists: Vec<u32>,
+    /// It stays at the state that is being expanded.
+    at_parent: Fingerprinter,
+    /// It moves to each successor whose fingerprint does not follow from its parent's.
+    at_successor: Fingerprinter,
+    scratch: Vec<u32>,
 }
 
-/// A successor on its way to a shard.
-pub(super) struct Successor<'c> {
-    pub(super) hash: u32,
-    /// Its place among the chunk's successors.
-    pub(super) rank: u32,
-    /// Its parent's index in the batch.
-    pub(super) parent: u32,
-    pub(super) pieces: &'c [u32],
+/// A successor that has yet to be looked up among the visited states.
+#[derive(Clone, Copy)]
+pub(super) struct Successor {
+    pub(super) key: Key,
+    /// Where its list begins in [`Chunk::lists`].
+    list: u32,
+    /// The position in that list that holds `piece` instead.
+    at: u32,
+    piece: u32,
 }
 
 impl Chunk {
     pub(super) fn reset(&mut self, todo: Range<u32>) {
-        (self.todo, self.count, self.addressees) = (todo, 0, 0);
+        self.todo = todo;
         self.finals.clear();
-        self.outboxes.iter_mut().for_each(Vec::clear);
+        self.successors.clear();
+        self.lists.clear();
     }
 
-    /// Expands states in order as far as the moves are known, and lists all that are held up.
-    pub(super) fn advance(&mut self, batch: &[Place], seen: &Seen, pieces: &Pieces, moves: &Moves) {
-        self.blocked.clear();
-        let mut known: Vec<&[Change]> = Vec::new();
+    /// Expands states in order until the cache lacks a step, and then lists all the remaining
+    /// states for which it lacks one.
+    pub(super) fn expand(
+        &mut self,
+        batch: &[Address],
+        visited: &Visited,
+        pieces: &Pieces,
+        cache: &StepCache,
+    ) {
+        self.uncached.clear();
+        // Reading all the states in a short loop lets their cache misses overlap.
+        let lengths = self.todo.clone().map(|index| visited.get(batch[index as usize]).len());
+        black_box(lengths.sum::<usize>());
         for index in self.todo.clone() {
-            let source = Source { index, pieces: seen.get(batch[index as usize]) };
-            known.clear();
-            known.extend(source.pieces.iter().map_while(|&piece| moves.get(pieces, piece, source)));
-            if known.len() < source.pieces.len() {
-                self.blocked.push(index);
-            } else if self.blocked.is_empty() {
-                let before = self.count;
-                self.fingerprinter.move_to(pieces, source.pieces);
-                for (at, changes) in known.iter().enumerate() {
-                    changes.iter().for_each(|change| self.send(pieces, source, at, change));
-                }
-                self.finals.extend((self.count == before).then_some(index));
-                self.todo.start += 1;
+            let source = Source { index, pieces: visited.get(batch[index as usize]) };
+            let is_cached = if self.uncached.is_empty() {
+                self.expand_state(source, pieces, cache)
+            } else {
+                source.pieces.iter().all(|&piece| cache.get(pieces, piece, source).is_some())
+            };
+            if !is_cached {
+                self.uncached.push(index);
             }
         }
     }
 
-    /// Sends off the state that the piece at `at` makes of `source` by `change`.
+    /// Adds all the successors of `source`, or adds none and returns false if the cache lacks one.
     #[inline]
-    fn send(&mut self, pieces: &Pieces, source: Source<'_>, at: usize, change: &Change) {
-        if let Change::Own(piece) = *change {
-            let fingerprint = self.fingerprinter.with_piece(pieces, at, piece);
-            self.post(fingerprint, source.index, source.pieces)[at] = piece;
-            return;
+    fn expand_state(&mut self, source: Source<'_>, pieces: &Pieces, cache: &StepCache) -> bool {
+        let before = self.successors.len();
+        let list = self.add_list(source.index, source.pieces);
+        self.at_parent.move_to(pieces, source.pieces);
+        for (at, &piece) in source.pieces.iter().enumerate() {
+            let Some(changes) = cache.get(pieces, piece, source) else {
+                self.successors.truncate(before);
+                self.lists.truncate(list as usize);
+                return false;
+            };
+            for change in changes {
+                if let Change::Own(piece, Some(difference)) = change
+                    && let Some(fingerprint) = self.at_parent.after(at, difference)
+                {
+                    let key = Key::of(fingerprint);
+                    self.successors.push(Successor { key, list, at: at as u32, piece: *piece });
+                } else {
+                    self.add_successor(source, (list, at), change, pieces);
+                }
+            }
         }
-        let mut next = std::mem::take(&mut self.next);
+        if self.successors.len() == before {
+            self.finals.push(source.index);
+        }
+        self.todo.start += 1;
+        true
+    }
+
+    /// Adds the state that the piece at `at` makes of `source` by any kind of change. The pieces of
+    /// `source` are at `list`.
+    #[inline(never)]
+    fn add_successor(
+        &mut self,
+        source: Source<'_>,
+        (list, at): (u32, usize),
+        change: &Change,
+        pieces: &Pieces,
+    ) {
+        let mut next = std::mem::take(&mut self.scratch);
         next.clear();
-        if let Change::Several(updates) = change {
-            next.extend_from_slice(source.pieces);
-            for &(r, piece) in updates {
-                match (pieces.position(&next, r), piece) {
-                    (Ok(at), Some(piece)) => next[at] = piece,
-                    (Err(at), Some(piece)) => next.insert(at, piece),
-                    (Ok(at), None) => _ = next.remove(at),
-                    (Err(_), None) => {}
+        next.extend_from_slice(source.pieces);
+        match change {
+            Change::Own(piece, _) => next[at] = *piece,
+            Change::Several(updates) => {
+                for &(r, piece) in updates {
+                    match (pieces.position(&next, r), piece) {
+                        (Ok(at), Some(piece)) => next[at] = piece,
+                        (Err(at), Some(piece)) => next.insert(at, piece),
+                        (Ok(at), None) => _ = next.remove(at),
+                        (Err(_), None) => {}
+                    }
                 }
             }
+            Change::Collapse => next.clear(),
         }
-        let fingerprint = self.spare.of(pieces, &next);
-        self.post(fingerprint, source.index, &next);
-        self.next = next;
+        let (list, at) = match change {
+            Change::Own(..) => (list, at),
+            _ => (self.add_list(source.index, &next), 0),
+        };
+        let key = Key::of(self.at_successor.of(pieces, &next));
+        let piece = next.get(at).copied().unwrap_or_default();
+        self.successors.push(Successor { key, list, at: at as u32, piece });
+        self.scratch = next;
     }
 
-    /// Adds a successor to its outbox, and returns the copy of its pieces there.
     #[inline]
-    fn post(&mut self, fingerprint: u64, parent: u32, pieces: &[u32]) -> &mut [u32] {
-        let (shard, hash) = locate(fingerprint);
-        let outbox = &mut self.outboxes[shard];
-        outbox.extend([hash, self.count, parent, pieces.len() as u32]);
-        let start = outbox.len();
-        outbox.extend_from_slice(pieces);
-        self.addressees |= 1 << shard;
-        self.count += 1;
-        &mut outbox[start..]
+    fn add_list(&mut self, parent: u32, pieces: &[u32]) -> u32 {
+        let start = self.lists.len() as u32;
+        self.lists.extend([pieces.len() as u32, parent]);
+        self.lists.extend_from_slice(pieces);
+        start
     }
 
-    /// The successors that belong in `shard`, in order.
-    #[inline]
-    pub(super) fn successors(&self, shard: usize) -> impl Iterator<Item = Successor<'_>> {
-        let mut words = &self.outboxes[shard][..];
-        std::iter::from_fn(move || {
-            let (&[hash, rank, parent, len], rest) = words.split_first_chunk()?;
-            let (pieces, rest) = rest.split_at(len as usize);
-            words = rest;
-            Some(Successor { hash, rank, parent, pieces })
-        })
+    /// The pieces of one of this chunk's successors, and the index of its parent in the batch.
+    #[inline(always)]
+    pub(super) fn get(&self, successor: &Successor) -> (Patched<'_>, u32) {
+        let Successor { list, at, piece, .. } = *successor;
+        let (&[len, parent], rest) =
+            self.lists[list as usize..].split_first_chunk().expect("a list has a header");
+        (Patched { list: &rest[..len as usize], at: at as usize, piece }, parent)
     }
 }

@@ -1,25 +1,40 @@
-//! The states found so far: one member of each class, with the state that it was reached from.
+//! The set of visited states: one member of each class under ≈, with the state that first led to it.
+//!
+//! The set is split by fingerprint into shards, so that several threads can add to it without locks.
+//! A fingerprint only says where to look. A state counts as visited when a stored state has the same
+//! pieces, or when [`Matcher`] finds a renaming between the two.
 
-use std::hint::black_box;
+use super::equivalence::Matcher;
+use super::hash_table::HashTable;
+use super::pieces::{Patched, Pieces};
 
-use super::equivalence::Pairing;
-use super::hash_table::Table;
-use super::pieces::Pieces;
-
-/// States are spread by fingerprint over this many shards, each filled by one thread at a time.
 pub(super) const SHARDS: usize = 32;
 
 /// A shard's states lie in pages of this many words, so that growing never copies them.
 const PAGE: usize = 1 << 13;
 
-/// Where a state is stored, and how many revisions it has.
+/// The part of a fingerprint that says where to look for a state.
+#[derive(Clone, Copy)]
+pub(super) struct Key {
+    pub(super) shard: u32,
+    pub(super) hash: u32,
+}
+
+impl Key {
+    #[inline]
+    pub(super) fn of(fingerprint: u64) -> Self {
+        Self { shard: (fingerprint >> 32) as u32 % SHARDS as u32, hash: fingerprint as u32 }
+    }
+}
+
+/// Where a state is stored, and how many pieces it has.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Place {
+pub(super) struct Address {
     offset: u32,
     len_and_shard: u32,
 }
 
-impl Place {
+impl Address {
     #[inline]
     fn new(shard: usize, offset: u32, len: usize) -> Self {
         Self { offset, len_and_shard: (len * SHARDS + shard) as u32 }
@@ -36,93 +51,94 @@ impl Place {
     }
 }
 
-pub(super) struct Seen {
+pub(super) struct Visited {
     pub(super) shards: Vec<Shard>,
 }
 
-/// Aligned so that two threads never write to one cache line.
+/// It is aligned so that two threads never write to one cache line.
 #[derive(Default)]
 #[repr(align(128))]
 pub(super) struct Shard {
-    number: usize,
-    table: Table,
-    /// Each state is its parent's offset, its own length with its parent's shard, and its pieces.
+    table: HashTable,
+    /// Each state is stored as a header of two words and then its pieces. The header has the form of
+    /// an [`Address`], with the offset and shard of the parent but the length of the state itself.
     pages: Vec<Vec<u32>>,
-    pairing: Pairing,
-    /// The states added by the current batch, each with its rank among the batch's successors.
-    pub(super) added: Vec<(u32, Place)>,
 }
 
-/// The shard of a state with this fingerprint, and its hash there.
-#[inline]
-pub(super) fn locate(fingerprint: u64) -> (usize, u32) {
-    ((fingerprint >> 32) as usize % SHARDS, fingerprint as u32)
-}
-
-#[inline]
-fn record(pages: &[Vec<u32>], offset: u32) -> (Place, &[u32]) {
+/// The header and the pieces of the state at `offset`.
+#[inline(always)]
+fn record(pages: &[Vec<u32>], offset: u32) -> (Address, &[u32]) {
     let words = &pages[offset as usize / PAGE][offset as usize % PAGE..];
-    let header = Place { offset: words[0], len_and_shard: words[1] };
+    let header = Address { offset: words[0], len_and_shard: words[1] };
     (header, &words[2..2 + header.len()])
 }
 
 impl Shard {
-    /// Brings into the cache what inserting states with these hashes will read.
-    #[inline]
-    pub(super) fn prepare(&self, hashes: impl Iterator<Item = u32>) {
-        let first_word = |hash| {
-            let offset = self.table.peek(hash) as usize;
-            self.pages.get(offset / PAGE).map_or(0, |page| page[offset % PAGE])
-        };
-        black_box(hashes.map(first_word).fold(0, u32::wrapping_add));
+    /// Reads the part of the table where a search for `hash` begins, to bring it into the cache.
+    #[inline(always)]
+    pub(super) fn touch_table(&self, hash: u32) -> u64 {
+        self.table.touch(hash)
     }
 
-    /// Stores `state`, unless an equivalent one is here.
-    #[inline]
-    pub(super) fn insert(
-        &mut self,
-        pieces: &Pieces,
+    /// Reads the state that a search for `hash` would most likely try, to bring it into the cache.
+    #[inline(always)]
+    pub(super) fn touch_state(&self, hash: u32) -> u32 {
+        let offset = self.table.guess(hash) as usize;
+        let Some(page) = self.pages.get(offset / PAGE) else { return 0 };
+        let word = |at| page.get(offset % PAGE + at).copied().unwrap_or(0);
+        word(0) ^ word(8)
+    }
+
+    /// Whether a stored state is equivalent to `state`, whose hash is `hash`.
+    #[inline(always)]
+    pub(super) fn contains(
+        &self,
         hash: u32,
-        state: &[u32],
-        parent: Place,
-    ) -> Option<Place> {
-        let Self { table, pages, pairing, .. } = self;
-        let same = |offset| pairing.equivalent(pieces, state, record(pages, offset).1);
-        if table.contains(hash, same) {
-            return None;
-        }
-        if pages.last().is_none_or(|page| page.len() + 2 + state.len() > PAGE) {
+        state: Patched<'_>,
+        pieces: &Pieces,
+        matcher: &mut Matcher,
+    ) -> bool {
+        self.table.contains(hash, |offset| {
+            matcher.equivalent(pieces, state, record(&self.pages, offset).1)
+        })
+    }
+
+    /// Stores a state that the shard does not contain.
+    #[inline]
+    pub(super) fn insert(&mut self, key: Key, state: Patched<'_>, parent: Address) -> Address {
+        let (pages, len) = (&mut self.pages, state.list.len());
+        if pages.last().is_none_or(|page| page.len() + 2 + len > PAGE) {
             // The first page grows as it is filled, since most searches are small.
             pages.push(Vec::with_capacity(if pages.is_empty() { 0 } else { PAGE }));
         }
         let last = pages.len() - 1;
         let offset = (last * PAGE + pages[last].len()) as u32;
-        let header = Place::new(parent.shard(), parent.offset, state.len());
+        let header = Address::new(parent.shard(), parent.offset, len);
         pages[last].extend([header.offset, header.len_and_shard]);
-        pages[last].extend_from_slice(state);
-        table.insert(hash, offset);
-        Some(Place::new(self.number, offset, state.len()))
+        state.append_to(&mut pages[last]);
+        self.table.insert(key.hash, offset);
+        Address::new(key.shard as usize, offset, len)
     }
 }
 
-impl Seen {
-    /// Offsets are 32 bits, which leaves this much room to spare for one shard being the fullest.
+impl Visited {
+    /// Offsets are 32 bits. This bound leaves room for one shard to be fuller than the others.
     pub(super) const MOST_BYTES: u64 = 256 << 30;
 
     pub(super) fn new() -> Self {
-        Self { shards: (0..SHARDS).map(|number| Shard { number, ..Shard::default() }).collect() }
+        Self { shards: (0..SHARDS).map(|_| Shard::default()).collect() }
     }
 
     /// The pieces of a state.
     #[inline]
-    pub(super) fn get(&self, place: Place) -> &[u32] {
-        record(&self.shards[place.shard()].pages, place.offset).1
+    pub(super) fn get(&self, address: Address) -> &[u32] {
+        record(&self.shards[address.shard()].pages, address.offset).1
     }
 
     /// The state from which this one was first reached.
-    pub(super) fn parent(&self, place: Place) -> Place {
-        let (header, _) = record(&self.shards[place.shard()].pages, place.offset);
-        Place::new(header.shard(), header.offset, self.get(header).len())
+    pub(super) fn parent(&self, address: Address) -> Address {
+        let (header, _) = record(&self.shards[address.shard()].pages, address.offset);
+        Address::new(header.shard(), header.offset, self.get(header).len())
     }
 
     pub(super) fn bytes(&self) -> usize {
