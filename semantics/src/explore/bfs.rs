@@ -205,12 +205,12 @@ impl Search<'_> {
             });
             let (first, others) = deduplicators.split_at_mut(1);
             others.iter_mut().for_each(|other| first[0].new.append(&mut other.new));
-            // Each thread's part is in order already, so this sort only merges them.
-            first[0].new.sort_by_key(|&(position, _)| position);
         } else {
             deduplicators[0].run((0, &mut visited.shards), chunks, batch, pieces);
         }
         let new = &mut deduplicators[0].new;
+        // Each thread's part is nearly in order, so this sort does little more than merge them.
+        new.sort_by_key(|&(position, _)| position);
         found.states += new.len();
         self.queue.extend(new.drain(..).map(|(_, address)| address));
         found.steps += chunks.iter().map(|chunk| chunk.successors.len() as u64).sum::<u64>();

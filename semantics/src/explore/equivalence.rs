@@ -5,7 +5,7 @@
 //! a renaming exists; the general test in [`crate::equivalence`] then decides.
 
 use super::fingerprint::Fingerprinter;
-use super::pieces::{NO_CLASS, Patched, Piece, Pieces};
+use super::pieces::{NO_CLASS, Piece, Pieces};
 use crate::equivalence::equivalent;
 
 const NONE: u32 = u32::MAX;
@@ -27,25 +27,12 @@ pub(super) struct Matcher {
     /// The identifiers with an image, oldest first.
     trail: Vec<u32>,
     fingerprinter: Fingerprinter,
-    /// The left state, written out.
-    left: Vec<u32>,
 }
 
 impl Matcher {
     /// `a ≈ b`
-    #[inline(always)]
-    pub(super) fn equivalent(&mut self, pieces: &Pieces, a: Patched<'_>, b: &[u32]) -> bool {
-        a.list.len() == b.len() && (a.is(b) || self.differ_by_renaming(pieces, a, b))
-    }
-
-    #[inline(never)]
-    fn differ_by_renaming(&mut self, pieces: &Pieces, a: Patched<'_>, b: &[u32]) -> bool {
-        let mut left = std::mem::take(&mut self.left);
-        left.clear();
-        a.append_to(&mut left);
-        let found = self.finds_renaming(pieces, &left, b);
-        self.left = left;
-        found
+    pub(super) fn equivalent(&mut self, pieces: &Pieces, a: &[u32], b: &[u32]) -> bool {
+        a.len() == b.len() && (a.iter().eq(b) || self.finds_renaming(pieces, a, b))
     }
 
     /// Tries the cheap ways first. Only the last is sure to find a renaming if there is one.
@@ -89,7 +76,7 @@ impl Matcher {
     }
 
     /// Extends the bijection so that it renames `piece` to `other`, or leaves it as it was.
-    #[inline]
+    #[inline(always)]
     fn pair(&mut self, piece: &Piece, other: &Piece) -> bool {
         if piece.class != other.class
             || piece.class == NO_CLASS

@@ -16,6 +16,7 @@ use smallvec::SmallVec;
 
 use super::pieces::{Piece, Pieces};
 use crate::equivalence::shape::mix;
+use crate::id::set_bits;
 
 /// Each round of refinement sees one revision further along a chain of similar revisions.
 const MOST_ROUNDS: usize = 12;
@@ -130,18 +131,19 @@ impl Fingerprinter {
         for piece in self.state.drain(state.len().min(self.state.len())..) {
             self.sum = self.sum.wrapping_add(count::<false>(&mut self.identifiers, &pieces[piece]));
         }
-        self.owners.resize(state.len(), 0);
-        for (at, &piece) in state.iter().enumerate() {
-            match self.state.get(at) {
-                Some(&old) if old == piece => continue,
-                Some(_) => self.replace(pieces, at, piece),
-                None => {
-                    self.state.push(piece);
-                    let change = count::<true>(&mut self.identifiers, &pieces[piece]);
-                    self.sum = self.sum.wrapping_add(change);
-                }
+        self.owners.truncate(state.len());
+        // The positions that differ are gathered as bits, since a branch on each is unpredictable.
+        for start in (0..self.state.len()).step_by(64) {
+            let pairs = self.state[start..].iter().zip(&state[start..]).take(64).enumerate();
+            let differ = pairs.fold(0, |bits, (at, (old, new))| bits | u64::from(old != new) << at);
+            for at in set_bits(differ).map(|bit| start + bit as usize) {
+                self.replace(pieces, at, state[at]);
             }
-            self.owners[at] = pieces[piece].slot();
+        }
+        for &piece in &state[self.state.len()..] {
+            self.state.push(piece);
+            self.owners.push(pieces[piece].slot());
+            self.sum = self.sum.wrapping_add(count::<true>(&mut self.identifiers, &pieces[piece]));
         }
         self.compare_revisions();
     }
@@ -149,6 +151,7 @@ impl Fingerprinter {
     #[inline(always)]
     fn replace(&mut self, pieces: &Pieces, at: usize, piece: u32) {
         let old = std::mem::replace(&mut self.state[at], piece);
+        self.owners[at] = pieces[piece].slot();
         self.sum = (self.sum)
             .wrapping_add(count::<false>(&mut self.identifiers, &pieces[old]))
             .wrapping_add(count::<true>(&mut self.identifiers, &pieces[piece]));

@@ -1,19 +1,22 @@
-//! Looking ahead along single executions, for a state that is past a limit.
+//! Running single executions far ahead of the search, to see whether it could ever finish.
 //!
 //! A loop that forks for ever has so many interleavings that a breadth-first search would run for
-//! hours before a state grew too large. One execution that gets there shows that it cannot finish.
+//! hours before any state passed a limit on size. One execution gets there in a moment, and shows
+//! that the search would meet the limit too.
 
 use super::Explorer;
 use super::piece_hash::{Identifier, describe};
 use crate::{Limit, Limits, Local, Machine, Outcome, Rid, Term};
 
+/// The most steps of one execution.
 const FUEL: u64 = 250_000;
 
-/// A piece takes time and memory in the locations that it can reach, and as many pieces lead up to
-/// it. So a search would need gigabytes to get past this.
+/// A piece takes time and memory in proportion to the locations that it can reach, and it takes as
+/// many pieces to allocate those. So a search would need gigabytes to get past this number.
 const MOST_LOCATIONS: usize = 12_000;
 
-/// The lengths of a revision's turn: short for forks by many revisions, long for forks by one.
+/// How many steps a revision makes in a row, in each of the two executions. Short turns find growth
+/// to which many revisions add, and long turns find growth that one revision makes alone.
 const TURNS: [u64; 2] = [1, 4_096];
 
 /// A limit on size that some reachable state is past, if one is found.

@@ -1,9 +1,9 @@
-//! State spaces: every state that a program can reach, up to ≈.
+//! State spaces: every state that a program can reach, up to a renaming of identifiers (≈).
 //!
 //! The search follows every step of every revision, with no partial-order reduction, and takes two
-//! states for one only when it has a renaming between them. It assumes nothing of the semantics but
-//! that its rules are pure and blind to the names of identifiers. If it sees a changed rule that is
-//! not blind, it ends with [`Limit::Names`].
+//! states for one only when it has a renaming between them. It assumes only that the rules are pure
+//! and ignore how identifiers are named. If it sees a changed rule that depends on names, it ends
+//! with [`Limit::Names`].
 //!
 //! ```
 //! use revcheck_semantics::explore::Explorer;
@@ -18,6 +18,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// How the search works, in the order in which to read the files:
+//
+// - `pieces` numbers each distinct `r ↦ ⟨σ, τ, e⟩`, so that a state is a short list of numbers.
+// - `step_cache` runs the rules on a piece and remembers the change that they make.
+// - `bfs` is the main loop. For each batch of states, `successors` applies the cached changes, and
+//   `deduplicate` looks the results up in `visited`, which is built on `hash_table`.
+// - `fingerprint` hashes a state, from the hashes that `piece_hash` makes of each piece, and
+//   `equivalence` decides whether two states with one hash really are equivalent.
+// - `lookahead` and `renaming_check` find reasons why a search cannot be complete.
+// - `graph` is a separate, plain search for drawing small state spaces.
 mod bfs;
 mod deduplicate;
 mod equivalence;

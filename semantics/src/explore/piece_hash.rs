@@ -1,4 +1,10 @@
-//! A hash of one revision that no renaming changes, and one of the part each identifier plays in it.
+//! Hashes of one piece that stay the same when its identifiers are renamed.
+//!
+//! The *shape* is a hash of the whole piece. The *role* of an identifier is a hash of the shape and
+//! of the places where that identifier occurs. Fingerprints of states are built from these.
+//!
+//! Names must not enter either hash, so an identifier is known by the order in which a walk from the
+//! expression through the stores meets it. Those that the walk does not reach all look alike.
 
 use crate::equivalence::numbering::Numbering;
 use crate::equivalence::shape::{self, mix};
@@ -15,12 +21,14 @@ pub(super) enum Identifier {
 }
 
 pub(super) struct Description {
+    /// A hash of the whole piece.
     pub(super) shape: u64,
     /// Every identifier that occurs, once, with its role. The revision's own comes first. What only
     /// the garbage of a large store holds is left out.
     pub(super) roles: Vec<(Identifier, u32)>,
 }
 
+/// The shape of `r ↦ local`, and the roles of its identifiers.
 pub(super) fn describe(r: Rid, local: &Local) -> Description {
     let mut roles = Roles::reachable(r, local);
     let mut shape = roles.add(shape::of_term(local.expr()), local.expr());
@@ -52,6 +60,7 @@ pub(super) fn describe(r: Rid, local: &Local) -> Description {
     Description { shape, roles: all.map(role).collect() }
 }
 
+/// The roles of a piece's identifiers while they are being added up.
 struct Roles {
     numbering: Numbering,
     /// How many revision identifiers and locations the expression leads to. These are numbered

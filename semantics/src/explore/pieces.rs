@@ -1,7 +1,9 @@
-//! Pieces: the pairs `r ↦ L` that states are made of, each kept once and known by a number.
+//! Pieces, the parts that states are made of. A *piece* is one revision with its local state,
+//! `r ↦ ⟨σ, τ, e⟩`.
 //!
-//! A million states have a few thousand pieces between them, so a state is stored as a short list of
-//! numbers, in the order of its revisions, and whatever concerns one piece is worked out once.
+//! A million states usually have only a few thousand distinct pieces between them. So each piece is
+//! kept once and given a number, and a state is stored as the list of its pieces' numbers, in the
+//! order of its revisions. Whatever concerns only one piece is then worked out only once.
 //! If an extension keeps a shared part in the state, that is one more piece, under `Rid::SHARED`.
 
 use std::ops::Index;
@@ -14,15 +16,17 @@ use crate::calculus::site::Offer;
 use crate::equivalence::witness;
 use crate::{Local, Rid, State};
 
-/// How many classes of one shape a new piece is compared with. To miss its class costs only time.
+/// A new piece is compared with this many classes of its shape. If it belongs to a further one, it
+/// starts a class of its own, which only makes comparing states slower.
 const CLASSES_TRIED: usize = 4;
 
+/// The class of a piece that is too large to be put in one.
 pub(super) const NO_CLASS: u32 = u32::MAX;
 
 pub(super) struct Piece {
     pub(super) revision: Rid,
     pub(super) local: Local,
-    /// Identifiers above all that it holds.
+    /// A location and a revision identifier that are higher than any in the piece.
     pub(super) unused: Offer,
     /// A hash that no renaming changes.
     pub(super) shape: u64,
@@ -41,11 +45,12 @@ impl Piece {
     }
 }
 
+/// An identifier that occurs in a piece.
 #[derive(Clone, Copy)]
 pub(super) struct Mention {
-    /// The identifier, as an index below [`Pieces::slots`].
+    /// The identifier's *slot*: its number among all those met so far, for use as an array index.
     pub(super) slot: u32,
-    /// A hash of the part that it plays in the piece.
+    /// A hash of where it occurs in the piece.
     pub(super) role: u32,
 }
 
@@ -59,12 +64,15 @@ pub(super) struct Patched<'l> {
 }
 
 impl Patched<'_> {
-    /// Whether it has exactly the pieces `other`, which must be as many.
+    /// Whether it has exactly the pieces `other`. Only the lengths decide which branches are taken.
     #[inline(always)]
     pub(super) fn is(self, other: &[u32]) -> bool {
-        let Some(&replaced) = self.list.get(self.at) else { return true };
-        let differences: u32 = self.list.iter().zip(other).map(|(a, b)| u32::from(a != b)).sum();
-        (other[self.at] == self.piece) & (differences == u32::from(replaced != self.piece))
+        let Self { list, at, piece } = self;
+        if list.len() != other.len() || list.is_empty() {
+            return list == other;
+        }
+        let differences: u32 = list.iter().zip(other).map(|(a, b)| u32::from(a != b)).sum();
+        (other[at] == piece) & (differences == u32::from(list[at] != piece))
     }
 
     #[inline(always)]
@@ -114,7 +122,7 @@ impl Pieces {
             let Description { shape, roles } = describe(r, local);
             let (class, roles) = if local.snapshot().is_large() || local.store().is_large() {
                 (NO_CLASS, roles)
-            } else if let Some(found) = self.classmate(&alone, shape) {
+            } else if let Some(found) = self.find_class(&alone, shape) {
                 found
             } else {
                 let classes = self.classes.entry(shape).or_default();
@@ -130,8 +138,9 @@ impl Pieces {
         number
     }
 
-    /// An earlier piece that renames to `alone`, with its mentions under that renaming.
-    fn classmate(&self, alone: &State, shape: u64) -> Option<(u32, Vec<(Identifier, u32)>)> {
+    /// The class of the piece that `alone` holds, if it has one yet, and the mentions of that
+    /// class's first piece as they are named in this one.
+    fn find_class(&self, alone: &State, shape: u64) -> Option<(u32, Vec<(Identifier, u32)>)> {
         self.classes.get(&shape)?.iter().find_map(|&first| {
             let renaming = witness(&self.state(&[first]), alone)?;
             let rename = |mention: &Mention| match self.identifiers[mention.slot as usize] {

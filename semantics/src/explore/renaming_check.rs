@@ -6,8 +6,8 @@
 
 use crate::{Lid, Renaming, Rid, Semantics, Start, State, Step};
 
-/// Renaming copies the state, so a long program would pay for its length at every step. The test
-/// may copy this many nodes, and this many more for each step; past that it takes a sample.
+/// Renaming copies the state, which would make a long program slow at every step. So the test may
+/// copy only this many nodes, and this many more for each step. Past that it skips some steps.
 const NODES_AT_FIRST: isize = 1 << 22;
 const NODES_A_STEP: isize = 1 << 5;
 

@@ -17,13 +17,14 @@ const PAGE: usize = 1 << 13;
 #[derive(Clone, Copy)]
 pub(super) struct Key {
     pub(super) shard: u32,
+    /// It is odd, since the table has no room for a hash of 0.
     pub(super) hash: u32,
 }
 
 impl Key {
     #[inline]
     pub(super) fn of(fingerprint: u64) -> Self {
-        Self { shard: (fingerprint >> 32) as u32 % SHARDS as u32, hash: fingerprint as u32 }
+        Self { shard: (fingerprint >> 32) as u32 % SHARDS as u32, hash: fingerprint as u32 | 1 }
     }
 }
 
@@ -76,31 +77,32 @@ fn record(pages: &[Vec<u32>], offset: u32) -> (Address, &[u32]) {
 impl Shard {
     /// Reads the part of the table where a search for `hash` begins, to bring it into the cache.
     #[inline(always)]
-    pub(super) fn touch_table(&self, hash: u32) -> u64 {
+    pub(super) fn touch(&self, hash: u32) -> u32 {
         self.table.touch(hash)
     }
 
-    /// Reads the state that a search for `hash` would most likely try, to bring it into the cache.
+    /// The offset of some state with this hash, if there is one.
     #[inline(always)]
-    pub(super) fn touch_state(&self, hash: u32) -> u32 {
-        let offset = self.table.guess(hash) as usize;
-        let Some(page) = self.pages.get(offset / PAGE) else { return 0 };
-        let word = |at| page.get(offset % PAGE + at).copied().unwrap_or(0);
-        word(0) ^ word(8)
+    pub(super) fn candidate(&self, hash: u32) -> Option<u32> {
+        self.table.find(hash, |_| true)
+    }
+
+    /// The pieces of the state at `offset`.
+    #[inline(always)]
+    pub(super) fn get(&self, offset: u32) -> &[u32] {
+        record(&self.pages, offset).1
     }
 
     /// Whether a stored state is equivalent to `state`, whose hash is `hash`.
-    #[inline(always)]
     pub(super) fn contains(
         &self,
         hash: u32,
-        state: Patched<'_>,
+        state: &[u32],
         pieces: &Pieces,
         matcher: &mut Matcher,
     ) -> bool {
-        self.table.contains(hash, |offset| {
-            matcher.equivalent(pieces, state, record(&self.pages, offset).1)
-        })
+        let is_equivalent = |offset| matcher.equivalent(pieces, state, self.get(offset));
+        self.table.find(hash, is_equivalent).is_some()
     }
 
     /// Stores a state that the shard does not contain.
@@ -132,7 +134,7 @@ impl Visited {
     /// The pieces of a state.
     #[inline]
     pub(super) fn get(&self, address: Address) -> &[u32] {
-        record(&self.shards[address.shard()].pages, address.offset).1
+        self.shards[address.shard()].get(address.offset)
     }
 
     /// The state from which this one was first reached.
