@@ -4,7 +4,7 @@ use crate::{Expr, Name, Term};
 
 /// Capture-avoiding substitution. It renames a binder only when it must, by adding primes.
 pub fn avoiding(v: &Term, x: Name, e: &Term) -> Term {
-    if e.summary().free.contains(x) == Some(false) {
+    if !e.may_have_free(x) {
         return e.clone();
     }
     match e.view() {

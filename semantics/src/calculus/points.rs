@@ -7,7 +7,7 @@ use super::hooks::Layer;
 use super::{MergeFn, RuleFn};
 use crate::{
     Effect, Expr, Isolation, IsolationType, Lid, Local, Merge, Name, Primitive, Rid, Rule,
-    Semantics, Settings, Site, State, Store, Term,
+    Semantics, Settings, Site, State, Store, Subst, Term,
 };
 
 type FreshnessFn<I> = Arc<dyn Fn(&State, Rid, I) -> bool + Send + Sync>;
@@ -61,6 +61,16 @@ impl Semantics {
             return false;
         };
         merge_functions.is_empty()
+    }
+
+    /// Whether substitution is the capture-avoiding one, and no function of a user's is ever shown a
+    /// revision's whole expression.
+    pub(crate) fn may_delay_substitution(&self) -> bool {
+        let Points { new_condition, fork_condition, access_condition, .. } = &self.points;
+        self.has_standard_rules()
+            && (self.points.substitution.is_none() && self.settings.subst == Subst::Avoiding)
+            && (new_condition.is_none() && fork_condition.is_none() && access_condition.is_none())
+            && self.points.merge.is_none()
     }
 
     /// Whether a rule, a primitive, a hook or an isolation type has been added. Only then may a

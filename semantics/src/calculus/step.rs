@@ -6,6 +6,7 @@ use std::ops::Deref;
 
 use smallvec::SmallVec;
 
+use crate::bindings::LazyTerm;
 use crate::{Lid, Name, Rid, State, Term};
 
 /// The name of a rule.
@@ -153,7 +154,7 @@ pub struct Action {
     pub(crate) revision: Rid,
     pub(crate) rule: Rule,
     pub(crate) fresh: Fresh,
-    pub(crate) redex: Term,
+    pub(crate) redex: LazyTerm,
     /// Which of the expression's redexes, counting from the left.
     pub(crate) position: u32,
     pub(crate) events: SmallVec<[Event; 2]>,
@@ -180,7 +181,7 @@ impl Action {
 
     /// The redex reduced.
     pub fn redex(&self) -> &Term {
-        &self.redex
+        self.redex.get()
     }
 
     /// The redex's place in [`Semantics::redexes`](crate::Semantics::redexes): 0 wherever

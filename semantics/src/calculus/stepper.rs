@@ -4,6 +4,7 @@
 use std::cell::RefCell;
 
 use super::site::{Offer, Reads};
+use crate::bindings::LazyTerm;
 use crate::id::set_bits;
 use crate::{Action, Context, Effect, Fresh, Local, Rid, Rule, Semantics, Site, State, Step, Term};
 
@@ -72,7 +73,7 @@ impl Candidate<'_, '_> {
     #[inline]
     pub(crate) fn action(&self, fresh: Fresh) -> Action {
         let Self { revision, position, .. } = *self;
-        let (rule, redex) = (self.rule(), self.redex.clone());
+        let (rule, redex) = (self.rule(), LazyTerm::Ready(self.redex.clone()));
         Action { revision, rule, fresh, redex, position, events: Default::default() }
     }
 

@@ -140,7 +140,8 @@ impl Diagram {
     }
 
     /// Adds the step that `machine` has just made, in a time that does not grow with its contexts.
-    /// Of a deep context, [`Lane::expr`] then has only the forms nearest to the redex.
+    /// Of a deep context, [`Lane::expr`] then has only the forms nearest to the redex, and it
+    /// shows the body of a `let` as `…` if that has more than 1,000 nodes.
     pub fn push_from(&mut self, action: &Action, machine: &Machine<'_>) {
         self.push(action, machine.inner_state());
     }

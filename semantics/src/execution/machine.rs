@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::long_lets::LongLets;
 use crate::calculus::site::{Offer, Reads};
 use crate::calculus::stepper::Candidate;
-use crate::{Action, Effect, Limit, Limits, Local, Outcome, Rid, Semantics, State, Term};
+use crate::{Action, Effect, Limit, Limits, Local, Outcome, Rid, Rule, Semantics, State, Term};
 
 /// A context deeper than twice this keeps only this many frames in the state.
 const WINDOW: usize = 8;
@@ -18,15 +19,19 @@ type Frames = Vec<(Term, usize)>;
 
 /// Runs one execution with the rules of a [`Semantics`], and keeps no history.
 ///
-/// `new` and `fork` take an unused identifier whenever that is allowed. Two things keep a step's
-/// cost from growing with the state: a revision that cannot step sleeps until something that its
-/// rule read has changed, and the outer frames of a deep context are set aside until they are needed.
+/// `new` and `fork` take an unused identifier whenever that is allowed. Three things keep a step's
+/// cost from growing with the state. A revision that cannot step sleeps until something that its
+/// rule read has changed. The outer frames of a deep context are set aside until they are needed,
+/// and so is the rest of a long chain of `let`s. The last two are done only while no changed rule
+/// could notice.
 pub struct Machine<'s> {
     semantics: &'s Semantics,
     limits: Limits,
     state: State,
     /// Frames set aside, outermost first. The expression left in the state is then never a value.
     outer: FxHashMap<Rid, Frames>,
+    /// The bodies of long `let`s that are set aside, for the revisions that have any.
+    lets: FxHashMap<Rid, LongLets>,
     ready: VecDeque<Rid>,
     /// Sleepers, by the revision that they wait on. `None` stands for any.
     waiting: FxHashMap<Option<Rid>, Vec<Rid>>,
@@ -50,6 +55,7 @@ impl<'s> Machine<'s> {
             limits,
             state: State::initial(program),
             outer: FxHashMap::default(),
+            lets: FxHashMap::default(),
             ready: VecDeque::from([Rid::MAIN]),
             waiting: FxHashMap::default(),
             asleep: Default::default(),
@@ -89,7 +95,7 @@ impl<'s> Machine<'s> {
         self.steps
     }
 
-    /// The current state. This takes time in the depth of its contexts.
+    /// The current state. This takes time in the size of what has been set aside.
     pub fn state(&self) -> State {
         let mut state = self.state.clone();
         for (&r, frames) in &self.outer {
@@ -97,10 +103,15 @@ impl<'s> Machine<'s> {
                 state.insert(r, local.with_expr(plug(frames, local.expr().clone())));
             }
         }
+        for (&r, lets) in &self.lets {
+            if let Some(local) = state.get(r) {
+                state.insert(r, local.with_expr(lets.clone().restore(local.expr())));
+            }
+        }
         state
     }
 
-    /// The current state without the frames that are set aside.
+    /// The current state without what has been set aside.
     pub(crate) fn inner_state(&self) -> &State {
         &self.state
     }
@@ -119,13 +130,22 @@ impl<'s> Machine<'s> {
             if found.is_some() {
                 return;
             }
-            let Some((action, mut effect)) = first_step(candidate, &self.state, &mut waits) else {
+            let Some((mut action, mut effect)) = first_step(candidate, &self.state, &mut waits)
+            else {
                 return;
             };
             let frames = candidate.context.frames();
             depth = frames.len();
             let cut = if detaches && depth > 2 * WINDOW { depth - WINDOW } else { 0 };
-            let result = std::mem::take(&mut effect.result);
+            let mut result = std::mem::take(&mut effect.result);
+            // Without fuel the step will not be made, so nothing may be changed for it.
+            if action.rule() == Rule::Apply
+                && (LongLets::is_long(&result) || self.lets.contains_key(&r))
+                && self.semantics.may_delay_substitution()
+                && self.steps < self.limits.steps
+            {
+                result = self.lets.entry(r).or_default().after_apply(&mut action.redex, result);
+            }
             effect.result = frames[cut..].iter().rfold(result, |e, (f, at)| f.with_child(*at, e));
             // A frame's old child is emptied, so that it is not kept alive.
             let aside = |&(frame, at): &(&Term, usize)| (frame.with_child(at, Term::UNIT), at);
@@ -154,6 +174,15 @@ impl<'s> Machine<'s> {
                 self.outer.remove(&r);
             }
         }
+        if let Some(lets) = self.lets.get_mut(&r) {
+            // Near the limit on size, only the true expression can tell whether it is past it.
+            if effect.result.size().saturating_add(lets.size_bound()) > self.limits.term_size {
+                effect.result = lets.restore(&effect.result);
+            }
+            if lets.is_empty() {
+                self.lets.remove(&r);
+            }
+        }
         if effect.result.size() > self.limits.term_size {
             self.limit = Some(Limit::TermSize(self.limits.term_size));
         }
@@ -178,6 +207,7 @@ impl<'s> Machine<'s> {
                 self.ready.push_back(other);
             }
             self.outer.remove(&other);
+            self.lets.remove(&other);
             self.wake(Some(other));
         }
         self.wake(Some(r));

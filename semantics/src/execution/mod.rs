@@ -2,6 +2,7 @@
 
 mod case;
 mod limits;
+mod long_lets;
 mod machine;
 mod record;
 mod schedule;

@@ -12,7 +12,7 @@ use std::hash::{Hash, Hasher};
 use triomphe::Arc;
 
 pub use expr::{Expr, Head, Isolation, Op};
-pub(crate) use summary::Summary;
+pub(crate) use summary::{Free, Summary};
 
 use crate::map::shared_size;
 use crate::{Lid, Name, Rid};

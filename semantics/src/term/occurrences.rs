@@ -59,6 +59,12 @@ impl Term {
         })
     }
 
+    /// False if `x` is sure not to occur free. Unlike [`Term::has_free`] it never walks the term.
+    #[inline]
+    pub(crate) fn may_have_free(&self, x: Name) -> bool {
+        self.summary().free.contains(x) != Some(false)
+    }
+
     /// Whether no variable occurs free.
     pub fn is_closed(&self) -> bool {
         self.summary().free.is_none() || self.free_variables().is_empty()

@@ -103,10 +103,10 @@ pub(crate) struct Free {
 }
 
 impl Free {
-    const NONE: Self = Self { early: 0, first: u32::MAX, last: 0 };
+    pub(crate) const NONE: Self = Self { early: 0, first: u32::MAX, last: 0 };
 
     #[inline(always)]
-    fn only(x: Name) -> Self {
+    pub(crate) fn only(x: Name) -> Self {
         match 1_u64.checked_shl(x.index()) {
             Some(early) => Self { early, ..Self::NONE },
             None => Self { early: 0, first: x.index(), last: x.index() },
@@ -114,7 +114,7 @@ impl Free {
     }
 
     #[inline(always)]
-    fn union(self, other: Self) -> Self {
+    pub(crate) fn union(self, other: Self) -> Self {
         Self {
             early: self.early | other.early,
             first: self.first.min(other.first),
@@ -140,6 +140,12 @@ impl Free {
             Some(bit) => Some(self.early & bit != 0),
             None => (x.index() < self.first || self.last < x.index()).then_some(false),
         }
+    }
+
+    /// Whether some variable may be in both.
+    #[inline]
+    pub(crate) fn overlaps(self, other: Self) -> bool {
+        self.early & other.early != 0 || self.first.max(other.first) <= self.last.min(other.last)
     }
 
     pub(crate) fn is_none(self) -> bool {
