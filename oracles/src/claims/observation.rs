@@ -3,7 +3,7 @@
 use std::fmt;
 
 use revcheck_semantics::equivalence::equivalent;
-use revcheck_semantics::{Head, Local, Outcome, Rid, Shared, State, Store, Term, syntax};
+use revcheck_semantics::{Head, Local, Outcome, Rid, State, Store, Term, syntax};
 
 /// What is looked at in a final state. Two observations are equal if a renaming of locations and
 /// revision identifiers turns one into the other.
@@ -19,16 +19,18 @@ use revcheck_semantics::{Head, Local, Outcome, Rid, Shared, State, Store, Term, 
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Observation(State);
+pub struct Observation(Observed);
 
-/// The name under which an observed term is kept in a state, so that ≈ can compare it.
-const OBSERVED: &str = "observed";
+#[derive(Clone, Debug)]
+enum Observed {
+    Term(Term),
+    State(State),
+}
 
 impl Observation {
     /// Any term that you compute from the state.
     pub fn of(term: Term) -> Self {
-        // It is put in a list because a note that is `unit` would be no note at all.
-        Self(State::new().with_shared(Shared::new().with_note(OBSERVED, Term::list([term]))))
+        Self(Observed::Term(term))
     }
 
     /// `'finished(v)` for the main revision's value `v`, or else `'stuck` or `'collapsed`. If the value is a location, what
@@ -50,11 +52,15 @@ impl Observation {
             let store = visible.iter().map(|(l, cell)| (l, cell.clone().with_writes(0))).collect();
             let value = Some(local.expr().clone()).filter(Term::is_value);
             let value = value.unwrap_or_else(|| Term::tagged("stuck", Term::UNIT));
-            // To ≈ no revision is special, so the main one is marked.
-            let main = if r == Rid::MAIN { Term::bool(true) } else { Term::UNIT };
-            (r, Local::new(Store::new(), store, value).with_note("main", main))
+            (r, Local::new(Store::new(), store, value))
         };
-        Self(state.iter().map(observe).collect())
+        Self::whole(state.iter().map(observe).collect())
+    }
+
+    /// All of `state`, which may be one that you have computed from the final state. Unlike ≈, this
+    /// tells the main revision from the others.
+    pub fn whole(state: State) -> Self {
+        Self(Observed::State(state))
     }
 
     /// Replaces each value for which `replace` gives another, even inside tuples, lists and tagged
@@ -62,12 +68,20 @@ impl Observation {
     #[must_use]
     pub fn replacing(&self, replace: impl Fn(&Term) -> Option<Term>) -> Self {
         let term = |term: &Term| replaced(term, &replace);
-        let in_list = |list: &Term| list.with_child(0, term(&list.children()[0]));
-        let locals = self.0.iter().map(|(r, local)| {
-            let cells = local.store().iter().map(|(l, it)| (l, it.with_value(term(it.value()))));
-            (r, local.with_stores(Store::new(), cells.collect()).with_expr(term(local.expr())))
-        });
-        Self(locals.collect::<State>().with_shared(self.0.shared().map(|l| l, in_list)))
+        let store = |store: &Store| {
+            store.iter().map(|(l, cell)| (l, cell.with_value(term(cell.value())))).collect()
+        };
+        let local = |local: &Local| {
+            let stores = local.with_stores(store(local.snapshot()), store(local.store()));
+            stores.with_expr(term(local.expr())).map_notes(term)
+        };
+        match &self.0 {
+            Observed::Term(observed) => Self::of(term(observed)),
+            Observed::State(state) => {
+                let locals: State = state.iter().map(|(r, of)| (r, local(of))).collect();
+                Self::whole(locals.with_shared(state.shared().map(|l| l, term)))
+            }
+        }
     }
 
     /// Replaces each function by `'function`, for when their bodies may differ.
@@ -75,6 +89,27 @@ impl Observation {
     pub fn without_functions(&self) -> Self {
         let is_function = |value: &Term| matches!(value.head(), Head::Lam(_));
         self.replacing(|value| is_function(value).then(|| Term::tagged("function", Term::UNIT)))
+    }
+
+    /// The observed value of the main revision, if a state was observed and it has one there.
+    pub(super) fn main_value(&self) -> Option<&Term> {
+        let Observed::State(state) = &self.0 else { return None };
+        state.get(Rid::MAIN).map(Local::expr).filter(|expr| expr.is_value())
+    }
+
+    /// A state that is equivalent to another observation's exactly when the two are equal.
+    fn comparable(&self) -> State {
+        let (state, mark) = match &self.0 {
+            Observed::Term(term) => (State::new(), Term::tagged("term", term.clone())),
+            Observed::State(state) => {
+                let main = state.get(Rid::MAIN).map_or(Term::UNIT, |_| Term::rev(Rid::MAIN));
+                (state.clone(), Term::tagged("main", main))
+            }
+        };
+        // The mark is paired with any note of this name that the state has already.
+        let note = Term::pair(mark, state.shared().note("observed").clone());
+        let shared = state.shared().with_note("observed", note);
+        state.with_shared(shared)
     }
 }
 
@@ -88,7 +123,7 @@ fn replaced(value: &Term, replace: &impl Fn(&Term) -> Option<Term>) -> Term {
 
 impl PartialEq for Observation {
     fn eq(&self, other: &Self) -> bool {
-        equivalent(&self.0, &other.0)
+        equivalent(&self.comparable(), &other.comparable())
     }
 }
 
@@ -98,9 +133,9 @@ impl Eq for Observation {}
 impl fmt::Display for Observation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const LONGEST: usize = 200;
-        f.write_str(&match self.0.shared().notes().next() {
-            Some((_, list)) => syntax::abbreviate(&list.children()[0], LONGEST),
-            None => syntax::abbreviate(&self.0, LONGEST),
+        f.write_str(&match &self.0 {
+            Observed::Term(term) => syntax::abbreviate(term, LONGEST),
+            Observed::State(state) => syntax::abbreviate(state, LONGEST),
         })
     }
 }

@@ -55,7 +55,8 @@ impl Operation {
 /// operations after the joiner's. The two terms are compared exactly, so sort the items of a set.
 ///
 /// The claim is checked after every operation, fork and join, in every execution. The oracle gives
-/// up on an execution of more than 2,000 operations.
+/// up on an execution of more than 2,000 operations, and on one in which a child begins with such a
+/// location already written, since the operations behind that write are not known.
 pub fn specification(
     isolation: &str,
     value: impl Fn(&Term) -> Term + Send + Sync + 'static,
@@ -87,6 +88,11 @@ impl Claim<'_> {
     fn judge(&self, execution: &Execution) -> Answer {
         let mut history = History::default();
         for (before, step) in execution.steps().enumerate() {
+            if step.events().iter().any(|event| self.is_replayed_write(step, *event)) {
+                return Answer::GaveUp(
+                    "writes that a child began with, whose operations are unknown",
+                );
+            }
             let acted_on = self.locations_acted_on(step);
             let changed = history.record(step, &acted_on);
             if history.operations.len() > MOST_OPERATIONS {
@@ -103,6 +109,12 @@ impl Claim<'_> {
         // Making a location is an operation too, but one that says little about the claim.
         let is_tested = history.operations.iter().any(|operation| operation.name != "new");
         if is_tested { Answer::Held } else { Answer::NotApplicable }
+    }
+
+    fn is_replayed_write(&self, step: &Step, event: Event) -> bool {
+        let Event::ChildWrote(l) = event else { return false };
+        let mut cells = step.next().iter().filter_map(|(_, local)| local.read(l));
+        cells.any(|cell| cell.isolation() == self.isolation)
     }
 
     fn locations_acted_on(&self, step: &Step) -> Vec<Lid> {

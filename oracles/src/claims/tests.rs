@@ -1,6 +1,8 @@
 //! Each claim on small programs: when it holds, when it cannot tell, and what it says when it fails.
 
-use revcheck_semantics::{Expr, IsolationType, Merge, Primitive, Semantics, State, Term, Type};
+use revcheck_semantics::{
+    Conflict, Expr, IsolationType, Merge, Primitive, Semantics, State, Term, Type,
+};
 
 use super::{Observation, agreement, quasi_determinism, result_determinacy, specification};
 use crate::tests::case;
@@ -140,7 +142,7 @@ fn agreement_compares_with_a_run_of_the_translation() {
     let stores = |state: &State| Observation::stores(state).without_functions();
     let ask = |times, program| {
         answer(
-            agreement("expansion", Semantics::new(), translate, stores),
+            agreement("expansion", "", Semantics::from, translate, stores),
             &with_twice(times),
             program,
         )
@@ -154,8 +156,21 @@ fn agreement_compares_with_a_run_of_the_translation() {
         "{said}"
     );
 
-    let endless = agreement("endless", Semantics::new(), |_| ENDLESS.parse().ok(), stores);
+    assert_eq!(
+        ask(1, r"let x = ref 0 in twice (\u. x := !x + 1); !x"),
+        "The main revision ends with `1`, but in the second semantics it ends with `2`."
+    );
+
+    let endless = agreement("endless", "", Semantics::from, |_| ENDLESS.parse().ok(), stores);
     assert!(answer(endless, &Semantics::new(), "1").starts_with("gave up on a run of the second"));
+}
+
+#[test]
+fn the_second_semantics_gets_the_settings_of_the_first() {
+    let whole = |state: &State| Observation::whole(state.clone());
+    let itself = agreement("itself", "", Semantics::from, |it| Some(it.clone()), whole);
+    let always = Semantics::new().with_settings(|s| s.conflict = Conflict::Always);
+    assert_eq!(answer(itself, &always, "let x = ref[max] 5 in rjoin (rfork (x := 1)); !x"), "held");
 }
 
 #[test]

@@ -4,7 +4,7 @@
 //! side can reach. If a limit comes before either, the oracle gives up.
 
 use revcheck_semantics::equivalence::{Canonical, canonical, equivalent};
-use revcheck_semantics::{Fresh, Renaming, Rid, Semantics, State, Step};
+use revcheck_semantics::{Event, Fresh, Renaming, Rid, Semantics, State, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::naive::{TOO_LARGE, is_small};
@@ -49,28 +49,36 @@ fn catch_up(
     other: Branch<'_>,
     renaming: &Renaming,
 ) -> Option<State> {
-    // Each revision's steps in `done`, the first on top, as the child that the step forked.
-    let mut ahead: FxHashMap<Rid, Vec<Option<Rid>>> = FxHashMap::default();
+    // Each revision's steps in `done`, the first on top.
+    let mut ahead: FxHashMap<Rid, Vec<&Step>> = FxHashMap::default();
     for step in done.steps.iter().rev() {
-        ahead.entry(step.revision()).or_default().push(step.fresh().revision());
+        ahead.entry(step.revision()).or_default().push(step);
     }
     let mut children: FxHashMap<Rid, Rid> = FxHashMap::default();
     let mut state = done.end.clone();
     for step in other.steps {
         let r = step.revision();
         let r = children.get(&r).copied().unwrap_or_else(|| renaming.revision(r));
-        let child = match ahead.get_mut(&r).and_then(Vec::pop) {
-            Some(child) => child,
+        match ahead.get_mut(&r).and_then(Vec::pop) {
+            Some(taken) => children.extend(new_revisions(step).zip(new_revisions(taken))),
             None if state.is_empty() => break,
             None => {
                 let again = semantics.steps_with(&state, r, Fresh::NONE).into_iter().next()?;
                 state = again.next().clone();
-                again.fresh().revision()
+                children.extend(new_revisions(step).zip(new_revisions(&again)));
             }
-        };
-        children.extend(step.fresh().revision().zip(child));
+        }
     }
     is_small(&state).then_some(state)
+}
+
+/// The fresh revision identifiers that `step` takes.
+fn new_revisions(step: &Step) -> impl Iterator<Item = Rid> {
+    let further = step.events().iter().filter_map(|event| match *event {
+        Event::TookRevision(r) => Some(r),
+        _ => None,
+    });
+    step.fresh().revision().into_iter().chain(further)
 }
 
 /// Whether the two states reach a common one up to ≈.
