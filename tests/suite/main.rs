@@ -2,11 +2,13 @@
 
 mod additions;
 mod cases;
+mod claims;
 mod command;
 mod commands;
 mod conform;
 mod coverage;
 mod explore;
+mod extension_points;
 mod extensions;
 mod faulty;
 mod fuzz;
