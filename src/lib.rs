@@ -2,6 +2,7 @@
 //!
 //! - To test the calculus, or your own change to it, build a [`Semantics`] and give it to [`Check`].
 //! - To test a Rust library of concurrent revisions, see [`conform`].
+//! - To test a merge function or a replicated type, see [`laws`].
 //!
 //! ```
 //! use revcheck::{Check, Primitive, Semantics, Term, Type};
@@ -35,6 +36,7 @@ mod files;
 mod guard;
 pub mod html;
 mod input;
+pub mod laws;
 pub mod mutants;
 mod numbers;
 pub mod picture;

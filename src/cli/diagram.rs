@@ -10,12 +10,12 @@ use serde_json::{Value, json};
 use super::run::ScheduleArgs;
 use super::settings::SettingsArgs;
 use super::{Console, Status, program, values};
-use crate::failure::Document;
+use crate::failure::{Document, Origin};
 use crate::guard::guard;
 use crate::input::Input;
 use crate::numbers::counted;
-use crate::picture::{self, Format, Panel};
-use crate::{Check, Conclusion, Error, files};
+use crate::picture::{self, Format, Panel, Timeline};
+use crate::{Check, Conclusion, Error, files, laws};
 
 /// Less than `run` has, because a diagram keeps a vertex for every step.
 const DEFAULT_FUEL: u64 = 100_000;
@@ -31,7 +31,7 @@ Examples:
   revcheck diagram determinacy-1a2b3c4d.rev --execution 2 -o figure.tex
   revcheck diagram program.rev --format dot | dot -Tpdf > program.pdf";
 
-/// Draw the revision diagram of a program or a failure file
+/// Draw the revision diagram of a program, a history or a failure file
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
@@ -72,6 +72,16 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         return Err(Error::file(&args.file, "the picture would replace the file that it shows"));
     }
     let input = Input::read(&args.file)?;
+    if Origin::of(&input)? == Some(Origin::Laws) {
+        let (picture, counts) = args.history(&input, format)?;
+        deliver(
+            console,
+            output,
+            picture,
+            json!({ "format": format.name(), "diagrams": [counts] }),
+        )?;
+        return Ok(Conclusion::Pass);
+    }
     let Subject { diagrams, outcome, seed } = match Document::read(&input)? {
         // A library's failure has no schedule. It is drawn as the semantics runs it.
         Some(file) if file.is_of_a_library()? => {
@@ -93,13 +103,25 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         let hint = fitting.map(|steps| format!("; `--fuel {steps}` draws its beginning"));
         Error::at(&input.name, format!("{too_large}{}", hint.unwrap_or_default()))
     })?;
-    output.map_or(Ok(()), |path| files::write(path, &picture))?;
+    let diagrams: Vec<Value> = diagrams.iter().filter(|_| console.json).map(counts).collect();
+    let mut fields = json!({ "format": format.name(), "diagrams": diagrams });
+    outcome.iter().for_each(|outcome| fields["outcome"] = outcome.name().into());
+    seed.into_iter().for_each(|seed| fields["seed"] = seed.into());
+    deliver(console, output, picture, fields)?;
+    let Some(Outcome::OutOfFuel(limit)) = outcome else { return Ok(Conclusion::Pass) };
+    console.warn(format!("the execution goes on past the picture: it reached {limit}"));
+    Ok(Conclusion::Inconclusive)
+}
 
+/// Writes or prints the picture. `fields` are the rest of the JSON object.
+fn deliver(
+    console: &Console,
+    output: Option<&Path>,
+    picture: String,
+    mut fields: Value,
+) -> Result<(), Error> {
+    output.map_or(Ok(()), |path| files::write(path, &picture))?;
     if console.json {
-        let diagrams: Vec<Value> = diagrams.iter().map(counts).collect();
-        let mut fields = json!({ "format": format.name(), "diagrams": diagrams });
-        outcome.iter().for_each(|outcome| fields["outcome"] = outcome.name().into());
-        seed.into_iter().for_each(|seed| fields["seed"] = seed.into());
         match output {
             Some(path) => fields["file"] = path.display().to_string().into(),
             None => fields["picture"] = picture.into(),
@@ -110,9 +132,7 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     } else {
         console.line(picture.trim_end());
     }
-    let Some(Outcome::OutOfFuel(limit)) = outcome else { return Ok(Conclusion::Pass) };
-    console.warn(format!("the execution goes on past the picture: it reached {limit}"));
-    Ok(Conclusion::Inconclusive)
+    Ok(())
 }
 
 fn format_name() -> impl TypedValueParser<Value = Format> {
@@ -134,6 +154,26 @@ fn format_of(named: Option<Format>, output: Option<&Path>) -> Result<Format, Err
 }
 
 impl Args {
+    /// The picture of a history of `laws`, and its counts. It has no values, since nothing is run.
+    fn history(&self, input: &Input, format: Format) -> Result<(String, Value), Error> {
+        let steps_a_program = self.schedule != ScheduleArgs::default()
+            || self.settings != SettingsArgs::default()
+            || self.fuel.is_some()
+            || self.execution.is_some();
+        if steps_a_program {
+            return Err(Error::at(
+                &input.name,
+                "only --output and --format can apply to a history",
+            ));
+        }
+        let stored = laws::Stored::read(self.file.clone(), input)?;
+        let (history, timeline) = (stored.history(), Timeline::of(stored.history()));
+        let joins = history.steps().iter().filter(|step| step.merged().is_some()).count();
+        let counts =
+            json!({ "steps": history.size(), "revisions": timeline.revisions(), "joins": joins });
+        Ok((format.draw_history(&timeline).map_err(|e| Error::at(&input.name, e))?, counts))
+    }
+
     fn program(&self, input: &Input, base: &Check, console: &Console) -> Result<Subject, Error> {
         if self.execution.is_some() {
             return Err(Error::at(

@@ -8,6 +8,7 @@ mod console;
 mod diagram;
 mod explore;
 mod html;
+mod laws;
 mod list;
 mod memory;
 mod merge;
@@ -34,6 +35,7 @@ Examples:
   revcheck check --fork-fresh stores    find the paper's counterexample
   revcheck run --trace program.rev      run one program, step by step
   revcheck conform -- python3 adapt.py  test a library through its adapter
+  revcheck laws -- node adapter.mjs     test a merge function or a replicated type
 
 Exit status: 0 held, 1 a violation, 2 bad usage or input, 3 inconclusive.";
 
@@ -58,6 +60,7 @@ enum Command {
     Adapter(adapter::Args),
     Diagram(diagram::Args),
     Conform(conform::Args),
+    Laws(laws::Args),
     Merge(merge::Args),
     /// List the oracles, the generators and the mutants
     List,
@@ -85,6 +88,7 @@ pub fn main(base: impl Into<Check>) -> ExitCode {
         Command::Diagram(args) => diagram::run(args, base, console),
         Command::Merge(args) => merge::run(args, &base, console),
         Command::Conform(args) => conform::run(args, base, console),
+        Command::Laws(args) => laws::run(args, &base, console),
         Command::List => Ok(list::run(&base, console)),
         Command::Completions(args) => Ok(completions::run(&args, console)),
     });

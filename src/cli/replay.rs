@@ -9,10 +9,10 @@ use serde_json::{Value, json};
 
 use super::html::HtmlArgs;
 use super::settings::SettingsArgs;
-use super::{Console, Status, conform, trace};
+use super::{Console, Status, conform, laws, trace};
 use crate::campaign::Stored;
 use crate::failure::{Origin, open_all};
-use crate::{Check, html};
+use crate::{Check, Error, html};
 
 const EXAMPLES: &str = "\
 A file is run under the settings that it records, as far as no flag changes them.
@@ -21,7 +21,8 @@ Examples:
   revcheck replay revcheck-failures
   revcheck replay --trace determinacy-1a2b3c4d.rev
   revcheck replay --fork-fresh state determinacy-1a2b3c4d.rev
-  revcheck replay conform-crash-1a2b3c4d.rev -- python3 adapter.py";
+  revcheck replay conform-crash-1a2b3c4d.rev -- python3 adapter.py
+  revcheck replay intent-1a2b3c4d.rev --driver 'git merge-file %A %O %B'";
 
 /// Rerun failure files
 #[derive(clap::Args)]
@@ -33,11 +34,14 @@ pub(super) struct Args {
     /// Show each step of each execution and the state after it
     #[arg(long)]
     trace: bool,
-    /// With an adapter, take a small program for hung after this long [default: 2]
-    #[arg(long, value_name = "SECONDS", value_parser = conform::timeout, requires = "command")]
+    /// With an adapter or a driver, take it for hung after this long [default: 2]
+    #[arg(long, value_name = "SECONDS", value_parser = conform::timeout, requires = "subject")]
     timeout: Option<Duration>,
-    /// The adapter of a library, to rerun failures of `conform` or plain programs on
-    #[arg(value_name = "CMD", last = true, conflicts_with = "trace")]
+    /// The Git merge driver to rerun histories of `laws` on
+    #[arg(long, value_name = "CMD", group = "subject", conflicts_with = "trace")]
+    driver: Option<String>,
+    /// The adapter to rerun failures of `conform` or `laws` on, or plain programs or histories
+    #[arg(value_name = "CMD", last = true, group = "subject", conflicts_with = "trace")]
     command: Vec<OsString>,
     #[command(flatten)]
     html: HtmlArgs,
@@ -47,6 +51,14 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     args.html.prepare()?;
+    if let Some(test) = laws::for_replay(&args.paths, args.driver, &args.command, args.timeout)? {
+        if args.settings != SettingsArgs::default() {
+            return Err(Error::usage(
+                "the flags that choose a semantics cannot apply to a history",
+            ));
+        }
+        return laws::replay(test, &args.paths, &args.html, console);
+    }
     if !args.command.is_empty() {
         let (paths, settings) = (&args.paths[..], &args.settings);
         let replay = conform::Replay {

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use revcheck_semantics::history::History;
+
 use super::document::Document;
 use crate::Error;
 use crate::input::Input;
@@ -15,10 +17,12 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
-    /// `None` for a file without the headers of a failure file, such as a plain program.
+    /// `None` for a plain program. A history needs no headers, since people write them too.
     pub(crate) fn of(input: &Input) -> Result<Option<Origin>, Error> {
-        let Some(document) = Document::read(input)? else { return Ok(None) };
-        Ok(Some(if document.get("data")?.is_some() {
+        let Some(document) = Document::read(input)? else {
+            return Ok(History::is_history(&input.text).then_some(Origin::Laws));
+        };
+        Ok(Some(if document.get("data")?.is_some() || History::is_history(&input.text) {
             Origin::Laws
         } else if document.is_of_a_library()? {
             Origin::Conform
@@ -37,7 +41,7 @@ impl Origin {
                 "this is a failure of a library; name its adapter, as in `revcheck replay FILE -- CMD`"
             }
             Origin::Laws => {
-                "this is a failure of a merge; replay it with the adapter or the driver that `revcheck laws` was given"
+                "this is a history for `revcheck laws`; replay it with its adapter, as in `revcheck replay FILE -- CMD`, or with `--driver CMD`"
             }
         }
     }

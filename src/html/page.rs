@@ -4,7 +4,8 @@ use std::fmt::{Display, Write};
 
 use revcheck_semantics::{Term, syntax};
 
-use crate::picture;
+use crate::Conclusion;
+use crate::picture::{self, Timeline};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
@@ -26,6 +27,14 @@ pub(crate) enum Tone {
 }
 
 impl Tone {
+    pub(crate) fn of(verdict: Conclusion) -> Tone {
+        match verdict {
+            Conclusion::Pass => Tone::Good,
+            Conclusion::Violation => Tone::Bad,
+            Conclusion::Inconclusive => Tone::Unsure,
+        }
+    }
+
     pub(super) fn class(self) -> &'static str {
         match self {
             Tone::Good => "good",
@@ -82,7 +91,7 @@ impl Page {
     }
 
     /// A paragraph in which what stands between backticks is set as code.
-    pub(super) fn message(&mut self, text: &str) -> &mut Self {
+    pub(crate) fn message(&mut self, text: &str) -> &mut Self {
         let in_pairs = text.matches('`').count().is_multiple_of(2);
         let parts = text.split(|c| c == '`' && in_pairs).map(escape).enumerate();
         let part = |(at, part)| if at % 2 == 1 { format!("<code>{part}</code>") } else { part };
@@ -93,6 +102,12 @@ impl Page {
 
     pub(crate) fn code(&mut self, text: impl Display) -> &mut Self {
         self.element("pre", "code", text)
+    }
+
+    /// The diagram of a history, in a box that scrolls.
+    pub(crate) fn timeline(&mut self, timeline: &Timeline<'_>) -> &mut Self {
+        let _ = writeln!(self.body, "<div class=\"drawing\">{}</div>", timeline.svg());
+        self
     }
 
     /// A row of large numbers, each `(what, value)`.

@@ -14,9 +14,13 @@ pub fn dot(diagram: &Diagram) -> Result<String, TooLarge> {
 }
 
 pub(super) fn draw(panels: &[Panel<'_>]) -> Result<String, TooLarge> {
+    Ok(of_figures(&Figure::of_each(panels)?))
+}
+
+pub(super) fn of_figures(figures: &[Figure]) -> String {
     let mut out = String::new();
-    let _ = write_graph(&mut out, &Figure::of_each(panels)?);
-    Ok(out)
+    let _ = write_graph(&mut out, figures);
+    out
 }
 
 /// Graphviz reads backslash escapes and HTML entities even in a quoted string.

@@ -172,7 +172,7 @@ fn short(text: &impl Display) -> String {
 }
 
 /// No format can show a control character.
-fn cut(text: &impl Display, longest: usize) -> String {
+pub(super) fn cut(text: &impl Display, longest: usize) -> String {
     let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     abbreviate(text, longest).replace(is_unprintable, "\u{fffd}")
 }

@@ -1,6 +1,6 @@
 //! A choice of format, for the command line.
 
-use super::{Panel, TooLarge};
+use super::{Panel, Timeline, TooLarge};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -35,6 +35,16 @@ impl Format {
     /// The format that has this name or alias, which is also how the names of its files end.
     pub(crate) fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|it| it.name() == name || it.aliases().contains(&name))
+    }
+
+    /// The picture of a history.
+    pub(crate) fn draw_history(self, timeline: &Timeline<'_>) -> Result<String, TooLarge> {
+        match self {
+            Self::Text => Ok(timeline.text()),
+            Self::Svg => Ok(timeline.svg()),
+            Self::Dot => Ok(super::dot::of_figures(&[timeline.figure()])),
+            Self::Tex => super::tikz::of_figures(&[timeline.figure()]),
+        }
     }
 
     /// One picture of all the panels, from top to bottom.

@@ -19,6 +19,7 @@ mod dot;
 mod figure;
 #[cfg(feature = "cli")]
 mod format;
+mod history;
 mod layout;
 mod palette;
 mod scene;
@@ -31,6 +32,7 @@ use revcheck_semantics::diagram::Diagram;
 pub use dot::dot;
 #[cfg(feature = "cli")]
 pub(crate) use format::Format;
+pub(crate) use history::Timeline;
 pub(crate) use svg::escape;
 pub use svg::svg;
 pub use text::text;

@@ -29,9 +29,14 @@ pub(super) fn draw(panels: &[Panel<'_>]) -> Result<String, TooLarge> {
         format!("Revision diagram. Revisions: {lanes}. Steps: {steps}.")
     };
     let about = panels.iter().map(describe).collect::<Vec<_>>().join(" ");
+    Ok(of_figures(&about, &Figure::of_each(panels)?))
+}
+
+/// `about` describes the image to a reader who cannot see it.
+pub(super) fn of_figures(about: &str, figures: &[Figure]) -> String {
     let mut out = String::new();
-    let _ = write_image(&mut out, &about, &Figure::of_each(panels)?);
-    Ok(out)
+    let _ = write_image(&mut out, about, figures);
+    out
 }
 
 /// Makes `text` safe in an element or a quoted attribute of XML or HTML.

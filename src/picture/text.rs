@@ -46,8 +46,8 @@ struct Row {
 }
 
 /// The lanes that are open, each in its column. A column is used again once its lane has ended.
-struct Sketch {
-    columns: Vec<Option<usize>>,
+pub(super) struct Sketch {
+    pub columns: Vec<Option<usize>>,
 }
 
 impl Sketch {
@@ -113,7 +113,7 @@ impl Sketch {
     }
 
     /// The column of `lane`, which if it has none becomes the first free one from `after` on.
-    fn open(&mut self, lane: usize, after: usize) -> usize {
+    pub fn open(&mut self, lane: usize, after: usize) -> usize {
         let columns = &mut self.columns;
         columns.iter().position(|&slot| slot == Some(lane)).unwrap_or_else(|| {
             let free = (after..columns.len()).find(|&column| columns[column].is_none());
@@ -125,7 +125,7 @@ impl Sketch {
     }
 
     /// One line: `symbol` in the column `own`, and a dotted line to each of `others`.
-    fn draw(&self, own: usize, symbol: char, others: &[(usize, char)]) -> Vec<char> {
+    pub fn draw(&self, own: usize, symbol: char, others: &[(usize, char)]) -> Vec<char> {
         let mut cells = vec![' '; self.columns.len() * PITCH];
         for (column, slot) in self.columns.iter().enumerate() {
             cells[column * PITCH] = if slot.is_some() { '│' } else { ' ' };
@@ -142,6 +142,6 @@ impl Sketch {
     }
 }
 
-fn line(cells: &[char]) -> String {
+pub(super) fn line(cells: &[char]) -> String {
     String::from_iter(cells).trim_end().to_owned()
 }

@@ -24,8 +24,11 @@ pub fn tikz(diagram: &Diagram) -> Result<String, TooLarge> {
 }
 
 pub(super) fn draw(panels: &[Panel<'_>]) -> Result<String, TooLarge> {
-    let figures = Figure::of_each(panels)?;
-    let scene = Scene::of(&figures, |text| text.chars().map(|c| spell(c).1).sum());
+    of_figures(&Figure::of_each(panels)?)
+}
+
+pub(super) fn of_figures(figures: &[Figure]) -> Result<String, TooLarge> {
+    let scene = Scene::of(figures, |text| text.chars().map(|c| spell(c).1).sum());
     if scene.width.max(scene.height) * POINTS > LONGEST {
         return Err(TooLarge::ForTex);
     }
