@@ -76,13 +76,8 @@ impl Job for HistoryJob {
         _known: &[Self::Case],
         judge: &mut dyn FnMut(&Self::Case) -> Judgement,
     ) -> (Self::Case, bool) {
-        let mut finished = true;
-        let smallest = histories::shrink(history, |candidate| {
-            let judgement = judge(&Arc::new(candidate.clone()));
-            finished &= judgement != Judgement::OutOfBudget;
-            judgement == Judgement::Fails
-        });
-        (Arc::new(smallest), finished)
+        let shrunk = histories::shrink_with(history, |it| judge(&Arc::new(it.clone())));
+        (Arc::new(shrunk.best), shrunk.finished)
     }
 
     fn covers(&self, history: &Self::Case, shrunk: &Self::Case) -> bool {

@@ -1,0 +1,11 @@
+//! `revcheck laws`, through its four ways in. The laws themselves are tested in `oracles`.
+
+#[cfg(unix)]
+mod adapters;
+#[cfg(unix)]
+mod drivers;
+#[path = "../../../examples/merge_laws.rs"]
+mod example;
+#[cfg(unix)]
+mod files;
+mod in_process;
