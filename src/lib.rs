@@ -73,4 +73,6 @@ mod manual {
     struct Extending;
     #[doc = include_str!("../docs/generators.md")]
     struct Generators;
+    #[doc = include_str!("../docs/testing-a-merge.md")]
+    struct TestingAMerge;
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use revcheck_oracles::laws::{Counts, Judge, Law};
 use revcheck_semantics::history::Data;
-use serde_json::{Map, Value as Json, json};
+use serde_json::{Map, json};
 
 use super::finding::Finding;
 use super::greeting::Greeting;
