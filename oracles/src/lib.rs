@@ -24,6 +24,7 @@ pub mod diagram;
 mod differential;
 mod inquiry;
 pub mod laws;
+mod memo;
 mod metatheory;
 mod oracle;
 mod support;

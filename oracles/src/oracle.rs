@@ -207,7 +207,7 @@ impl Oracle {
         renaming: &Renaming,
         reachable: bool,
     ) -> Verdict {
-        self.answer_state(&mut Inquiry::new(semantics, renaming, reachable), visit)
+        self.answer_state(&mut Inquiry::new(semantics, renaming, reachable).remembering(1), visit)
     }
 
     /// Judges a case as a whole, but not its states one by one. Giving up counts as not applying.
@@ -249,6 +249,7 @@ impl Inquiry<'_> {
         oracles: &[Oracle],
         visit: &Visit,
     ) -> impl Iterator<Item = (usize, Answer)> {
+        self.is_locally_determinate = false;
         self.asks_reference = oracles.iter().rev().any(|oracle| oracle.is_reference);
         oracles.iter().enumerate().filter_map(move |(index, oracle)| {
             let judge = oracle.on_state.as_ref()?;
@@ -264,6 +265,8 @@ impl Inquiry<'_> {
         oracles: &[Oracle],
         case: &Case,
     ) -> impl Iterator<Item = (usize, Answer)> {
+        self.mirrors.clear();
+        self.followed = self.following.take();
         oracles.iter().enumerate().filter_map(move |(index, oracle)| {
             let judge = oracle.on_case.as_ref()?;
             let answer = match self.reachable || oracle.any_state {

@@ -55,8 +55,12 @@ impl<'a> Judge<'a> {
 
     /// Asks the oracles on whole cases about executions of a program whose states have all been
     /// searched. That search found every end, so an execution that was cut off hides none.
-    pub(super) fn searched_case(self, case: &Case, tally: &mut Tally) -> Judged {
-        let mut inquiry = self.inquiry(case.renaming(), case.is_reachable());
+    pub(super) fn searched_case(
+        self,
+        inquiry: &mut Inquiry<'_>,
+        case: &Case,
+        tally: &mut Tally,
+    ) -> Judged {
         let answers = inquiry.about_case(self.oracles, case).map(|(index, answer)| {
             (index, if answer.is_cut_off() { Answer::NotApplicable } else { answer })
         });
@@ -89,6 +93,16 @@ impl<'a> Judge<'a> {
 
     /// Counts `case` as a program, and judges each of its states and then the whole.
     pub(super) fn case(self, case: &Case, tally: &mut Tally) -> Judged {
+        self.case_in(&mut self.inquiry(case.renaming(), case.is_reachable()), case, tally)
+    }
+
+    /// The same within an inquiry that has the case's renaming, and may have judged others before.
+    pub(super) fn case_in(
+        self,
+        inquiry: &mut Inquiry<'_>,
+        case: &Case,
+        tally: &mut Tally,
+    ) -> Judged {
         let first = case.executions().first();
         let visits = first.iter().flat_map(|execution| execution.visits());
         let revisions = visits.map(|visit| visit.state().len()).max().unwrap_or(0);
@@ -98,9 +112,8 @@ impl<'a> Judge<'a> {
             revisions,
         );
         self.guarded(case, || {
-            let mut inquiry = self.inquiry(case.renaming(), case.is_reachable());
             for (index, place, visit) in case.visits() {
-                if let Some((oracle, violation)) = self.state(&mut inquiry, visit, tally) {
+                if let Some((oracle, violation)) = self.state(inquiry, visit, tally) {
                     let at = (index, place);
                     return Err(Failure::of_state(self.variant, oracle, case, at, violation).into());
                 }

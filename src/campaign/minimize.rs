@@ -92,6 +92,5 @@ fn without_idle_renaming(judge: Judge<'_>, mut failure: Failure) -> Failure {
 
 /// A failure on some schedule of `program`, if a short search finds one.
 pub(super) fn search(judge: Judge<'_>, program: &Term) -> Option<Box<Failure>> {
-    let sweep = Sweep { judge, max_states: SEARCHED_STATES, seed: 0, pool: None, halt: &|_| false };
-    sweep.failure(program)
+    Sweep::small(judge, SEARCHED_STATES, 0).failure(program)
 }

@@ -9,7 +9,9 @@ mod pool;
 mod replay;
 mod run;
 mod selection;
+mod space;
 mod sweep;
+mod worker;
 
 use std::path::PathBuf;
 use std::sync::Arc;

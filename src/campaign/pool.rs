@@ -30,15 +30,17 @@ pub(super) struct Pool<'a> {
 }
 
 impl Pool<'_> {
-    pub(super) fn run(
+    /// Each thread calls `begin` once, and judges its cases with the function that it gets.
+    pub(super) fn run<W: FnMut(u64, &mut Tally) -> Judged>(
         &self,
         cases: Range<u64>,
-        work: impl Fn(u64, &mut Tally) -> Judged + Sync,
+        begin: impl Fn() -> W + Sync,
     ) -> Done {
         let (unclaimed, end) = (AtomicU64::new(cases.start), AtomicU64::new(cases.end));
         let total = Done { tally: self.empty.clone(), next: cases.start, failure: None };
         let shared = Mutex::new((total, BTreeMap::<u64, Done>::new()));
         let worker = || {
+            let mut work = begin();
             let claim =
                 |first: u64| (first < end.load(Relaxed)).then(|| first.saturating_add(self.chunk));
             while let Ok(first) = unclaimed.fetch_update(Relaxed, Relaxed, claim) {

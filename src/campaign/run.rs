@@ -172,14 +172,13 @@ impl Check {
             progress: &|done| self.tell(done, planned),
         };
         let max_states = self.max_states.unwrap_or(MAX_STATES.1);
-        let sweep = Sweep { judge, max_states, seed, pool: None, halt: &|_| false };
         let names_may_matter = namings::may_matter(judge.semantics());
-        let done = pool.run(range.clone(), |n, tally| {
-            let index = index_of(n);
-            if generated {
-                return self.generated(judge, || Choices::seeded(seed, index), tally);
+        let done = pool.run(range.clone(), || {
+            let sweep = Sweep::small(judge, max_states, seed);
+            move |n, tally: &mut Tally| match generated {
+                true => self.generated(judge, || Choices::seeded(seed, index_of(n)), tally),
+                false => exhaustive_program(&sweep, index_of(n), names_may_matter, tally),
             }
-            exhaustive_program(&sweep, index, names_may_matter, tally)
         });
         report.tally = done.tally;
         report.part.next = index_of(done.next).min(cases.unwrap_or(u64::MAX)).max(self.from);
@@ -227,15 +226,10 @@ impl Check {
         let threads = self.threads();
         let pool =
             (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
-        let sweep = Sweep {
-            judge,
-            max_states: MAX_STATES.0,
-            seed: report.plan.seed,
-            pool: pool.as_ref().and_then(|pool| pool.as_ref().ok()),
-            halt: &|states| {
-                self.tell(states, None);
-                halt()
-            },
+        let pool = pool.as_ref().and_then(|pool| pool.as_ref().ok());
+        let tell_and_halt = |states| {
+            self.tell(states, None);
+            halt()
         };
         let mut found = Vec::new();
         for ((name, program), index) in programs.iter().zip(0..) {
@@ -244,7 +238,8 @@ impl Check {
             }
             let max_states =
                 self.max_states.unwrap_or_else(|| default_max_states(judge.semantics(), program));
-            let sweep = Sweep { max_states, ..sweep };
+            let sweep =
+                Sweep::small(judge, max_states, report.plan.seed).large(pool, &tell_and_halt);
             let swept = sweep.run(program, &mut report.tally);
             let gave_up = report.tally.take_giving_up();
             match swept {

@@ -3,11 +3,9 @@
 //! It uses terms, stores and states as plain containers, and the five settings. It calls no rule,
 //! side condition, context, merge or cached set of identifiers of the semantics that it judges.
 
-use std::collections::BTreeSet;
-
 use revcheck_semantics::{
-    Access, Cell, Conflict, Expr, ForkFresh, Fresh, Head, Isolation, Lid, Local, Name, NewFresh,
-    Op, Rid, Rule, Settings, State, Store, Subst, Term, substitution,
+    Access, Cell, Conflict, Expr, ForkFresh, Fresh, Head, IdSet, Isolation, Lid, Local, Name,
+    NewFresh, Op, Rid, Rule, Settings, State, Store, Subst, Term, substitution,
 };
 
 use super::nameless::textbook_substitute;
@@ -39,7 +37,11 @@ pub(super) fn transitions(
     let step = |rule, store: Store, result: Term| {
         let expr = frames.iter().rfold(result, |inner, (outer, at)| outer.with_child(*at, inner));
         let mut next = s.clone();
-        next.insert(r, local.with_stores(sigma.clone(), store).with_expr(expr));
+        let after = Local::new(sigma.clone(), store, expr);
+        next.insert(
+            r,
+            local.notes().fold(after, |it, (name, v)| it.with_note(name.as_str(), v.clone())),
+        );
         Transition { rule, fresh: Fresh::NONE, next }
     };
     let pure = |rule, result| vec![step(rule, tau.clone(), result)];
@@ -56,7 +58,7 @@ pub(super) fn transitions(
                 fresh: Fresh::new(Some(l), None),
                 ..step(Rule::New, updated(tau, l, Cell::new(isolation, v.clone())), Term::loc(l))
             };
-            fresh_locations(settings, s, unused.0)?.into_iter().map(allocate).collect()
+            fresh_locations(settings, s, unused.0)?.iter().map(allocate).collect()
         }
         Expr::Get(_)
             if let Head::Loc(l) = head(0)
@@ -76,16 +78,20 @@ pub(super) fn transitions(
             Vec::from_iter(allowed.then(|| step(Rule::Set, updated(tau, l, cell), Term::UNIT)))
         }
         Expr::Fork(e) => {
-            let snapshot =
-                tau.iter().fold(sigma.clone(), |all, (l, cell)| updated(&all, l, cell.clone()));
-            // What a fork does to a location of an added isolation type is the user's to define.
-            let snapshot: Store = snapshot.iter().map(|(l, cell)| (l, forked(cell))).collect();
+            let mut snapshot = sigma.clone();
+            for (l, cell) in sigma.iter().filter(|(l, _)| tau.get(*l).is_none()).chain(tau.iter()) {
+                // What a fork does to a location of an added isolation type is the user's to define.
+                let inherited = forked(cell);
+                if snapshot.get(l) != Some(&inherited) {
+                    snapshot.insert(l, inherited);
+                }
+            }
             let fork = |child| {
                 let mut step = step(Rule::Fork, tau.clone(), Term::rev(child));
                 step.next.insert(child, Local::new(snapshot.clone(), Store::new(), e.clone()));
                 Transition { fresh: Fresh::new(None, Some(child)), ..step }
             };
-            fresh_revisions(settings, s, unused.1)?.into_iter().map(fork).collect()
+            fresh_revisions(settings, s, unused.1)?.iter().map(fork).collect()
         }
         Expr::Join(_) if let Head::Rev(other) = head(0) => match s.get(other) {
             None => {
@@ -156,7 +162,7 @@ fn substitute(settings: Settings, v: &Term, x: Name, e: &Term) -> Result<Term, F
     }
 }
 
-fn fresh_locations(settings: Settings, s: &State, unused: Lid) -> Result<BTreeSet<Lid>, Foreign> {
+fn fresh_locations(settings: Settings, s: &State, unused: Lid) -> Result<IdSet<Lid>, Foreign> {
     let mut candidates = Identifiers::of(s).locations;
     let taken = match settings.new_fresh {
         NewFresh::State => candidates.clone(),
@@ -165,10 +171,10 @@ fn fresh_locations(settings: Settings, s: &State, unused: Lid) -> Result<BTreeSe
         _ => return Err(Foreign),
     };
     candidates.insert(unused);
-    Ok(&candidates - &taken)
+    Ok(candidates.difference(&taken))
 }
 
-fn fresh_revisions(settings: Settings, s: &State, unused: Rid) -> Result<BTreeSet<Rid>, Foreign> {
+fn fresh_revisions(settings: Settings, s: &State, unused: Rid) -> Result<IdSet<Rid>, Foreign> {
     let mut candidates = Identifiers::of(s).revisions;
     let taken = match settings.fork_fresh {
         ForkFresh::State => candidates.clone(),
@@ -176,7 +182,7 @@ fn fresh_revisions(settings: Settings, s: &State, unused: Rid) -> Result<BTreeSe
         _ => return Err(Foreign),
     };
     candidates.insert(unused);
-    Ok(&candidates - &taken)
+    Ok(candidates.difference(&taken))
 }
 
 /// Whether a location of this isolation type can hold `v`.

@@ -51,28 +51,47 @@ fn flatten(term: &Term, binders: &mut Vec<Name>, nodes: &mut Vec<Node>) {
 
 /// `[v/x]e` as a term with names, by the textbook's definition.
 pub(super) fn textbook_substitute(v: &Term, x: Name, e: &Term) -> Term {
-    substitute(v, &free_variables(v), x, e)
+    let mut free_in_v = Vec::new();
+    add_free_variables(v, &mut Vec::new(), &mut free_in_v);
+    substitute(v, &free_in_v, x, e).unwrap_or_else(|| e.clone())
 }
 
-fn substitute(v: &Term, free_in_v: &[Name], x: Name, e: &Term) -> Term {
+/// `None` if the result is `e` itself, which then need not be built again.
+fn substitute(v: &Term, free_in_v: &[Name], x: Name, e: &Term) -> Option<Term> {
     match e.head() {
-        Head::Var(y) if y == x => v.clone(),
-        Head::Lam(y) if y == x => e.clone(),
+        Head::Var(y) if y == x => Some(v.clone()),
+        Head::Lam(y) if y == x => None,
         Head::Lam(y) if free_in_v.contains(&y) => e.descend(|| {
             let mut z = Name::new(&format!("{y}'"));
             while z == x || free_in_v.contains(&z) || e.variables().any(|used| used == z) {
                 z = Name::new(&format!("{z}'"));
             }
-            let body = substitute(&Term::var(z), &[z], y, &e.children()[0]);
-            Term::lam(z, substitute(v, free_in_v, x, &body))
+            let body = textbook_substitute(&Term::var(z), y, &e.children()[0]);
+            Some(Term::lam(z, substitute(v, free_in_v, x, &body).unwrap_or(body)))
         }),
-        _ => e.map_children(|_, child| substitute(v, free_in_v, x, child)),
+        _ if e.children().is_empty() => None,
+        _ => e.descend(|| {
+            let mut results = [const { None }; Term::MAX_CHILDREN];
+            for (result, child) in results.iter_mut().zip(e.children()) {
+                *result = substitute(v, free_in_v, x, child);
+            }
+            let changed = results.iter().any(Option::is_some);
+            changed.then(|| {
+                e.map_children(|at, old| results[at].take().unwrap_or_else(|| old.clone()))
+            })
+        }),
     }
 }
 
-fn free_variables(term: &Term) -> Vec<Name> {
-    let nodes = Nameless::of(term).0.into_iter();
-    nodes.filter_map(|node| if let Node::Free(x) = node { Some(x) } else { None }).collect()
+fn add_free_variables(term: &Term, binders: &mut Vec<Name>, free: &mut Vec<Name>) {
+    let outer = binders.len();
+    match term.head() {
+        Head::Var(x) if !binders.contains(&x) => free.push(x),
+        Head::Lam(x) => binders.push(x),
+        _ => {}
+    }
+    term.descend(|| term.children().iter().for_each(|it| add_free_variables(it, binders, free)));
+    binders.truncate(outer);
 }
 
 #[cfg(test)]

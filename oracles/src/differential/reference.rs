@@ -1,10 +1,11 @@
-use revcheck_semantics::{Case, Execution, Renaming, Rule, Semantics, Subst, Visit};
+use revcheck_semantics::{Case, Execution, Rule, Semantics, Subst, Visit};
 
 use super::big_step::{self, Ending, Seen};
-use super::steps::{is_added, steps_agree};
+use super::steps::{all_steps_agree, is_added};
+use crate::memo::Topic;
 use crate::support::choices::{lacks_location, lacks_revision};
 use crate::support::naive;
-use crate::{Answer, Oracle, Violation};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// The most that an execution's forks times its steps may come to. The big-step evaluator copies
 /// the stores and their history at each fork.
@@ -18,18 +19,14 @@ const MOST_COPYING: usize = 100_000_000;
 /// and `constant`, and executions in which a weak side condition let an identifier be reused.
 pub fn reference() -> Oracle {
     let about = "each step is a naive Figure 1's, and each outcome a big-step evaluator's";
-    Oracle::on_states_with_limits("reference", about, judge_steps)
+    Oracle::inquiring_on_states("reference", about, judge_steps)
         .and_inquiring_on_cases(|inquiry, case| judge_outcomes(inquiry.semantics, case))
         .differential()
         .being_the_reference()
 }
 
-fn judge_steps(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
-    let state = visit.state();
-    if !naive::is_small(state) {
-        return naive::TOO_LARGE;
-    }
-    Answer::all(state.iter().map(|revision| steps_agree(semantics, visit, revision, |_| false)))
+fn judge_steps(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
+    all_steps_agree((inquiry, Topic::Reference), visit, |_| false)
 }
 
 fn judge_outcomes(semantics: &Semantics, case: &Case) -> Answer {

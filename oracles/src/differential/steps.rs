@@ -1,23 +1,46 @@
 //! Compares the steps of one revision with those of the second transcription of Figure 1.
 
-use revcheck_semantics::{Isolation, Local, Rid, Rule, Semantics, State, Step, Store, Visit};
+use revcheck_semantics::{Head, Isolation, Local, Rid, Rule, Semantics, State, Step, Store, Visit};
 
 use super::figure_1::{Transition, transitions};
 use super::nameless::Nameless;
+use crate::memo::Topic;
 use crate::support::choices::{lacks_location, lacks_revision};
-use crate::support::{describe, quote};
-use crate::{Answer, Violation};
+use crate::support::{describe, naive, quote, revisions};
+use crate::{Answer, Inquiry, Violation};
 
-/// Whether the steps of `r` are exactly the figure's. It does not apply if either has a step by a
-/// rule that is `exempt`.
-pub(crate) fn steps_agree(
-    semantics: &Semantics,
+/// Whether each revision's steps are exactly the figure's. That does not apply to a revision for
+/// which either has a step by a rule that is `exempt`.
+pub(crate) fn all_steps_agree(
+    (inquiry, topic): (&mut Inquiry<'_>, Topic),
     visit: &Visit,
-    (r, local): (Rid, &Local),
     exempt: impl Fn(Rule) -> bool,
 ) -> Answer {
-    let state = visit.state();
-    let steps = || visit.steps().iter().filter(|step| step.revision() == r && !is_added(step));
+    let Inquiry { semantics, memo, .. } = inquiry;
+    if !naive::is_small_by(memo, visit.state()) {
+        return naive::TOO_LARGE;
+    }
+    Answer::all(revisions(visit).map(|revision @ (.., steps)| {
+        let judge = || steps_agree(semantics, visit.state(), revision, &exempt);
+        // By the figure, only these rules look beyond their own revision.
+        let looks_around = |step: &Step| {
+            matches!(step.redex().head(), Head::Ref(_) | Head::Fork | Head::Join) || is_added(step)
+        };
+        if steps.iter().any(looks_around) {
+            judge()
+        } else {
+            memo.about_steps(topic, revision, judge)
+        }
+    }))
+}
+
+fn steps_agree(
+    semantics: &Semantics,
+    state: &State,
+    (r, local, own): (Rid, &Local, &[Step]),
+    exempt: impl Fn(Rule) -> bool,
+) -> Answer {
+    let steps = || own.iter().filter(|step| !is_added(step));
     // Any unused identifier will do, so the figure is asked about the one that the stepper took.
     let location =
         steps().filter_map(|step| step.fresh().location()).find(|&l| lacks_location(state, l));
@@ -29,8 +52,7 @@ pub(crate) fn steps_agree(
     let Ok(expected) = transitions(semantics.settings(), state, (r, local), unused, forked) else {
         return Answer::NotApplicable;
     };
-    let mut added = visit.steps().iter().filter(|step| step.revision() == r && is_added(step));
-    if added.any(|step| semantics.special_case_of(step.rule()).is_some()) {
+    if own.iter().any(|step| semantics.special_case_of(step.rule()).is_some()) {
         return Answer::NotApplicable;
     }
     if steps().map(|step| step.rule()).chain(expected.iter().map(|right| right.rule)).any(exempt) {
@@ -89,6 +111,9 @@ fn difference(got: &State, right: &State) -> Option<String> {
 }
 
 fn store_difference(got: &Store, right: &Store) -> Option<String> {
+    if got.is_shared_with(right) {
+        return None;
+    }
     let wrong = right.iter().find_map(|(l, right)| {
         let (isolation, writes) = (right.isolation(), right.writes());
         match got.get(l).filter(|got| got.value() == right.value()) {

@@ -1,8 +1,9 @@
-use revcheck_semantics::{Renaming, Semantics, Subst, Visit};
+use revcheck_semantics::{Subst, Visit};
 
 use super::nameless::{Nameless, textbook_substitute};
+use crate::memo::Topic;
 use crate::support::{on_applications, quote};
-use crate::{Answer, Oracle, Violation};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `substitution`: each `[v/x]e` that `apply` computes is, up to α, what a substitution on nameless
 /// terms gives.
@@ -10,7 +11,7 @@ use crate::{Answer, Oracle, Violation};
 /// No lemma of the paper says this, and determinacy does not need it. The paper's own `nat_subst`
 /// fails it.
 pub fn substitution() -> Oracle {
-    Oracle::on_states_with_limits(
+    Oracle::inquiring_on_states(
         "substitution",
         "substitution agrees with a nameless one, up to α",
         judge,
@@ -18,8 +19,9 @@ pub fn substitution() -> Oracle {
     .differential()
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
-    on_applications(visit, |step, v, x, e| {
+fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
+    let semantics = inquiry.semantics;
+    on_applications((&mut inquiry.memo, Topic::Substitution), visit, |step, v, x, e| {
         let got = semantics.substitute(v, x, e);
         let expected = Nameless::of(e).substitute(&Nameless::of(v), x);
         Answer::check(Nameless::of(&got) == expected, || {

@@ -1,9 +1,8 @@
 use revcheck_semantics::{Case, Execution, Renaming, Semantics, Step};
 
 use crate::support::joining::{Branch, meet};
-use crate::support::mirror::mirror;
 use crate::support::same_moves;
-use crate::{Answer, Oracle, Violation};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// How far each of two executions is followed, in thirds.
 const CUTS: [(usize, usize); 3] = [(1, 2), (2, 1), (3, 3)];
@@ -15,7 +14,7 @@ const CUTS: [(usize, usize); 3] = [(1, 2), (2, 1), (3, 3)];
 /// the renamed start, at three pairs of points. Unlike `determinacy` it does not need them to end.
 /// It fails only if a complete search finds no `s₃` and `s₃′`.
 pub fn confluence() -> Oracle {
-    Oracle::on_cases_with_limits(
+    Oracle::inquiring_on_cases(
         "confluence",
         "executions from equivalent states can meet again",
         judge,
@@ -23,20 +22,25 @@ pub fn confluence() -> Oracle {
     .with_lemma("confluence_modulo_equivalence")
 }
 
-fn judge(semantics: &Semantics, case: &Case) -> Answer {
-    let [first, others @ ..] = case.executions() else { return Answer::NotApplicable };
-    let renamed = !case.renaming().is_identity();
-    let others = others.iter().filter(|other| renamed || !same_moves(first, other));
-    Answer::all(others.map(|other| joinable(semantics, first, other, case.renaming())))
+fn judge(inquiry: &mut Inquiry<'_>, case: &Case) -> Answer {
+    let (semantics, renaming) = (inquiry.semantics, case.renaming());
+    let Some(first) = case.executions().first() else { return Answer::NotApplicable };
+    Answer::all(case.executions().iter().enumerate().skip(1).map(|(index, other)| {
+        if renaming.is_identity() && same_moves(first, other) {
+            return Answer::NotApplicable;
+        }
+        joinable(semantics, first, (other, inquiry.mirror(case, index)), renaming)
+    }))
 }
 
+/// `copies` are the steps of `other` from the renamed start.
 fn joinable(
     semantics: &Semantics,
     first: &Execution,
-    other: &Execution,
+    (other, copies): (&Execution, &[Step]),
     renaming: &Renaming,
 ) -> Answer {
-    let (renamed, copies) = (renaming.state(other.start()), mirror(semantics, other, renaming));
+    let renamed = renaming.state(other.start());
     let (lefts, rights): (Vec<&Step>, Vec<&Step>) =
         (first.steps().collect(), copies.iter().collect());
     if lefts.is_empty() || rights.is_empty() {

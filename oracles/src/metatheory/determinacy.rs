@@ -3,9 +3,10 @@ use revcheck_semantics::{
     Case, Execution, Limits, Move, Outcome, Renaming, Rid, Semantics, State, Step,
 };
 
+use crate::support::image::rename_state;
 use crate::support::mirror::mirror;
 use crate::support::quote;
-use crate::{Answer, Oracle, Violation};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `determinacy`: if `e ↓ s` and `e ↓ s′`, then `s ≈ s′`.
 ///
@@ -13,39 +14,53 @@ use crate::{Answer, Oracle, Violation};
 /// execution may begin with any identifier for its main revision, so the first is also compared
 /// with one that begins with another. The oracle gives up on an execution that a limit cut off.
 pub fn determinacy() -> Oracle {
-    Oracle::on_cases_with_limits(
-        "determinacy",
-        "maximal executions end in equivalent states",
-        judge,
-    )
-    .with_lemma("determinacy")
+    Oracle::inquiring_on_cases("determinacy", "maximal executions end in equivalent states", judge)
+        .with_lemma("determinacy")
 }
 
-fn judge(semantics: &Semantics, case: &Case) -> Answer {
+fn judge(inquiry: &mut Inquiry<'_>, case: &Case) -> Answer {
     let executions = case.executions();
-    let first = executions.iter().find(|execution| execution.is_maximal());
-    let compared = executions.iter().map(|other| match first {
-        Some(first) if other.is_maximal() => {
-            Answer::check(equivalent(first.end(), other.end()), || two_ends(first, other))
-        }
-        _ => Answer::CUT_OFF,
+    let Some(at) = executions.iter().position(Execution::is_maximal) else {
+        return if executions.is_empty() { Answer::NotApplicable } else { Answer::CUT_OFF };
+    };
+    let first = &executions[at];
+    let others = executions.iter().filter(|other| !std::ptr::eq(first, *other));
+    let compared = others.map(|other| match other.is_maximal() {
+        true => Answer::check(equivalent(first.end(), other.end()), || two_ends(first, other)),
+        false => Answer::CUT_OFF,
     });
-    let renamed = first.into_iter().map(|first| with_another_main(semantics, first));
-    Answer::all(compared.chain(renamed))
+    Answer::all(compared.chain(std::iter::once_with(|| vary_main(inquiry, case, at))))
 }
 
-/// Runs the program again with another identifier for its main revision, and compares the ends.
-fn with_another_main(semantics: &Semantics, execution: &Execution) -> Answer {
-    let main = Rid(Rid::MAIN.0 + 1);
-    let renaming = Renaming::swap_revisions(Rid::MAIN, main);
-    let (start, copies) =
-        (renaming.state(execution.start()), mirror(semantics, execution, &renaming));
-    let mut end = copies.last().map_or(&start, Step::next).clone();
+/// Runs the execution at `index` again with another identifier for its main revision.
+fn vary_main(inquiry: &mut Inquiry<'_>, case: &Case, index: usize) -> Answer {
+    let (semantics, renaming, execution) = (inquiry.semantics, case.renaming(), &case.executions()[index]);
+    if renaming.revision(Rid::MAIN) == Rid::MAIN {
+        let swap = Renaming::swap_revisions(Rid::MAIN, Rid(Rid::MAIN.0 + 1));
+        return with_another_main(semantics, (execution, &mirror(semantics, execution, &swap)), &swap);
+    }
+    // If the renamed start is known to reach the renamed end, that end need only be final.
+    let reaches_the_end = execution.visits().len() == 1 || inquiry.has_mimicked(execution);
+    if reaches_the_end && semantics.steps(&rename_state(inquiry, execution.end())).is_empty() {
+        return Answer::Held;
+    }
+    with_another_main(semantics, (execution, inquiry.mirror(case, index)), renaming)
+}
+
+/// Compares the end of `execution` with that of a run whose main revision has another identifier.
+/// `copies` are the steps by which that run, from the renamed start, follows `execution`.
+fn with_another_main(
+    semantics: &Semantics,
+    (execution, copies): (&Execution, &[Step]),
+    renaming: &Renaming,
+) -> Answer {
+    let (main, start) = (renaming.revision(Rid::MAIN), || renaming.state(execution.start()));
+    let mut end = copies.last().map_or_else(start, |last| last.next().clone());
     if !semantics.steps(&end).is_empty() {
         // It has not followed the execution to an end, so it goes on in any way that it can.
         let moves: Vec<Move> = copies.iter().map(|copy| Move::of(copy)).collect();
         let fuel = Limits::SHORT.steps + 2 * execution.visits().len() as u64;
-        let again = Execution::replay(semantics, start, &moves, Limits::SHORT.with_steps(fuel));
+        let again = Execution::replay(semantics, start(), &moves, Limits::SHORT.with_steps(fuel));
         if !again.is_maximal() {
             return Answer::GaveUp("a run with another main revision that did not end");
         }

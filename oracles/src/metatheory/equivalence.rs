@@ -1,12 +1,9 @@
 use revcheck_semantics::{Case, Id, Renaming, Semantics, State, equivalence};
 
-use crate::support::image::maps_state;
+use crate::support::bijections::{by_all_bijections, maps};
 use crate::support::naive::Identifiers;
 use crate::support::on_a_few_states;
 use crate::{Answer, Oracle, Violation};
-
-/// The most pairs of bijections that are tried one by one.
-const MOST_BIJECTIONS: usize = 150;
 
 /// `equivalence`: ≈ is reflexive, symmetric and transitive, and is what its definition says.
 ///
@@ -94,10 +91,6 @@ impl Procedures {
     }
 }
 
-fn maps(renaming: &Renaming, from: &State, to: &State) -> bool {
-    maps_state(renaming, (&State::new(), &State::new()), from, to)
-}
-
 /// `state` with two identifiers swapped in one part of one revision only. `nth` varies which.
 fn near_miss(state: &State, nth: usize) -> Option<State> {
     fn two<I: Id>(ids: impl IntoIterator<Item = I>, nth: usize) -> Option<(I, I)> {
@@ -106,8 +99,8 @@ fn near_miss(state: &State, nth: usize) -> Option<State> {
     }
     let Identifiers { locations, revisions } = Identifiers::of(state);
     let mut swaps = [
-        two(locations, nth).map(|(a, b)| Renaming::swap_locations(a, b)),
-        two(revisions, nth).map(|(a, b)| Renaming::swap_revisions(a, b)),
+        two(locations.iter(), nth).map(|(a, b)| Renaming::swap_locations(a, b)),
+        two(revisions.iter(), nth).map(|(a, b)| Renaming::swap_revisions(a, b)),
     ];
     swaps.rotate_left(nth % 2);
     let changes = swaps.iter().flatten().flat_map(|swap| {
@@ -129,41 +122,6 @@ fn near_miss(state: &State, nth: usize) -> Option<State> {
     let mut near = state.clone();
     near.insert(r, changed);
     Some(near)
-}
-
-/// The definition of ≈, or `None` if there are too many bijections.
-fn by_all_bijections(a: &State, b: &State) -> Option<bool> {
-    let (from, to) = (Identifiers::of(a), Identifiers::of(b));
-    if (from.locations.len(), from.revisions.len()) != (to.locations.len(), to.revisions.len()) {
-        return Some(false);
-    }
-    let mut factors = (1..=from.locations.len()).chain(1..=from.revisions.len());
-    factors.try_fold(1, |count, n| Some(count * n).filter(|&count| count <= MOST_BIJECTIONS))?;
-    let (alphas, betas) =
-        (orders(Vec::from_iter(to.revisions)), orders(Vec::from_iter(to.locations)));
-    // No renaming of locations can help an α that pairs revisions of different sizes.
-    let size = |state: &State, r| {
-        state.get(r).map(|local| (local.expr().size(), local.snapshot().len(), local.store().len()))
-    };
-    let hopeful = |alpha: &&Vec<_>| {
-        from.revisions.iter().zip(*alpha).all(|(&r, &q)| size(a, r) == size(b, q))
-    };
-    Some(alphas.iter().filter(hopeful).any(|alpha| {
-        betas.iter().any(|beta| {
-            let revisions = from.revisions.iter().copied().zip(alpha.iter().copied());
-            let locations = from.locations.iter().copied().zip(beta.iter().copied());
-            Renaming::new(revisions, locations).is_some_and(|renaming| maps(&renaming, a, b))
-        })
-    }))
-}
-
-/// Every order of `ids`.
-fn orders<I: Id>(mut ids: Vec<I>) -> Vec<Vec<I>> {
-    let Some(last) = ids.pop() else { return vec![Vec::new()] };
-    let with_last = |order: Vec<I>| {
-        (0..=order.len()).map(move |at| [&order[..at], &[last], &order[at..]].concat())
-    };
-    orders(ids).into_iter().flat_map(with_last).collect()
 }
 
 #[cfg(test)]
@@ -193,17 +151,5 @@ mod tests {
             let message = fault(&procedures).expect(expected);
             assert!(message.contains(expected), "{message}");
         }
-    }
-
-    #[test]
-    fn all_bijections_decide_small_states_only() {
-        let state = |text: &str| {
-            State::initial(revcheck_semantics::syntax::parse_term(text, &Semantics::new()).unwrap())
-        };
-        let decide = |a, b| by_all_bijections(&state(a), &state(b));
-        assert_eq!(decide("@l1 @l2 @l3 @l1 @r2", "@l3 @l1 @l2 @l3 @r5"), Some(true));
-        assert_eq!(decide("@l1 @l2 @l3 @l1", "@l3 @l1 @l2 @l2"), Some(false));
-        assert_eq!(decide("@l1 @l2", "@l1 @l1"), Some(false));
-        assert_eq!(decide("@l1 @l2 @l3 @l4 @l5 @l6", "@l1 @l2 @l3 @l4 @l5 @l6"), None);
     }
 }

@@ -10,8 +10,8 @@ use crate::{Answer, Oracle, Violation};
 /// Isabelle: `step_preserves_S_G_and_A_G`.
 pub fn inductive_invariant() -> Oracle {
     let about = "every step preserves S_G and A_G together, from unreachable states too";
-    Oracle::on_states_with_limits("inductive-invariant", about, |_, visit, _| {
-        preserved(visit, "S_G and A_G", breach)
+    Oracle::inquiring_on_states("inductive-invariant", about, |inquiry, visit| {
+        preserved(visit, "S_G and A_G", |state| breach(&mut inquiry.memo, state))
     })
     .with_lemma("step_preserves_S_G_and_A_G")
     .on_unreachable_states_too()
@@ -23,13 +23,17 @@ pub fn inductive_invariant() -> Oracle {
 /// from an unreachable state can bring in a location that only the joinee's snapshot maps.
 pub fn subsumption_alone() -> Oracle {
     let about = "every step preserves S_G without A_G (false: the paper's rules refute it)";
-    Oracle::on_states_with_limits("subsumption-alone", about, |_, visit, _| {
+    Oracle::inquiring_on_states("subsumption-alone", about, |_, visit| {
         preserved(visit, "S_G", breach_of_s)
     })
     .on_unreachable_states_too()
 }
 
-fn preserved(visit: &Visit, invariant: &str, breach: fn(&State) -> Option<Breach>) -> Answer {
+fn preserved(
+    visit: &Visit,
+    invariant: &str,
+    mut breach: impl FnMut(&State) -> Option<Breach>,
+) -> Answer {
     if breach(visit.state()).is_some() {
         return Answer::NotApplicable;
     }

@@ -47,6 +47,7 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
             }
         }
     }
+    inquiry.is_locally_determinate = true;
     if visit.steps().is_empty() { Answer::NotApplicable } else { Answer::Held }
 }
 

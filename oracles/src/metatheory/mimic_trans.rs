@@ -1,16 +1,15 @@
 use revcheck_semantics::equivalence::equivalent;
-use revcheck_semantics::{Case, Execution, Renaming, Semantics, Step};
+use revcheck_semantics::{Case, Execution, Renaming, Step};
 
 use crate::support::describe;
-use crate::support::mirror::mirror;
-use crate::{Answer, Oracle, Violation};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `mimic-trans`: if `s₂ ←* s₁ ≈ s₁′`, then `s₁′ →* s₂′ ≈ s₂` for some `s₂′`.
 ///
 /// Isabelle: `mimic_trans`. The oracle asks for the execution that the proof gives: the same
 /// revisions take the same rules in the same order, with the renamed identifiers where they may.
 pub fn mimic_trans() -> Oracle {
-    Oracle::on_cases_with_limits(
+    Oracle::inquiring_on_cases(
         "mimic-trans",
         "an equivalent state can repeat a whole execution",
         judge,
@@ -19,28 +18,28 @@ pub fn mimic_trans() -> Oracle {
     .on_unreachable_states_too()
 }
 
-fn judge(semantics: &Semantics, case: &Case) -> Answer {
-    let renamed = |execution: &&Execution| {
-        let renaming = case.renaming();
-        renaming.state(execution.start()) != *execution.start()
-            || execution.steps().any(|step| renaming.fresh(step.fresh()) != step.fresh())
-    };
-    let executions = case.executions().iter().filter(|execution| execution.visits().len() > 1);
-    Answer::all(
-        executions.filter(renamed).map(|execution| repeated(semantics, execution, case.renaming())),
-    )
+fn judge(inquiry: &mut Inquiry<'_>, case: &Case) -> Answer {
+    let renaming = case.renaming();
+    Answer::all(case.executions().iter().enumerate().map(|(index, execution)| {
+        let is_renamed = execution.steps().any(|step| renaming.fresh(step.fresh()) != step.fresh())
+            || renaming.state(execution.start()) != *execution.start();
+        match execution.visits().len() > 1 && is_renamed {
+            true if inquiry.has_mimicked(execution) => Answer::Held,
+            true => repeated(execution, inquiry.mirror(case, index), renaming),
+            false => Answer::NotApplicable,
+        }
+    }))
 }
 
-fn repeated(semantics: &Semantics, execution: &Execution, renaming: &Renaming) -> Answer {
+fn repeated(execution: &Execution, copies: &[Step], renaming: &Renaming) -> Answer {
     let steps: Vec<&Step> = execution.steps().collect();
-    let copies = mirror(semantics, execution, renaming);
     if copies.len() == steps.len()
         && copies.last().is_some_and(|last| equivalent(execution.end(), last.next()))
     {
         return Answer::Held;
     }
     let parts =
-        steps.iter().zip(&copies).position(|(step, copy)| !equivalent(step.next(), copy.next()));
+        steps.iter().zip(copies).position(|(step, copy)| !equivalent(step.next(), copy.next()));
     let at = parts.unwrap_or(copies.len());
     let name = describe(steps[at]);
     let violation = match copies.get(at) {

@@ -1,14 +1,15 @@
-use revcheck_semantics::{Context, Renaming, Semantics, Term, Visit};
+use revcheck_semantics::{Context, Rid, Semantics, Term, Visit};
 
+use crate::memo::Topic;
 use crate::support::{grammar, quote};
-use crate::{Answer, Oracle, Violation};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `plug-decomposition`: for a redex `r`, `e ▷ (E, r)` exactly when `E[r] = e`.
 ///
 /// Isabelle: `plug_decomposition_equivalence`. Figure 2's `▷`, and the search for redexes that the
 /// stepper makes, are each compared with an enumeration of the contexts that the grammar allows.
 pub fn plug_decomposition() -> Oracle {
-    Oracle::on_states_with_limits(
+    Oracle::inquiring_on_states(
         "plug-decomposition",
         "Figure 2 finds exactly the ways to read e as E[redex]",
         judge,
@@ -17,20 +18,25 @@ pub fn plug_decomposition() -> Oracle {
     .on_unreachable_states_too()
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
+fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
+    let semantics = inquiry.semantics;
     Answer::all(visit.state().iter().map(|(r, local)| {
-        let expr = local.expr();
-        let allowed = grammar::decompositions(semantics, expr);
-        let fault = disagreement(expr, &allowed, "Figure 2", &semantics.decompose(expr))
-            .or_else(|| disagreement(expr, &allowed, "the stepper", &semantics.redexes(expr)));
-        match fault {
-            Some(fault) => Violation::new(format!("In the expression of {r}, {fault}."))
-                .with_state("the state", visit.state().clone())
-                .into(),
-            None if allowed.is_empty() => Answer::NotApplicable,
-            None => Answer::Held,
-        }
+        let judge = || in_expression(semantics, visit, r, local.expr());
+        inquiry.memo.about_local(Topic::PlugDecomposition, (r, local), judge)
     }))
+}
+
+fn in_expression(semantics: &Semantics, visit: &Visit, r: Rid, expr: &Term) -> Answer {
+    let allowed = grammar::decompositions(semantics, expr);
+    let fault = disagreement(expr, &allowed, "Figure 2", &semantics.decompose(expr))
+        .or_else(|| disagreement(expr, &allowed, "the stepper", &semantics.redexes(expr)));
+    match fault {
+        Some(fault) => Violation::new(format!("In the expression of {r}, {fault}."))
+            .with_state("the state", visit.state().clone())
+            .into(),
+        None if allowed.is_empty() => Answer::NotApplicable,
+        None => Answer::Held,
+    }
 }
 
 fn disagreement(

@@ -1,9 +1,8 @@
-use revcheck_semantics::{
-    Access, Head, IdSet, NewFresh, Renaming, Rid, Semantics, Step, Term, Visit,
-};
+use revcheck_semantics::{Access, Head, NewFresh, Rid, Semantics, State, Step, Term, Visit};
 
-use crate::support::{describe, grammar};
-use crate::{Answer, Oracle, Violation};
+use crate::memo::{Topic, are_confined};
+use crate::support::{describe, grammar, revisions};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `relaxed-equivalence`: from a reachable state, the three side conditions on `new`, with and
 /// without those on `get` and `set`, give the same steps.
@@ -15,66 +14,98 @@ use crate::{Answer, Oracle, Violation};
 pub fn relaxed_equivalence() -> Oracle {
     let about =
         "every --new-fresh and --access setting gives the same steps from a reachable state";
-    Oracle::on_states_with_limits("relaxed-equivalence", about, judge)
+    Oracle::inquiring_on_states("relaxed-equivalence", about, judge)
         .with_lemma("transition_relations_equivalent")
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
-    let state = visit.state();
-    // A rule of the user's may allocate at a redex of any form.
-    let allocators = visit.steps().iter().filter(|step| step.fresh().location().is_some());
-    let allocators: IdSet<Rid> = allocators.map(|step| step.revision()).collect();
-    let users = state
-        .iter()
-        .filter(|(r, local)| allocators.contains(*r) || uses_stores(semantics, local.expr()));
-    let users: Vec<Rid> = users.map(|(r, _)| r).collect();
-    if users.is_empty() {
-        return Answer::NotApplicable;
-    }
-    let steps = |semantics: &Semantics| -> Vec<Step> {
-        users.iter().flat_map(|&r| semantics.steps_of(state, r)).collect()
-    };
-    let own = steps(semantics);
-    let mut variant = semantics.clone().with_standard_store_conditions();
-    for &new_fresh in NewFresh::ALL {
-        for &access in Access::ALL {
-            variant = variant.with_settings(|s| (s.new_fresh, s.access) = (new_fresh, access));
-            if variant.settings() == semantics.settings()
-                && semantics.has_standard_side_conditions()
-            {
-                continue;
-            }
-            let other = steps(&variant);
-            let violation = (only_in(&other, &own).map(|step| (step, &variant, semantics)))
-                .or_else(|| only_in(&own, &other).map(|step| (step, semantics, &variant)));
-            if let Some((step, with, without)) = violation {
-                let (name, [with, without]) = (
-                    describe(step),
-                    [with, without].map(|it| conditions(it, std::ptr::eq(it, semantics))),
-                );
-                return Violation::new(format!(
-                    "{name} is a step under {with} but not under {without}."
-                ))
-                .with_state("the state", state.clone())
-                .with_state(format!("after {name}"), step.next().clone())
-                .into();
-            }
+fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
+    let Inquiry { semantics, memo, relaxations, .. } = inquiry;
+    Answer::all(revisions(visit).map(|(r, local, steps)| {
+        if let Some(answer) = memo.entry(r, local).recall(Topic::RelaxedEquivalence) {
+            return answer;
         }
-    }
-    // A rule of the user's need not ask the side condition, and then nothing has been varied.
-    let asks = !allocators.is_empty() || semantics.is_standard() || {
-        let [never, always] =
-            [false, true].map(|it| steps(&semantics.clone().with_access_condition(move |_, _| it)));
-        never.len() != always.len() || only_in(&always, &never).is_some()
+        // A rule of the user's may allocate at a redex of any form.
+        let allocates = steps.iter().any(|step| step.fresh().location().is_some());
+        let mut is_lasting = are_confined(steps);
+        let answer = if allocates || uses_stores(semantics, local.expr()) {
+            if relaxations.is_empty() {
+                *relaxations = others_of(semantics);
+            }
+            compare(semantics, relaxations, (visit.state(), r, steps), &mut is_lasting)
+        } else {
+            Answer::NotApplicable
+        };
+        if is_lasting {
+            memo.entry(r, local).note(Topic::RelaxedEquivalence, answer)
+        } else {
+            answer
+        }
+    }))
+}
+
+/// The semantics under each of the six settings that is not already its own.
+fn others_of(semantics: &Semantics) -> Vec<Semantics> {
+    let settings = NewFresh::ALL.iter().flat_map(|&n| Access::ALL.iter().map(move |&a| (n, a)));
+    let own = (semantics.settings().new_fresh, semantics.settings().access);
+    let others = settings.filter(|&it| it != own || !semantics.has_standard_side_conditions());
+    let with = |it| semantics.clone().with_settings(|s| (s.new_fresh, s.access) = it);
+    others.map(|it| with(it).with_standard_store_conditions()).collect()
+}
+
+/// Compares the steps of `r` with those under each of `others`. Clears `is_lasting` if some of those
+/// depend on more than the local state of `r`.
+fn compare(
+    semantics: &Semantics,
+    others: &[Semantics],
+    (state, r, steps): (&State, Rid, &[Step]),
+    is_lasting: &mut bool,
+) -> Answer {
+    // A replayed step may have taken another unused identifier than the one offered here.
+    let (location, revision) = (Some(state.unused_location()), Some(state.unused_revision()));
+    let is_as_offered = |step: &Step| {
+        [None, location].contains(&step.fresh().location())
+            && [None, revision].contains(&step.fresh().revision())
     };
-    if asks { Answer::Held } else { Answer::NotApplicable }
+    let again = (!steps.iter().all(is_as_offered)).then(|| semantics.steps_of(state, r));
+    let own = again.as_deref().unwrap_or(steps);
+    for variant in others {
+        let other = variant.steps_of(state, r);
+        *is_lasting &= are_confined(&other);
+        if own.len() == other.len() && own.iter().zip(&other).all(|(a, b)| a.next() == b.next()) {
+            continue;
+        }
+        let (theirs, ours) = (conditions(variant, false), conditions(semantics, true));
+        let (step, with, without) = match (only_in(&other, own), only_in(own, &other)) {
+            (Some(step), _) => (step, theirs, ours),
+            (None, Some(step)) => (step, ours, theirs),
+            (None, None) => continue,
+        };
+        let name = describe(step);
+        return Violation::new(format!("{name} is a step under {with} but not under {without}."))
+            .with_state("the state", state.clone())
+            .with_state(format!("after {name}"), step.next().clone())
+            .into();
+    }
+    let allocates = own.iter().any(|step| step.fresh().location().is_some());
+    match allocates || semantics.is_standard() || asks_for_access(semantics, state, r) {
+        true => Answer::Held,
+        false => Answer::NotApplicable,
+    }
+}
+
+/// Whether the steps of `r` depend on the side condition of `get` and `set`. A rule of the user's
+/// need not ask it, and then the six settings have varied nothing.
+fn asks_for_access(semantics: &Semantics, state: &State, r: Rid) -> bool {
+    let [never, always] = [false, true]
+        .map(|it| semantics.clone().with_access_condition(move |_, _| it).steps_of(state, r));
+    never.len() != always.len() || only_in(&always, &never).is_some()
 }
 
 /// Whether `expr` has a redex whose rule may have one of the side conditions.
 fn uses_stores(semantics: &Semantics, expr: &Term) -> bool {
-    let redexes = grammar::decompositions(semantics, expr);
-    let mut heads = redexes.iter().map(|(_, redex)| redex.head());
-    heads.any(|head| matches!(head, Head::Ref(_) | Head::Get | Head::Set | Head::Prim(_)))
+    let uses =
+        |redex: &Term| matches!(redex.head(), Head::Ref(_) | Head::Get | Head::Set | Head::Prim(_));
+    grammar::count_if(semantics, expr, uses) > 0
 }
 
 fn only_in<'a>(steps: &'a [Step], others: &[Step]) -> Option<&'a Step> {

@@ -46,16 +46,15 @@ fn broken_law(
     let idle = Renaming::swap_locations(l, Lid(l.0.saturating_add(1)))
         .then(&Renaming::swap_revisions(r, Rid(r.0.saturating_add(1))));
     // A second renaming that does not commute with the first, as a rule.
-    let g = Renaming::swap_locations(ids.locations.first().map_or(l, |&l| f.location(l)), l)
-        .then(&Renaming::swap_revisions(ids.revisions.first().map_or(r, |&r| f.revision(r)), r));
+    let g =
+        Renaming::swap_locations(ids.locations.iter().next().map_or(l, |l| f.location(l)), l).then(
+            &Renaming::swap_revisions(ids.revisions.iter().next().map_or(r, |r| f.revision(r)), r),
+        );
     let images = Identifiers {
-        locations: ids.locations.iter().map(|&l| f.location(l)).collect(),
-        revisions: ids.revisions.iter().map(|&r| f.revision(r)).collect(),
+        locations: ids.locations.iter().map(|l| f.location(l)).collect(),
+        revisions: ids.revisions.iter().map(|r| f.revision(r)).collect(),
     };
-    let cached = Identifiers {
-        locations: renamed.locations().iter().collect(),
-        revisions: renamed.revisions().iter().collect(),
-    };
+    let cached = Identifiers { locations: renamed.locations(), revisions: renamed.revisions() };
     let locals = |law: &dyn Fn(&Local, &Local) -> bool| {
         s.iter().all(|(r, local)| renamed.get(f.revision(r)).is_some_and(|image| law(local, image)))
     };

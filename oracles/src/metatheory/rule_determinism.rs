@@ -1,7 +1,8 @@
 use revcheck_semantics::{Step, Visit};
 
-use crate::differential::steps::steps_agree;
-use crate::support::{naive, quote};
+use crate::differential::steps::all_steps_agree;
+use crate::memo::Topic;
+use crate::support::quote;
 use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `rule-determinism`: a revision whose expression matches a rule's source state steps by that rule
@@ -25,14 +26,9 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
     if inquiry.asks_reference || matches!(alone, Answer::Violated(_)) {
         return alone;
     }
-    if !naive::is_small(visit.state()) {
-        return naive::TOO_LARGE;
-    }
-    let (semantics, intended) = (inquiry.semantics, inquiry.intended);
-    let targets = visit.state().iter().map(|(r, local)| {
-        steps_agree(semantics, visit, (r, local), |rule| intended.changes_steps_by(rule))
-    });
-    match Answer::all(targets) {
+    let intended = inquiry.intended;
+    match all_steps_agree((inquiry, Topic::RuleTargets), visit, |it| intended.changes_steps_by(it))
+    {
         Answer::Held | Answer::NotApplicable => alone,
         other => other,
     }

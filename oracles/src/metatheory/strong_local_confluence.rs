@@ -1,10 +1,10 @@
 use revcheck_semantics::equivalence::equivalent;
-use revcheck_semantics::{Fresh, Renaming, Semantics, State, Step, Visit};
+use revcheck_semantics::{Fresh, Semantics, State, Step, Visit};
 
 use crate::support::choices::alternatives;
 use crate::support::describe;
 use crate::support::image::equivalent_by_swap;
-use crate::{Answer, Oracle, Violation};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `strong-local-confluence`: if `s₁` is reachable and `s₂ ←ᵣ s₁ →ᵣ′ s₂′`, then
 /// `s₂ →⁼ᵣ′ s₃ ≈ s₃′ ←⁼ᵣ s₂′` for some `s₃` and `s₃′`.
@@ -13,14 +13,23 @@ use crate::{Answer, Oracle, Violation};
 /// that take unused identifiers are tried with the same one and with different ones.
 pub fn strong_local_confluence() -> Oracle {
     let about = "two steps from one state meet again within one step each";
-    Oracle::on_states_with_limits("strong-local-confluence", about, judge)
+    Oracle::inquiring_on_states("strong-local-confluence", about, judge)
         .with_lemma("strong_local_confluence")
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
+fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
+    let semantics = inquiry.semantics;
     let (state, steps) = (visit.state(), visit.steps());
     for (at, left) in steps.iter().enumerate() {
         for (offset, right) in steps[at..].iter().enumerate() {
+            // A revision's only step against itself is what `local-determinism` has just tried.
+            let is_alone =
+                || steps.iter().filter(|it| it.revision() == left.revision()).count() == 1;
+            if offset == 0
+                && (left.fresh() == Fresh::NONE || inquiry.is_locally_determinate && is_alone())
+            {
+                continue;
+            }
             let others = alternatives(semantics, state, right, left.fresh());
             let mut rights = (offset > 0).then_some(right).into_iter().chain(&others);
             if let Some(right) = rights.find(|right| !closes(semantics, state, left, right)) {
@@ -48,6 +57,12 @@ fn closes_as_in_the_proof(semantics: &Semantics, state: &State, left: &Step, rig
     // Each step is repeated as it was, unless the other has taken its identifier.
     let clash = a.location().is_some_and(|l| b.location() == Some(l))
         || a.revision().is_some_and(|r| b.revision() == Some(r));
+    if !clash
+        && let Some(x) = semantics.repeat(right, state, left.next())
+        && let Some(y) = semantics.repeat(left, state, right.next())
+    {
+        return x == y;
+    }
     let repeat = |first: &Step, second: &Step| {
         let fresh = if clash { Fresh::NONE } else { second.fresh() };
         semantics.steps_with(first.next(), second.revision(), fresh)

@@ -1,7 +1,8 @@
 use revcheck_semantics::{Name, Renaming, Semantics, Term, Visit};
 
+use crate::memo::Topic;
 use crate::support::{on_applications, quote};
-use crate::{Answer, Oracle, Violation};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `substitution-laws`: the three assumptions from which determinacy is proved. Renaming
 /// distributes over substitution, which introduces no revision identifier and no location.
@@ -9,13 +10,14 @@ use crate::{Answer, Oracle, Violation};
 /// Isabelle: `renaming_distr_subst`, `subst_introduces_no_rids`, `subst_introduces_no_lids`.
 pub fn substitution_laws() -> Oracle {
     let about = "substitution commutes with renaming and introduces no identifier";
-    Oracle::on_states_with_limits("substitution-laws", about, judge)
+    Oracle::inquiring_on_states("substitution-laws", about, judge)
         .with_lemma("renaming_distr_subst")
         .on_unreachable_states_too()
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, renaming: &Renaming) -> Answer {
-    on_applications(visit, |step, v, x, e| {
+fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
+    let (semantics, renaming) = (inquiry.semantics, inquiry.renaming);
+    on_applications((&mut inquiry.memo, Topic::SubstitutionLaws), visit, |step, v, x, e| {
         let Some(fault) = broken_law(semantics, renaming, v, x, e) else { return Answer::Held };
         Violation::new(format!("Substituting {} for `{x}` in {} {fault}.", quote(v), quote(e)))
             .with_state("before", visit.state().clone())

@@ -1,8 +1,9 @@
 use std::fmt;
 
-use revcheck_semantics::{IdSet, Lid, Local, Renaming, Rid, Semantics, State, Visit};
+use revcheck_semantics::{Id, IdSet, Lid, Local, Rid, State, Visit};
 
-use crate::{Answer, Oracle, Violation};
+use crate::memo::{Masks, Memo};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `subsumption`: every reachable state has `S_G` and `A_G` (§4.2).
 ///
@@ -12,13 +13,13 @@ use crate::{Answer, Oracle, Violation};
 /// Isabelle: `domains_subsume_globally` and `subsumes_accessible_globally`, which are execution
 /// invariants by `nice_ind_inv_is_inductive_invariant`.
 pub fn subsumption() -> Oracle {
-    Oracle::on_states_with_limits("subsumption", "every reachable state has S_G and A_G", judge)
+    Oracle::inquiring_on_states("subsumption", "every reachable state has S_G and A_G", judge)
         .with_lemma("nice_ind_inv_is_inductive_invariant")
 }
 
-fn judge(_: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
+fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
     let state = visit.state();
-    match breach(state) {
+    match breach(&mut inquiry.memo, state) {
         None if state.is_empty() => Answer::NotApplicable,
         None => Answer::Held,
         Some(breach) => {
@@ -42,7 +43,50 @@ pub(super) fn breach_of_s(state: &State) -> Option<Breach> {
 }
 
 /// The first failure of `S_G ∧ A_G`.
-pub(super) fn breach(state: &State) -> Option<Breach> {
+#[inline]
+pub(super) fn breach(memo: &mut Memo, state: &State) -> Option<Breach> {
+    if is_surely_sound(memo, state) == Some(true) { None } else { find_breach(state) }
+}
+
+/// `S_G ∧ A_G` on remembered sets of bits, or `None` if an identifier is too high to have a bit.
+fn is_surely_sound(memo: &mut Memo, state: &State) -> Option<bool> {
+    let shared = if state.shared().is_empty() { 0 } else { mask(&state.shared().domain())? };
+    for (r, local) in state.iter() {
+        let Masks { mut locations, domains, mut revisions, .. } = masks(memo, r, local)?;
+        while revisions != 0 {
+            let other = Rid(revisions.trailing_zeros());
+            revisions &= revisions - 1;
+            if let Some(of_other) = state.get(other) {
+                locations |= masks(memo, other, of_other)?.in_snapshot;
+            }
+        }
+        if locations & !(domains | shared) != 0 {
+            return Some(false);
+        }
+    }
+    Some(true)
+}
+
+#[inline]
+fn masks(memo: &mut Memo, r: Rid, local: &Local) -> Option<Masks> {
+    let entry = memo.entry(r, local);
+    if entry.masks.is_none() {
+        entry.masks = Some(Masks {
+            locations: mask(&local.locations())?,
+            domains: mask(&local.domains())?,
+            revisions: mask(&local.revisions())?,
+            in_snapshot: mask(&local.snapshot().locations())?,
+        });
+    }
+    entry.masks
+}
+
+#[inline]
+fn mask<I: Id>(ids: &IdSet<I>) -> Option<u64> {
+    ids.iter().try_fold(0, |mask, id| Some(mask | 1_u64.checked_shl(id.into())?))
+}
+
+fn find_breach(state: &State) -> Option<Breach> {
     for (r, local) in state.iter() {
         let domains = domains_of(state, local);
         if let Some(l) = first_outside(local.locations(), &domains) {

@@ -1,14 +1,15 @@
-use revcheck_semantics::{Renaming, Rid, Semantics, Term, Visit};
+use revcheck_semantics::{Rid, Semantics, Term, Visit};
 
+use crate::memo::Topic;
 use crate::support::{grammar, quote};
-use crate::{Answer, Oracle, Violation};
+use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `unique-decomposition`: if `E[r] = E′[r′]` for redexes `r` and `r′`, then `E = E′` and `r = r′`.
 ///
 /// Isabelle: `completion_eq`, `unique_decomposition`. Every context that the grammar allows is
 /// enumerated, in each revision's expression.
 pub fn unique_decomposition() -> Oracle {
-    Oracle::on_states_with_limits(
+    Oracle::inquiring_on_states(
         "unique-decomposition",
         "an expression is E[redex] in at most one way",
         judge,
@@ -17,15 +18,14 @@ pub fn unique_decomposition() -> Oracle {
     .on_unreachable_states_too()
 }
 
-fn judge(semantics: &Semantics, visit: &Visit, _: &Renaming) -> Answer {
-    if visit.state().is_empty() {
-        return Answer::NotApplicable;
-    }
-    let mut locals = visit.state().iter();
-    match locals.find(|(_, local)| grammar::count(semantics, local.expr()) > 1) {
-        None => Answer::Held,
-        Some((r, local)) => ambiguous(semantics, visit, r, local.expr()).into(),
-    }
+fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
+    let semantics = inquiry.semantics;
+    Answer::all(visit.state().iter().map(|(r, local)| {
+        inquiry.memo.about_local(Topic::UniqueDecomposition, (r, local), || {
+            let is_unique = grammar::count(semantics, local.expr()) <= 1;
+            Answer::check(is_unique, || ambiguous(semantics, visit, r, local.expr()))
+        })
+    }))
 }
 
 #[cold]

@@ -1,36 +1,38 @@
 //! Images under a renaming, at a cost that leaves out what states share in memory.
 
-use std::cell::RefCell;
-
 use revcheck_semantics::{
     Expr, Fresh, Head, Local, Renaming, Rid, State, Store, Term, equivalence,
 };
 
 use super::choices::swap_of_unused;
+use crate::Inquiry;
 
-thread_local! {
-    /// The last call of [`rename_state`]: its renaming, its state and its result.
-    static LAST: RefCell<(Renaming, State, State)> = RefCell::default();
-}
-
-/// `R α β s`.
+/// `R α β s`, for the inquiry's renaming.
 ///
-/// Consecutive states differ in a revision or two, so whatever `state` shares in memory with the
-/// one before it is not renamed again. That changes nothing but the time.
-pub(crate) fn rename_state(renaming: &Renaming, state: &State) -> State {
-    LAST.with_borrow_mut(|(by, from, to)| {
-        if by != renaming {
-            (*by, *from, *to) = (renaming.clone(), State::new(), State::new());
+/// Consecutive states differ in a revision or two, so only those are renamed, and only if their
+/// image is not remembered. That changes nothing but the time.
+pub(crate) fn rename_state(inquiry: &mut Inquiry<'_>, state: &State) -> State {
+    let Inquiry { renaming, memo, last_renamed: (from, to), .. } = inquiry;
+    let mut added = 0;
+    for (r, local) in state.iter() {
+        let (old, image) = (from.get(r), renaming.revision(r));
+        added += usize::from(old.is_none());
+        if !old.is_some_and(|old| old.is_shared_with(local)) {
+            let renamed = || rename_local(renaming, old.zip(to.get(image)), local);
+            let renamed = memo.entry(r, local).image.get_or_insert_with(renamed).clone();
+            to.insert(image, renamed);
         }
-        let locals = state.iter().map(|(r, local)| {
-            let image = renaming.revision(r);
-            (image, rename_local(renaming, from.get(r).zip(to.get(image)), local))
-        });
+    }
+    if from.len() + added > state.len() {
+        let gone = from.iter().filter(|(r, _)| state.get(*r).is_none());
+        gone.for_each(|(r, _)| to.remove(renaming.revision(r)));
+    }
+    if !(state.shared().is_empty() && from.shared().is_empty()) {
         let shared = state.shared().map(|l| renaming.location(l), |term| renaming.term(term));
-        let renamed = locals.collect::<State>().with_shared(shared);
-        (*from, *to) = (state.clone(), renamed.clone());
-        renamed
-    })
+        *to = std::mem::take(to).with_shared(shared);
+    }
+    *from = state.clone();
+    to.clone()
 }
 
 /// `known` is another local state with its image.
@@ -255,10 +257,11 @@ mod tests {
     #[test]
     fn what_was_renamed_before_makes_no_difference() {
         let case = case(&Semantics::new(), "let l = ref 1 in rfork (l := l); rfork !l; l := ref 2");
-        let (forth, back) = (case.renaming(), &case.renaming().inverse());
-        for (nth, (.., visit)) in case.visits().enumerate() {
-            let renaming = if nth % 5 < 3 { forth } else { back };
-            assert_eq!(rename_state(renaming, visit.state()), renaming.state(visit.state()));
+        let (semantics, renaming) = (Semantics::new(), case.renaming());
+        let mut inquiry = Inquiry::new(&semantics, renaming, true).remembering(2);
+        let states: Vec<&State> = case.visits().map(|(.., visit)| visit.state()).collect();
+        for state in states.iter().chain(states.iter().rev().step_by(3)) {
+            assert_eq!(rename_state(&mut inquiry, state), renaming.state(state));
         }
     }
 }

@@ -13,16 +13,17 @@ use crate::{Answer, Violation};
 /// The most states that a search takes the steps of, on each side.
 const MOST_STATES: usize = 500;
 
-/// Consecutive steps, and the state they end in.
+/// Consecutive steps, and the states that they begin and end in.
 #[derive(Clone, Copy)]
 pub(crate) struct Branch<'a> {
+    start: &'a State,
     pub(crate) steps: &'a [&'a Step],
     pub(crate) end: &'a State,
 }
 
 impl<'a> Branch<'a> {
     pub(crate) fn new(start: &'a State, steps: &'a [&'a Step]) -> Self {
-        Self { steps, end: steps.last().map_or(start, |step| step.next()) }
+        Self { start, steps, end: steps.last().map_or(start, |step| step.next()) }
     }
 }
 
@@ -56,12 +57,19 @@ fn catch_up(
     }
     let mut children: FxHashMap<Rid, Rid> = FxHashMap::default();
     let mut state = done.end.clone();
-    for step in other.steps {
+    let befores = std::iter::once(other.start).chain(other.steps.iter().map(|step| step.next()));
+    for (step, before) in other.steps.iter().zip(befores) {
         let r = step.revision();
         let r = children.get(&r).copied().unwrap_or_else(|| renaming.revision(r));
         match ahead.get_mut(&r).and_then(Vec::pop) {
             Some(taken) => children.extend(new_revisions(step).zip(new_revisions(taken))),
             None if state.is_empty() => break,
+            None if r == step.revision()
+                && let Some(next) = semantics.repeat(step, before, &state) =>
+            {
+                state = next;
+                step.fresh().revision()
+            }
             None => {
                 let again = semantics.steps_with(&state, r, Fresh::NONE).into_iter().next()?;
                 state = again.next().clone();

@@ -2,16 +2,35 @@
 
 use std::borrow::Cow;
 
-use revcheck_semantics::{Execution, Fresh, Renaming, Semantics, Step};
+use revcheck_semantics::{Case, Execution, Fresh, Renaming, Semantics, Step};
 
 use super::choices::{lacks_location, lacks_revision, swap};
+use crate::Inquiry;
+
+impl Inquiry<'_> {
+    /// Whether `mimicking` has just taken each step of `execution` from the renamed state, and found
+    /// it to end in the renamed state. Then there is no need to take them all again.
+    pub(crate) fn has_mimicked(&self, execution: &Execution) -> bool {
+        let ends = (execution.start(), execution.end());
+        self.followed.as_ref().is_some_and(|(start, end)| (start, end) == ends)
+    }
+
+    /// [`mirror`] for the execution at `index` and the case's renaming. Several oracles need it, so
+    /// it is kept until the next case.
+    pub(crate) fn mirror(&mut self, case: &Case, index: usize) -> &[Step] {
+        self.mirrors.resize(case.executions().len(), None);
+        let execution = &case.executions()[index];
+        self.mirrors[index]
+            .get_or_insert_with(|| mirror(self.semantics, execution, case.renaming()))
+    }
+}
 
 /// The steps by which the renamed start follows `execution`, for as long as it can.
 ///
 /// Each takes the renamed identifiers, as in the paper's proof. Where a side condition refuses
 /// those it takes other unused ones, and the renaming between the two executions is adjusted.
 pub(crate) fn mirror(semantics: &Semantics, execution: &Execution, start: &Renaming) -> Vec<Step> {
-    let mut renaming = start.clone();
+    let mut renaming = Cow::Borrowed(start);
     let first = renaming.state(execution.start());
     let mut copies: Vec<Step> = Vec::with_capacity(execution.visits().len());
     for (visit, step) in execution.visits().iter().zip(execution.steps()) {
@@ -26,12 +45,12 @@ pub(crate) fn mirror(semantics: &Semantics, execution: &Execution, start: &Renam
                 location.map(|_| state.unused_location()).or(image.location()),
                 revision.map(|_| state.unused_revision()).or(image.revision()),
             );
-            renaming = renaming.then(&swap(image, own));
+            renaming = Cow::Owned(renaming.then(&swap(image, own)));
             take(own)
         });
         let Some(copy) = copy else { break };
         if let Cow::Owned(adjusted) = renaming.along(step, &copy) {
-            renaming = adjusted;
+            renaming = Cow::Owned(adjusted);
         }
         copies.push(copy);
     }

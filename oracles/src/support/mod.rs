@@ -1,5 +1,6 @@
 //! What several oracles need.
 
+pub(crate) mod bijections;
 pub(crate) mod choices;
 pub(crate) mod grammar;
 pub(crate) mod image;
@@ -10,10 +11,11 @@ pub(crate) mod naive;
 use std::fmt::Display;
 
 use revcheck_semantics::{
-    Action, Case, Execution, Expr, Move, Name, State, Step, Term, Visit, syntax,
+    Action, Case, Execution, Expr, Local, Move, Name, Rid, State, Step, Term, Visit, syntax,
 };
 
 use crate::Answer;
+use crate::memo::{Memo, Topic};
 
 /// A term or a store in backticks, short enough for a sentence.
 pub(crate) fn quote(text: &impl Display) -> String {
@@ -48,17 +50,32 @@ pub(crate) fn on_a_few_states(case: &Case, judge: impl Fn(usize, &State) -> Answ
     }))
 }
 
+/// Each revision of a visit, with its local state and its steps.
+#[inline]
+pub(crate) fn revisions(visit: &Visit) -> impl Iterator<Item = (Rid, &Local, &[Step])> {
+    let mut steps = visit.steps();
+    visit.state().iter().map(move |(r, local)| {
+        let own;
+        (own, steps) = steps.split_at(steps.iter().take_while(|it| it.revision() == r).count());
+        (r, local, own)
+    })
+}
+
 /// Judges each step on a redex `(λx. e) v`, as `judge(step, v, x, e)`.
 pub(crate) fn on_applications(
+    (memo, topic): (&mut Memo, Topic),
     visit: &Visit,
     judge: impl Fn(&Step, &Term, Name, &Term) -> Answer,
 ) -> Answer {
-    Answer::all(visit.steps().iter().filter_map(|step| {
+    let on_step = |step: &Step| {
         let Expr::App(function, v) = step.redex().view() else { return None };
         let Expr::Lam(x, e) = function.view() else { return None };
         let after = step.next().get(step.revision()).map(|local| local.expr());
         let small = naive::is_small_term(step.redex()) && after.is_none_or(naive::is_small_term);
         Some(if small { judge(step, v, x, e) } else { naive::TOO_LARGE })
+    };
+    Answer::all(revisions(visit).map(|revision @ (.., steps)| {
+        memo.about_steps(topic, revision, || Answer::all(steps.iter().filter_map(on_step)))
     }))
 }
 

@@ -1,10 +1,9 @@
 //! Occurrences and renaming by plain walks, which trust nothing that a term has cached.
 
-use std::collections::BTreeSet;
-
-use revcheck_semantics::{Head, Lid, Local, Renaming, Rid, State, Store, Term};
+use revcheck_semantics::{Head, IdSet, Lid, Local, Renaming, Rid, State, Store, Term};
 
 use crate::Answer;
+use crate::memo::Memo;
 
 /// The most nodes in a state that the naive oracles walk. On a larger one they give up, since a
 /// walk of the whole state at every step would take time quadratic in the program.
@@ -20,6 +19,15 @@ pub(crate) fn is_small(state: &State) -> bool {
         nodes = nodes.saturating_add(term.size());
         nodes <= MOST_NODES
     })
+}
+
+/// [`is_small`], with the size of each local state remembered.
+pub(crate) fn is_small_by(memo: &mut Memo, state: &State) -> bool {
+    let nodes = |(r, local)| {
+        *memo.entry(r, local).nodes.get_or_insert_with(|| terms(local).map(Term::size).sum())
+    };
+    let sizes = state.iter().map(nodes).chain(shared_terms(state).map(Term::size));
+    sizes.sum::<usize>() <= MOST_NODES
 }
 
 /// Whether `term` is small enough to walk.
@@ -43,8 +51,8 @@ fn shared_terms(state: &State) -> impl Iterator<Item = &Term> {
 /// `LID` and `RID` of whatever has been added.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Identifiers {
-    pub(crate) locations: BTreeSet<Lid>,
-    pub(crate) revisions: BTreeSet<Rid>,
+    pub(crate) locations: IdSet<Lid>,
+    pub(crate) revisions: IdSet<Rid>,
 }
 
 impl Identifiers {
@@ -77,9 +85,10 @@ impl Identifiers {
     }
 
     pub(crate) fn add(&mut self, term: &Term) {
-        for part in term.subterms() {
-            self.locations.extend(part.as_loc());
-            self.revisions.extend(part.as_rev());
+        match term.head() {
+            Head::Loc(l) => self.locations.insert(l),
+            Head::Rev(r) => self.revisions.insert(r),
+            _ => term.descend(|| term.children().iter().for_each(|child| self.add(child))),
         }
     }
 }

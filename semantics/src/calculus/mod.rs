@@ -9,6 +9,7 @@ mod isolation;
 mod merge;
 mod points;
 mod primitive;
+mod reuse;
 pub mod rules;
 mod settings;
 pub(crate) mod site;

@@ -196,11 +196,21 @@ impl Action {
     }
 }
 
+/// The revisions that the rules of one revision read or changed, besides that revision itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Nothing,
+    One(Rid),
+    /// More than is worth keeping track of. Such a step is never reused.
+    Anything,
+}
+
 /// A transition `s →ᵣ s′`. It has the methods of its [`Action`].
 #[derive(Clone, Debug)]
 pub struct Step {
     pub(crate) action: Action,
     pub(crate) next: State,
+    pub(crate) reach: Reach,
 }
 
 impl Step {

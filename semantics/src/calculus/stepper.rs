@@ -5,6 +5,7 @@ use std::cell::RefCell;
 
 use super::site::{Offer, Reads};
 use crate::bindings::LazyTerm;
+use super::step::Reach;
 use crate::id::set_bits;
 use crate::{Action, Context, Effect, Fresh, Local, Rid, Rule, Semantics, Site, State, Step, Term};
 
@@ -78,26 +79,30 @@ impl Candidate<'_, '_> {
     }
 
     /// Adds the step with this offer to `steps`, if there is one. Returns what the rule took.
-    fn try_step(&self, offer: Offer, steps: &mut Vec<Step>) -> Fresh {
+    fn try_step(&self, offer: Offer, steps: &mut Vec<Step>, reach: &mut Reach) -> Fresh {
         let (effect, reads) = self.fire(offer);
         let fresh = reads.taken(offer);
-        if let Some(effect) = effect
-            && self.allows(fresh)
-        {
+        let effect = effect.filter(|_| self.allows(fresh));
+        reach.add(self.revision, &reads, effect.as_ref());
+        if let Some(effect) = effect {
             let mut next = self.state.clone();
             let plug = |result| self.context.plug(result);
             let events = effect.apply(&mut next, (self.revision, self.local), plug);
-            steps.push(Step { action: Action { events, ..self.action(fresh) }, next });
+            steps.push(Step {
+                action: Action { events, ..self.action(fresh) },
+                next,
+                reach: *reach,
+            });
         }
         fresh
     }
 
-    fn add_steps(&self, steps: &mut Vec<Step>) {
+    fn add_steps(&self, steps: &mut Vec<Step>, reach: &mut Reach) {
         let unused = Offer::unused(self.state);
-        let taken = self.try_step(unused, steps);
+        let taken = self.try_step(unused, steps, reach);
         if taken != Fresh::NONE {
             for offer in self.reuses(unused, taken) {
-                self.try_step(offer, steps);
+                self.try_step(offer, steps, reach);
             }
         }
     }
@@ -120,11 +125,23 @@ impl Semantics {
     /// A rule that takes a fresh identifier gives one step for an identifier that the state lacks,
     /// and then one for each that it holds and the side condition allows. Up to ≈ there are no others.
     pub fn steps(&self, state: &State) -> Vec<Step> {
+        self.steps_unless(state, |_, _, _| false)
+    }
+
+    /// [`Semantics::steps`], where `add_known` may add the steps of a revision itself and say so.
+    #[inline]
+    pub(crate) fn steps_unless(
+        &self,
+        state: &State,
+        mut add_known: impl FnMut(Rid, &Local, &mut Vec<Step>) -> bool,
+    ) -> Vec<Step> {
         // Executions keep these lists, and a step is large.
         let running = state.iter().filter(|(_, local)| !local.expr().is_value());
         let mut steps = Vec::with_capacity(running.count());
         for (r, local) in state.iter() {
-            self.each_candidate(state, r, local, |candidate| candidate.add_steps(&mut steps));
+            if local.expr().is_value() || !add_known(r, local, &mut steps) {
+                self.add_steps_of(state, (r, local), None, &mut steps);
+            }
         }
         steps
     }
@@ -133,7 +150,7 @@ impl Semantics {
     pub fn steps_of(&self, state: &State, r: Rid) -> Vec<Step> {
         let mut steps = Vec::new();
         if let Some(local) = state.get(r) {
-            self.each_candidate(state, r, local, |candidate| candidate.add_steps(&mut steps));
+            self.add_steps_of(state, (r, local), None, &mut steps);
         }
         steps
     }
@@ -147,11 +164,26 @@ impl Semantics {
         };
         let mut steps = Vec::with_capacity(1);
         if let Some(local) = state.get(r) {
-            self.each_candidate(state, r, local, |candidate| {
-                candidate.try_step(offer, &mut steps);
-            });
+            self.add_steps_of(state, (r, local), Some(offer), &mut steps);
         }
         steps
+    }
+
+    /// Adds the steps of one revision: those with this offer, or without one, all of them.
+    #[inline]
+    fn add_steps_of(
+        &self,
+        state: &State,
+        (r, local): (Rid, &Local),
+        offer: Option<Offer>,
+        steps: &mut Vec<Step>,
+    ) {
+        let (first, mut reach) = (steps.len(), Reach::Nothing);
+        self.each_candidate(state, r, local, |candidate| match offer {
+            Some(offer) => _ = candidate.try_step(offer, steps, &mut reach),
+            None => candidate.add_steps(steps, &mut reach),
+        });
+        steps[first..].iter_mut().for_each(|step| step.reach = reach);
     }
 
     #[inline]

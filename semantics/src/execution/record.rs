@@ -1,7 +1,7 @@
 //! Recorded executions. They keep every state and every step that was possible from it, since
 //! oracles look at the steps that were not taken too.
 
-use crate::{Limit, Limits, Move, Outcome, Rid, Schedule, Semantics, State, Step};
+use crate::{Limit, Limits, Local, Move, Outcome, Rid, Schedule, Semantics, State, Step};
 
 /// A state with all of its steps: what an oracle on states judges.
 #[derive(Clone, Debug)]
@@ -15,6 +15,23 @@ impl Visit {
     /// Finds the steps from `state`.
     pub fn new(semantics: &Semantics, state: State) -> Self {
         Self { steps: semantics.steps(&state), state, taken: None }
+    }
+
+    /// The same as [`Visit::new`], but quicker. For each revision, `earlier` may offer visits under
+    /// the same semantics. Where the revision's rules would do just what they did in one of those,
+    /// they are not run again.
+    #[inline]
+    pub fn reusing<'v, I: IntoIterator<Item = &'v Self>>(
+        semantics: &Semantics,
+        state: State,
+        earlier: impl Fn(Rid, &Local) -> I,
+    ) -> Self {
+        let steps = semantics.steps_unless(&state, |r, local, steps| {
+            earlier(r, local).into_iter().any(|visit| {
+                semantics.add_repeated_steps((&visit.state, &visit.steps), (&state, r), steps)
+            })
+        });
+        Self { steps, state, taken: None }
     }
 
     /// The state.
@@ -111,9 +128,9 @@ impl Execution {
         limits: Limits,
         mut choose: impl FnMut(&mut Visit) -> usize,
     ) -> Self {
-        let mut visits = Vec::new();
+        let mut visits: Vec<Visit> = Vec::new();
         loop {
-            let mut visit = Visit::new(semantics, state);
+            let mut visit = Visit::reusing(semantics, state, |_, _| visits.last());
             let spent = (visits.len() as u64 >= limits.steps).then_some(Limit::Steps(limits.steps));
             // A step too large to take ends the execution before an oracle has to walk its state.
             let large = || visit.steps.iter().find_map(|step| limits.exceeded_by(step.next()));

@@ -44,15 +44,17 @@ fn a_program_that_loops_through_a_few_states_is_fully_checked() {
 
 #[test]
 fn a_generated_campaign_shows_what_it_gave_up_on_and_left_out_of_a_sample() {
-    let line = "check --seed 1 --cases 300 --generator untyped,typed --size 30";
-    let report = Scratch::new().run(&format!("{line} --json")).exits(0).json();
+    let scratch = Scratch::new();
+    scratch.write("endless.rev", r"ref 1; (\x. x x) (\x. x x)");
+    let line = "check --seed 1 --cases 150 --size 20 --seed-program endless.rev --json";
+    let report = scratch.run(line).exits(0).json();
     let (determinacy, runtime) = (&report["oracles"]["determinacy"], &report["oracles"]["runtime"]);
     assert!(determinacy["gave_up"].as_u64() > Some(0), "{determinacy}");
     assert_eq!(
         determinacy["gave_up_on"]["an execution that a limit cut off"],
         determinacy["gave_up"]
     );
-    assert!(runtime["not_sampled"].as_u64() > Some(100), "{runtime}");
+    assert!(runtime["not_sampled"].as_u64() > Some(75), "{runtime}");
 }
 
 #[test]

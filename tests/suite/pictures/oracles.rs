@@ -233,7 +233,7 @@ fn a_discarded_revision_upsets_none_of_them() {
         at.lookup(r)?.expr().is_value().then(|| at.reduce_to(Term::UNIT).discard(r))
     });
     let semantics = Semantics::new().with_primitive(abandon);
-    let source = "let l = ref 0 in abandon (rfork (l := 1)); rjoin (rfork (l := !l + 2))";
+    let source = "let l = ref 0 in abandon (rfork (l := 1); rfork !l); rjoin (rfork (l := !l + 2))";
     for oracle in revcheck_oracles::diagram::oracles() {
         assert!(matches!(verdict(oracle.name(), &semantics, source), Verdict::Held), "{oracle:?}");
     }
