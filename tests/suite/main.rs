@@ -20,6 +20,7 @@ mod own_cases;
 mod pictures;
 mod properties;
 mod regressions;
+mod reuse;
 mod shrinking;
 mod syntax;
 mod threaded;

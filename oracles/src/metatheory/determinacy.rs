@@ -34,10 +34,15 @@ fn judge(inquiry: &mut Inquiry<'_>, case: &Case) -> Answer {
 
 /// Runs the execution at `index` again with another identifier for its main revision.
 fn vary_main(inquiry: &mut Inquiry<'_>, case: &Case, index: usize) -> Answer {
-    let (semantics, renaming, execution) = (inquiry.semantics, case.renaming(), &case.executions()[index]);
+    let (semantics, renaming, execution) =
+        (inquiry.semantics, case.renaming(), &case.executions()[index]);
     if renaming.revision(Rid::MAIN) == Rid::MAIN {
         let swap = Renaming::swap_revisions(Rid::MAIN, Rid(Rid::MAIN.0 + 1));
-        return with_another_main(semantics, (execution, &mirror(semantics, execution, &swap)), &swap);
+        return with_another_main(
+            semantics,
+            (execution, &mirror(semantics, execution, &swap)),
+            &swap,
+        );
     }
     // If the renamed start is known to reach the renamed end, that end need only be final.
     let reaches_the_end = execution.visits().len() == 1 || inquiry.has_mimicked(execution);
