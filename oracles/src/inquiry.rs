@@ -1,4 +1,4 @@
-//! The setting in which oracles are asked.
+//! What the oracles share while they are asked about one semantics.
 
 use revcheck_semantics::{Renaming, Semantics, State, Step};
 

@@ -59,8 +59,8 @@ pub use verdict::{Verdict, Violation};
 
 /// Every oracle that holds for the paper's calculus, in the order in which a campaign asks them.
 ///
-/// The first to fail is reported, so one that names a cause comes before one that shows only a
-/// symptom, and a broken lemma before a mere difference from the standard calculus.
+/// A campaign reports the first that fails. So an oracle that names the cause of a fault comes before
+/// one that shows only its effects, and the lemmas come before the comparisons with other code.
 pub fn all() -> Vec<Oracle> {
     let mut oracles = vec![
         distinct_identifiers(),

@@ -1,4 +1,4 @@
-//! A named property.
+//! An oracle: a property of a semantics, with its name and what it is to be asked about.
 
 use std::fmt;
 use std::hash::BuildHasher;

@@ -1,4 +1,4 @@
-//! One case from a fuzzer's bytes.
+//! Turns the bytes of one fuzzer input into a case, and asks the oracles about it.
 
 use revcheck_generators::Choices;
 

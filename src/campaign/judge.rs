@@ -1,4 +1,5 @@
-//! Puts states and cases before the oracles, and counts the verdicts.
+//! Asks the oracles about states and cases, counts their answers, and turns a violation or a panic
+//! into a [`Failure`].
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! From a failure as it was found to one that is small and saved.
+//! Shrinks a failure, and saves it both as it was found and as it is afterwards.
 
 use revcheck_generators::shrink::{shrink_case, shrink_term};
 use revcheck_semantics::{Case, Recipe, Renaming, Term};

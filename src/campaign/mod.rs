@@ -1,4 +1,7 @@
-//! Campaigns: many cases before the oracles.
+//! A campaign asks the oracles about many cases, and reports the first that fails.
+//!
+//! [`Check`] holds the options. `run` gets the cases: generated ones go straight to `judge`, and for a
+//! given or exhaustive program `sweep` first finds every reachable state. `minimize` shrinks a failure.
 
 mod fuzz;
 mod judge;

@@ -1,7 +1,7 @@
-//! Shares numbered cases among threads so that the result is that of one thread.
+//! Shares numbered cases among threads, with the result that one thread would give.
 //!
-//! Threads take chunks in order, and the chunks are added up in order. Whatever was done beyond the
-//! first failure is thrown away.
+//! Threads take chunks of cases in order, and the chunks' counts are added up in the same order.
+//! Work on cases after the first failure is thrown away.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -69,13 +69,13 @@ impl Pool<'_> {
         };
         std::thread::scope(|scope| {
             for _ in 1..self.jobs {
-                // A thread that cannot be had costs only time.
+                // If the system refuses a thread, the others do its share.
                 drop(std::thread::Builder::new().spawn_scoped(scope, worker));
             }
             worker();
         });
         let (mut total, pending) = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
-        // A halt can leave a gap before a failure, which is not to be lost for that.
+        // After a halt, some chunks before a failure may be missing. The failure is still reported.
         if total.failure.is_none()
             && let Some(done) = pending.into_values().find(|d| d.failure.is_some())
         {

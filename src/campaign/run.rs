@@ -1,4 +1,4 @@
-//! Runs a campaign over each source of cases.
+//! Runs a campaign, on generated cases, on every small program, or on the programs that were given.
 
 use std::collections::BTreeMap;
 use std::time::Instant;

@@ -1,4 +1,4 @@
-//! `revcheck check`
+//! `revcheck check`: turns the flags into a [`Check`], runs it and prints its report.
 
 use std::path::PathBuf;
 use std::sync::Arc;

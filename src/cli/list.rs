@@ -1,4 +1,4 @@
-//! `revcheck list`
+//! `revcheck list`: prints the names that `--oracle`, `--generator` and `--mutant` take.
 
 use revcheck_generators::Generator;
 use serde_json::{Value, json};

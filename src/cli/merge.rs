@@ -1,4 +1,4 @@
-//! `revcheck merge`
+//! `revcheck merge`: adds up the JSON reports of the shards of one campaign.
 
 use std::path::PathBuf;
 

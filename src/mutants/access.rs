@@ -1,4 +1,4 @@
-//! Slips in `new`, `get` and `set`.
+//! Planted bugs in `new`, `get` and `set`.
 
 use revcheck_semantics::{Cell, Effect, Expr, Isolation, Local, Rule, Site, Term, rules};
 

@@ -1,4 +1,4 @@
-//! Slips in conditionals and arithmetic.
+//! Planted bugs in conditionals and arithmetic.
 
 use revcheck_semantics::{Expr, Op, Rule, Semantics, Term, rules};
 

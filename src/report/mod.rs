@@ -1,4 +1,4 @@
-//! What a campaign found and counted.
+//! The report of a campaign: its failures, its counts, and the verdict that follows from them.
 
 mod coverage;
 mod doubts;

@@ -1,4 +1,4 @@
-//! What a campaign counted. Tallies add up, so threads and shards change no count.
+//! The counts of a campaign. The tallies of threads and of shards add up to that of a single run.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;

@@ -1,4 +1,4 @@
-//! The `runtime` oracle.
+//! The oracle `runtime`, which runs a program on real threads and compares how it ends.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -1,7 +1,7 @@
-//! Whether a diagram tells the whole story of the rules that a user added.
+//! Tells whether a revision diagram shows everything that the rules a user added have done.
 //!
-//! Such a rule may change stores and make revisions without leaving a mark. An oracle that would
-//! then blame a later, correct step does not apply.
+//! Such a rule may change stores and make revisions without an event that says so. The diagram then
+//! lacks that change, and an oracle would blame a later, correct step. So it does not apply.
 
 use revcheck_semantics::{Event, Execution, Local, Rid, Rule, Semantics, State, Step, Store};
 

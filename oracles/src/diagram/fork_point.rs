@@ -1,5 +1,8 @@
-//! At each join, the gca of joiner and joinee is the joinee's fork point, and the store there is
-//! the joinee's snapshot (§2.2). This is what lets the calculus merge without a diagram.
+//! The oracle `gca-is-fork-point` (§2.2).
+//!
+//! At each join, the greatest common ancestor (gca) of the joiner and the joinee is the vertex at
+//! which the joinee was forked, and the store there is the joinee's snapshot. That is why the
+//! calculus can merge without keeping a diagram.
 
 use revcheck_semantics::Semantics;
 use revcheck_semantics::diagram::{Ancestry, Diagram, Join};

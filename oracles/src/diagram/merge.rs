@@ -1,7 +1,8 @@
-//! The store after a join is the merge `M` of §2.1, computed from the diagram and its write sets.
+//! The oracle `diagram-merge`: the store after a join is the merge `M` of §2.1.
 //!
-//! The stepper knows no diagram: it goes by the joinee's local store and by counts of writes.
-//! Neither is used here, and nor are its merge functions, but for those that a user has added.
+//! It computes that merge from the diagram and from which locations each vertex wrote. The rules
+//! work differently, from the joinee's local store and from counts of writes. The oracle uses
+//! neither of those, and calls no merge function of the semantics except one that a user added.
 
 use revcheck_semantics::diagram::{Ancestry, Diagram, Join};
 use revcheck_semantics::syntax::abbreviate;

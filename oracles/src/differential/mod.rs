@@ -1,4 +1,5 @@
-//! Comparisons with second implementations. Many wrong semantics are still confluent.
+//! Oracles that compare the semantics with a second implementation. They are needed because many
+//! wrong semantics, such as one whose join drops every write, still satisfy all the lemmas.
 
 mod big_step;
 mod figure_1;

@@ -1,4 +1,4 @@
-//! The paper's lemmas, one a file.
+//! The oracles for the paper's lemmas, one in each file.
 
 pub(crate) mod confluence;
 pub(crate) mod determinacy;

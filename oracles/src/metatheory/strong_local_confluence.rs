@@ -40,7 +40,7 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
     if steps.len() < 2 { Answer::NotApplicable } else { Answer::Held }
 }
 
-/// Whether the diagram closes. The proof's own ways to close it are tried before all the others.
+/// Whether the two steps can meet again. The proof's own ways to close it are tried before all the others.
 fn closes(semantics: &Semantics, state: &State, left: &Step, right: &Step) -> bool {
     closes_as_in_the_proof(semantics, state, left, right) || {
         let (lefts, rights) = (corners(semantics, left, right), corners(semantics, right, left));

@@ -1,7 +1,8 @@
-//! The choices of fresh identifier that a list of steps leaves out.
+//! Takes a step again with other fresh identifiers.
 //!
-//! [`Semantics::steps`] gives one step for all unused identifiers. For two steps from one state
-//! that is not enough, because they can take the same unused identifier or different ones.
+//! [`Semantics::steps`] gives a single step for all the identifiers that a state does not use. That
+//! is not enough to compare two steps from one state, because the two can take the same unused
+//! identifier or different ones.
 
 use revcheck_semantics::{Fresh, Id, Lid, Renaming, Rid, Semantics, State, Step};
 

@@ -1,4 +1,7 @@
-//! Images under a renaming, at a cost that leaves out what states share in memory.
+//! Renames states, and tests whether a renaming takes one state to another.
+//!
+//! Both skip the parts that a state shares in memory with one that has already been dealt with, so
+//! their cost follows what a step changed and not the size of the state.
 
 use revcheck_semantics::{
     Expr, Fresh, Head, Local, Renaming, Rid, State, Store, Term, equivalence,

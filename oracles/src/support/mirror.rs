@@ -1,4 +1,4 @@
-//! Repeating an execution from a renamed start.
+//! Repeats an execution from a renamed copy of its first state. The result is called its mirror.
 
 use std::borrow::Cow;
 

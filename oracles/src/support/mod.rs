@@ -1,4 +1,4 @@
-//! What several oracles need.
+//! Helpers that several oracles share.
 
 pub(crate) mod bijections;
 pub(crate) mod choices;

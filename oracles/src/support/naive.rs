@@ -1,4 +1,5 @@
-//! Occurrences and renaming by plain walks, which trust nothing that a term has cached.
+//! Finds and renames identifiers by walking every node. The oracles compare revcheck's own code with
+//! this, so it uses none of the summaries that terms and stores keep about themselves.
 
 use revcheck_semantics::{Head, IdSet, Lid, Local, Renaming, Rid, State, Store, Term};
 

@@ -4,8 +4,8 @@
 use std::cell::RefCell;
 
 use super::site::{Offer, Reads};
-use crate::bindings::LazyTerm;
 use super::step::Reach;
+use crate::bindings::LazyTerm;
 use crate::id::set_bits;
 use crate::{Action, Context, Effect, Fresh, Local, Rid, Rule, Semantics, Site, State, Step, Term};
 
