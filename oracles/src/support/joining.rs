@@ -64,11 +64,13 @@ fn catch_up(
         match ahead.get_mut(&r).and_then(Vec::pop) {
             Some(taken) => children.extend(new_revisions(step).zip(new_revisions(taken))),
             None if state.is_empty() => break,
+            // The step can be reused unless its child would be taken for a revision of `done`.
             None if r == step.revision()
+                && step.fresh().revision().is_none_or(|child| !ahead.contains_key(&child))
                 && let Some(next) = semantics.repeat(step, before, &state) =>
             {
                 state = next;
-                step.fresh().revision()
+                children.extend(step.fresh().revision().map(|child| (child, child)));
             }
             None => {
                 let again = semantics.steps_with(&state, r, Fresh::NONE).into_iter().next()?;
