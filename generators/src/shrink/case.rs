@@ -44,7 +44,7 @@ enum Effort {
 /// large for that gets random schedules. `fails` must expect any number of executions.
 ///
 /// The result may have a few nodes more than the smallest case found, if that lets it say `a; b`
-/// where the smallest gets stuck in `a b`.
+/// where the smallest gets stuck in `a b`. It never has more than `case`.
 ///
 /// The work is bounded by a count of steps and not by time, so the result is the same everywhere.
 pub fn shrink_case(
@@ -68,7 +68,7 @@ pub fn shrink_case(
     }
     shrinker.search_with(Effort::Plain, PLATEAUS).minimise();
     shrinker.left = FINISH;
-    shrinker.restore_sequences();
+    shrinker.restore_sequences(case.start().size());
     shrinker.search_with(Effort::Plain, FINISH).tidy();
     shrinker.drop_executions();
     shrinker.simplify_schedules();
@@ -169,12 +169,14 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S
     }
 
     /// Rewrites `a b` as `a; b`, and the like, wherever it gets stuck and the failure survives.
-    fn restore_sequences(&mut self) {
+    /// The program may grow to `most` nodes.
+    fn restore_sequences(&mut self, most: usize) {
         while let Some(program) = self.best.start().program().cloned() {
             let stuck = stuck_revisions(&self.best);
             let mut candidates = unfusings(self.semantics, &program).into_iter();
             let better = candidates.find_map(|(candidate, was_surely_stuck)| {
-                let start = Some(Start::Program(candidate)).filter(|_| self.left > 0)?;
+                let start = Some(Start::Program(candidate))
+                    .filter(|it| self.left > 0 && it.size() <= most)?;
                 let case = self.failure_of(&start, self.limits(&start))?;
                 (was_surely_stuck || stuck_revisions(&case) < stuck).then_some(case)
             });
