@@ -1,4 +1,7 @@
-//! Renamings, and other choices of fresh identifier than the stepper's own.
+//! Random renamings, and schedules that take other fresh identifiers than the stepper would.
+//!
+//! The stepper always offers the lowest identifier above those in use, but the calculus allows any
+//! unused one. A rule that depends on the order of identifiers shows only when others are tried.
 
 use std::collections::BTreeMap;
 

@@ -1,7 +1,9 @@
-//! States that no program need reach, for the claims that are about every state.
+//! Arbitrary states, which no program need reach, for the lemmas that speak of every state.
 //!
-//! A state drawn blindly hardly ever satisfies `S_G ∧ A_G`, and says nothing about whether a step
-//! preserves it. So most are mended until they satisfy one or both, and some are then damaged again.
+//! The paper's invariant has two parts. `S_G` says that a revision's stores have every location that
+//! it mentions. `A_G` says that they also have those in the snapshot of any revision whose handle it
+//! holds. A random state hardly ever satisfies both, and then cannot show whether a step preserves
+//! them. So most states are repaired until they satisfy one or both, and some then lose a cell again.
 
 use revcheck_semantics::{
     Cell, IdSet, Isolation, Lid, Local, Name, Rid, Semantics, Start, State, Store, Term, Type,

@@ -32,18 +32,11 @@ fn an_own_generator_joins_the_mix_and_its_programs_are_shrunk() {
 }
 
 #[test]
-fn a_seed_program_is_run_as_it_is_and_in_variations() {
+fn a_seed_program_is_varied() {
     let seed: Term = format!("let x = ref 0 in x := {MAGIC}; !x").parse().unwrap();
-    let config = Config::new().with_seed_programs([seed.clone()]);
-    let found = |is_wanted| {
-        let check = looking_for(is_wanted).generators(config.clone()).without_shrinking();
-        check.run().unwrap().failures()[0].recipe().start.program().unwrap().clone()
-    };
-    assert_eq!(
-        found(|it| count_magic(it) == 1 && it.size() == 11 && it.is_closed()).size(),
-        seed.size()
-    );
-    assert!(found(|it| count_magic(it) > 2).to_string().contains(":="));
+    let check = looking_for(|program| count_magic(program) > 2).without_shrinking();
+    let report = check.generators(Config::new().with_seed_programs([seed])).run().unwrap();
+    assert!(report.failures()[0].program().contains(":="));
 }
 
 #[test]

@@ -45,7 +45,7 @@ fn it_ends_small_on_a_thousand_seeds() {
 
 #[test]
 fn statements_are_not_left_applied_to_each_other() {
-    let text = "let x = ref[cumulative] 0 in let r = rfork (x := 1) in x := 2; x := 3; rjoin r";
+    let text = "let x = ref 0 in let r = rfork (x := 1) in x := 2; x := 3; rjoin r";
     let check = Check::default().mutant("joiner-wins").unwrap();
     let report = check.program("conflict", text.parse().unwrap()).run().unwrap();
     let program = report.failures()[0].program();

@@ -1,7 +1,8 @@
-//! Each rule, context and merge on every kind of value.
+//! Programs that try each rule, evaluation context and merge on every kind of value.
 //!
-//! Sound programs give a rule only the operands that it expects, and untyped ones stop at their
-//! first misuse. Here each trial has a revision of its own to get stuck in, so a program holds many.
+//! A well-typed program gives a rule only the operands that it expects, and an untyped one stops at
+//! its first misuse. Here each trial runs in a revision of its own, so it can get stuck without
+//! stopping the other trials of the same program.
 
 use revcheck_semantics::{Head, Isolation, Name, Op, Term, Type};
 
@@ -11,7 +12,7 @@ use crate::Choices;
 use crate::terms::bind_all;
 
 #[derive(Clone, Copy)]
-enum Scene {
+enum Part {
     /// A form on any operands, in a revision of its own.
     Trial,
     /// A variable for a location, a handle or a function.
@@ -36,20 +37,20 @@ struct Builder<'a> {
 type Statements = Vec<(Name, Term)>;
 
 pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: usize) -> Term {
-    let scenes = [
-        (2 + choices.swarm(6), Scene::Trial),
-        (1 + choices.swarm(1), Scene::Bind),
-        (choices.swarm(3 * usize::from(vocabulary.integers)), Scene::Arithmetic),
-        (choices.swarm(3), Scene::Merge),
-        (choices.swarm(1), Scene::Relic),
+    let parts = [
+        (2 + choices.swarm(6), Part::Trial),
+        (1 + choices.swarm(1), Part::Bind),
+        (choices.swarm(3 * usize::from(vocabulary.integers)), Part::Arithmetic),
+        (choices.swarm(3), Part::Merge),
+        (choices.swarm(1), Part::Relic),
     ];
     let nesting = choices.one_of([0, 1, 2, 3]);
     let mut builder = Builder { vocabulary, choices, bound: 0, nesting, integer: 0 };
     let (mut statements, mut room, mut misses) = (Statements::new(), size - 1, 0);
     while misses < 4 && !builder.choices.is_exhausted() {
         builder.choices.next_frame();
-        let (scene, outer) = (builder.choices.weighted(&scenes), builder.bound);
-        let made = builder.scene(scene);
+        let (part, outer) = (builder.choices.weighted(&parts), builder.bound);
+        let made = builder.part(part);
         match room.checked_sub(made.iter().map(|(_, term)| term.size() + 2).sum()) {
             Some(left) => {
                 room = left;
@@ -63,10 +64,10 @@ pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: 
 }
 
 impl Builder<'_> {
-    fn scene(&mut self, scene: Scene) -> Statements {
-        match scene {
-            Scene::Trial => vec![(Name::WILDCARD, Term::fork(self.form()))],
-            Scene::Bind => {
+    fn part(&mut self, part: Part) -> Statements {
+        match part {
+            Part::Trial => vec![(Name::WILDCARD, Term::fork(self.form()))],
+            Part::Bind => {
                 let value = match self.choices.below(4) {
                     0 => Term::fork(self.value()),
                     1 => Term::lam(Name::WILDCARD, self.value()),
@@ -74,9 +75,9 @@ impl Builder<'_> {
                 };
                 vec![(self.bind(), value)]
             }
-            Scene::Arithmetic => vec![(Name::WILDCARD, self.arithmetic())],
-            Scene::Merge => self.merge(),
-            Scene::Relic => vec![(Name::WILDCARD, self.relic())],
+            Part::Arithmetic => vec![(Name::WILDCARD, self.arithmetic())],
+            Part::Merge => self.merge(),
+            Part::Relic => vec![(Name::WILDCARD, self.relic())],
         }
     }
 

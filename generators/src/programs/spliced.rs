@@ -1,7 +1,7 @@
-//! Sound programs with a few parts replaced.
+//! Well-behaved programs in which a few parts have been replaced at random.
 //!
-//! Untyped programs mostly get stuck at once. These get stuck, or go astray, with stores filled
-//! and other revisions running.
+//! An untyped program mostly gets stuck at once. These programs go wrong midway, when the stores have
+//! been filled and other revisions are running.
 
 use revcheck_semantics::{Expr, Lid, Term};
 

@@ -1,7 +1,8 @@
-//! Small sound programs with one part made very large, for faults behind a threshold.
+//! Small well-behaved programs with one part made very large, to find faults that begin at a threshold.
 //!
-//! A statement costs five nodes or so, which keeps other programs under twenty locations or
-//! revisions. A tower such as `ref (ref (… e))` makes one for each node, and takes few steps.
+//! A statement costs about five nodes, so other generators seldom make more than twenty locations or
+//! revisions. This one nests a single form many times, as in `ref (ref (… e))`, and calls that a
+//! *tower*. A tower makes a location or a revision for each node, and takes few steps.
 
 use revcheck_semantics::{Head, Isolation, Name, Term, Type};
 

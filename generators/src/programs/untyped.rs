@@ -1,4 +1,4 @@
-//! Any term at all, over so few names that binders shadow and capture.
+//! Arbitrary terms, with so few variable names that binders often shadow and capture each other.
 
 use std::sync::LazyLock;
 

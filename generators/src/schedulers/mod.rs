@@ -1,7 +1,7 @@
-//! Who steps next.
+//! Schedulers, which decide which revision steps next.
 //!
-//! A [`Scheduler`] serves both [`record`], which keeps every state, and a [`Driver`], which runs a
-//! [`Machine`](revcheck_semantics::Machine) with thousands of revisions.
+//! A [`Scheduler`] can be used by [`record`], which keeps every state, and by a [`Driver`], which runs
+//! a [`Machine`](revcheck_semantics::Machine) and copes with thousands of revisions.
 
 mod driver;
 mod pct;

@@ -1,4 +1,4 @@
-//! Each revision in turn.
+//! The scheduler that lets each revision step in turn.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,4 @@
-//! One revision last.
+//! The scheduler that holds one revision back until no other can step.
 
 use revcheck_semantics::Rid;
 

@@ -1,4 +1,4 @@
-//! Any revision, at random.
+//! The scheduler that picks any revision that can step, each with the same probability.
 
 use revcheck_semantics::Rid;
 

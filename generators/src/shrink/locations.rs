@@ -1,4 +1,4 @@
-//! Edits that take a location out of the way of a value that only passes through it.
+//! Edits that remove a location, or a write to it, when a value is only stored there to be read back.
 
 use revcheck_semantics::{Expr, Isolation, Name, Term};
 

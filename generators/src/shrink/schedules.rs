@@ -1,4 +1,7 @@
-//! Plain schedules and renamings, to try in place of those that a case came with.
+//! Simple schedules and renamings, to try in place of those that a case came with.
+//!
+//! A schedule lists steps by position, so it seldom fits a program from which statements have been
+//! removed. A *plain* schedule is instead defined by a policy, and fits any program.
 
 use revcheck_semantics::{
     Case, Execution, Id, IdSet, Limits, Move, Renaming, Rule, Schedule, Semantics, State, Step,

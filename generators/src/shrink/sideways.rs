@@ -1,4 +1,6 @@
-//! Edits that may lead out of a local minimum, though most make a term no simpler.
+//! Edits that rearrange a term without making it simpler.
+//!
+//! The search tries them at a local minimum, because the rearranged term can often be shrunk further.
 
 use revcheck_semantics::{Expr, Name, Term};
 

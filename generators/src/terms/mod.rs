@@ -1,4 +1,4 @@
-//! Surgery on terms, for splicing and shrinking.
+//! Ways to edit terms, which generators and shrinkers share.
 
 mod scope;
 mod site;

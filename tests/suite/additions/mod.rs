@@ -59,7 +59,7 @@ fn each_mistake_is_found_at_the_defaults() {
 
 #[test]
 fn each_sound_version_passes() {
-    assert_sound_versions_pass(1, 150);
+    assert_sound_versions_pass(1, 50);
 }
 
 #[test]

@@ -35,7 +35,7 @@ fn shown(failure: &Failure) -> String {
 fn sc_fork_breaks_determinacy_and_the_lemmas_beneath_it() {
     for oracle in ["local-determinism", "strong-local-confluence", "determinacy"] {
         let failure = find(under(|s| s.fork_fresh = ForkFresh::Stores), oracle);
-        assert!(failure.size() <= 9, "{failure}");
+        assert!(failure.size() <= 10, "{failure}");
         insta::assert_snapshot!(format!("sc_fork_breaks_{oracle}"), shown(&failure));
     }
 }

@@ -1,8 +1,11 @@
-//! What the fork-join generator knows of the program so far.
+//! What the fork-join generator knows about the program that it has written so far.
 //!
-//! It follows handles and locations through stores and functions, as if each child ran at its fork.
-//! That is how a revision comes to join a grandchild, once and on purpose. A wrong guess here makes
-//! a program stuck or collapse, and nothing worse.
+//! The model follows handles and locations through stores and functions, as if each child ran to its
+//! end as soon as it was forked. So the generator can tell, for instance, that a location now holds
+//! the handle of a grandchild that nobody has joined. A revision's *wards* are those that it should
+//! join: its own children, and the unjoined children of revisions that it has joined.
+//!
+//! The model may guess wrongly. The program then gets stuck or collapses, which does no harm.
 
 use revcheck_semantics::{Name, Term, Type};
 use smallvec::SmallVec;

@@ -1,7 +1,7 @@
-//! The habits of one fork-join program.
+//! The weights and probabilities that are drawn once for a whole fork-join program.
 //!
 //! An even mix of statements hardly ever gives many locations in conflict, many live revisions or a
-//! long line of forks. So each program leans to one theme, and varies the weights around it.
+//! long chain of forks. So each program has one such theme, and its weights vary around that theme's.
 
 use crate::Choices;
 

@@ -1,4 +1,4 @@
-//! What a fork-join program stores, hands to primitives, and ends in.
+//! The values in a fork-join program: those that it stores, passes to primitives, and ends with.
 
 use revcheck_semantics::{Isolation, Name, Op, Term, Type};
 

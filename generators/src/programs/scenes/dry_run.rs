@@ -15,8 +15,10 @@ use crate::config::limits_for;
 pub(super) enum DryRun {
     /// Each revision of the script got to its end, or was removed.
     Completes,
-    /// One is stuck or waits for ever, the state collapsed, or a limit was reached.
+    /// One is stuck or waits for ever, or the state collapsed.
     Stops,
+    /// It reached a limit, as when a stored function calls itself. Such a case is slow to check.
+    RunsAway,
     /// A rule panicked. The scene is kept as it is, so that the campaign reports the panic.
     Panics,
 }
@@ -26,11 +28,14 @@ pub(super) fn dry_run(semantics: &Semantics, script: &Script) -> DryRun {
     let end = Name::new("y'");
     let program = script.program(Term::var(end), &Term::var(end));
     let limits = limits_for(program.size());
-    let completes = catch_unwind(AssertUnwindSafe(|| {
+    let run = catch_unwind(AssertUnwindSafe(|| {
         let mut machine = Machine::new(semantics, program, limits);
         let is_held_up = |expr: &Term| !expr.is_value() && expr.has_free(end);
-        matches!(machine.run(), Outcome::Finished(_))
-            && !machine.state().iter().any(|(_, local)| is_held_up(local.expr()))
+        match machine.run() {
+            Outcome::OutOfFuel(_) => DryRun::RunsAway,
+            Outcome::Finished(_) if !machine.state().iter().any(|(_, it)| is_held_up(it.expr())) => DryRun::Completes,
+            _ => DryRun::Stops,
+        }
     }));
-    completes.map_or(DryRun::Panics, |it| if it { DryRun::Completes } else { DryRun::Stops })
+    run.unwrap_or(DryRun::Panics)
 }

@@ -54,11 +54,19 @@ pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: 
     // Most scenes run to their end as first drawn. A few are kept though they do not, since waiting
     // and being stuck need testing too.
     let (draft, script, _) = draw(vocabulary, choices, size, false);
-    if choices.chance(1, 8) || dry_run(vocabulary.semantics, &script) != DryRun::Stops {
-        return draft;
+    match dry_run(vocabulary.semantics, &script) {
+        DryRun::Completes | DryRun::Panics => return draft,
+        DryRun::Stops if choices.chance(1, 8) => return draft,
+        DryRun::Stops | DryRun::RunsAway => {}
     }
-    let mut careful = (0..3).map(|_| draw(vocabulary, choices, size, true));
-    careful.find(|(.., uses)| *uses > 0).map_or(draft, |(program, ..)| program)
+    // A scene in which no primitive could step is drawn again, with other objects.
+    for _ in 0..3 {
+        let (program, _, uses) = draw(vocabulary, choices, size, true);
+        if uses > 0 || vocabulary.primitives.is_empty() {
+            return program;
+        }
+    }
+    draft
 }
 
 fn draw<'a>(
@@ -118,6 +126,6 @@ impl Builder<'_> {
         }
         let outcome = dry_run(self.vocabulary.semantics, &self.script);
         (self.is_retrying, self.is_careful) = (outcome == DryRun::Stops, outcome != DryRun::Panics);
-        outcome != DryRun::Stops
+        matches!(outcome, DryRun::Completes | DryRun::Panics)
     }
 }

@@ -32,21 +32,31 @@ impl<'a> Builder<'a> {
         let locations = words.added_isolations.iter().map(|it| Maker::Location(it.isolation()));
         let primitives = words.primitives.iter().map(|&it| Maker::Primitive(it));
         let additions: Vec<Maker<'a>> = locations.chain(primitives).collect();
-        let cells = match words.primitives.iter().any(|it| runs_code(it)) || additions.is_empty() {
-            true => self.choices.one_of([1, 2, 2, 3]),
-            false => usize::from(self.choices.chance(1, 6)),
-        };
-        for _ in 0..cells {
-            self.attempt(0, |builder| builder.make_cell(0));
+        let has_code = words.primitives.iter().any(|it| runs_code(it));
+        if has_code {
+            self.make_cells(&[1, 2, 2, 3]);
         }
         let subject = self.choices.pick(&additions).copied();
         subject.into_iter().for_each(|it| self.prepare(it));
-        if self.choices.chance(1, 4) {
+        // A subject that needs no object, such as a `yield`, may still affect those of the others.
+        let is_bare = self.script.variables.iter().all(|it| it.role != Role::Object);
+        if self.choices.chance(if is_bare { 3 } else { 1 }, 4) {
             let other = self.choices.pick(&additions).copied();
-            let second = if self.choices.chance(2, 3) { subject } else { other };
+            let second = if !is_bare && self.choices.chance(2, 3) { subject } else { other };
             second.into_iter().for_each(|it| self.prepare(it));
         }
+        match self.script.variables.iter().any(|it| it.holds().is_some()) {
+            false => self.make_cells(&[0, 1, 1, 2]),
+            true if !has_code => self.make_cells(&[0, 0, 0, 0, 0, 0, 0, 1]),
+            true => {}
+        }
         self.settle_weights(subject);
+    }
+
+    fn make_cells(&mut self, counts: &[usize]) {
+        for _ in 0..counts[self.choices.below(counts.len())] {
+            self.attempt(0, |builder| builder.make_cell(0));
+        }
     }
 
     fn prepare(&mut self, addition: Maker<'a>) {
@@ -144,13 +154,22 @@ impl<'a> Builder<'a> {
     fn settle_weights(&mut self, subject: Option<Maker<'_>>) {
         let with_role = |role| self.script.variables.iter().filter(move |it| it.role == role);
         let primitives = &self.vocabulary.primitives;
-        for (weight, primitive) in self.style.primitives.iter_mut().zip(primitives) {
+        for (at, primitive) in primitives.iter().enumerate() {
             let is_subject =
                 matches!(subject, Some(Maker::Primitive(it)) if it.name() == primitive.name());
-            *weight = match with_role(Role::Object).any(|object| object.suits(primitive)) {
-                true => 16 * self.choices.one_of([1, 1, 1, 2]),
-                false if is_subject && !makes_objects(primitive) => 16,
-                false => self.choices.one_of([1, 1, 4]),
+            let result = self.result_of(primitive);
+            let is_maker = makes_objects(primitive) && primitives.iter().any(|it| result.suits(it));
+            let needs_object = operand_parts(primitive)
+                .into_iter()
+                .any(|ty| matches!(ty, Type::Location(_) | Type::LocationOf(_) | Type::Named(_)));
+            self.style.primitives[at] = if with_role(Role::Object).any(|it| it.suits(primitive)) {
+                self.choices.one_of([16, 16, 16, 32])
+            } else if is_maker || (needs_object && !is_subject) {
+                self.choices.one_of([1, 1, 4])
+            } else if is_subject {
+                16
+            } else {
+                self.choices.one_of([1, 8, 16])
             };
         }
         // An oracle for an added type often cannot say what a plain `:=` should do to it.

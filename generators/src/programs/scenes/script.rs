@@ -5,7 +5,7 @@
 //! grandchild, the value is passed through a *mailbox*: a location that is made at the start of the
 //! block and written just after the variable is bound.
 
-use revcheck_semantics::{Isolation, Name, Primitive, Term, Type, deep};
+use revcheck_semantics::{Head, Isolation, Name, Primitive, Term, Type, deep};
 
 use crate::programs::data::operand_parts;
 use crate::programs::vocabulary::{Vocabulary, versioned};
@@ -246,6 +246,8 @@ impl Script {
             }
             match bound.map(Name::nth).filter(|&name| rest.has_free(name)) {
                 Some(name) => Term::let_in(name, term, rest),
+                // These statements give `unit` themselves.
+                None if rest == Term::UNIT && bound.is_none() && matches!(term.head(), Head::Set | Head::Join | Head::Prim(_)) => term,
                 None => Term::seq(term, rest),
             }
         })
