@@ -33,7 +33,11 @@ pub(super) fn dry_run(semantics: &Semantics, script: &Script) -> DryRun {
         let is_held_up = |expr: &Term| !expr.is_value() && expr.has_free(end);
         match machine.run() {
             Outcome::OutOfFuel(_) => DryRun::RunsAway,
-            Outcome::Finished(_) if !machine.state().iter().any(|(_, it)| is_held_up(it.expr())) => DryRun::Completes,
+            Outcome::Finished(_)
+                if !machine.state().iter().any(|(_, it)| is_held_up(it.expr())) =>
+            {
+                DryRun::Completes
+            }
             _ => DryRun::Stops,
         }
     }));

@@ -247,7 +247,12 @@ impl Script {
             match bound.map(Name::nth).filter(|&name| rest.has_free(name)) {
                 Some(name) => Term::let_in(name, term, rest),
                 // These statements give `unit` themselves.
-                None if rest == Term::UNIT && bound.is_none() && matches!(term.head(), Head::Set | Head::Join | Head::Prim(_)) => term,
+                None if rest == Term::UNIT
+                    && bound.is_none()
+                    && matches!(term.head(), Head::Set | Head::Join | Head::Prim(_)) =>
+                {
+                    term
+                }
                 None => Term::seq(term, rest),
             }
         })
