@@ -31,6 +31,7 @@ mod campaign;
 pub mod cli;
 pub mod conform;
 mod error;
+pub mod extensions;
 mod failure;
 mod files;
 mod guard;
@@ -71,6 +72,8 @@ mod manual {
     struct Diagrams;
     #[doc = include_str!("../docs/extending.md")]
     struct Extending;
+    #[doc = include_str!("../docs/incremental.md")]
+    struct Incremental;
     #[doc = include_str!("../docs/generators.md")]
     struct Generators;
     #[doc = include_str!("../docs/testing-a-merge.md")]

@@ -1,11 +1,13 @@
 //! What each target does with its bytes. `cargo test` replays the seeds through this same file.
 
+use revcheck::extensions::Extension;
 use revcheck::semantics::syntax;
 use revcheck::{Check, Semantics, Settings};
 
 use super::variables;
 
-/// The paper's calculus, as changed by `REVCHECK_MUTANT`, `REVCHECK_FORK_FRESH` and the like.
+/// The paper's calculus, as changed by `REVCHECK_EXTENSION`, `REVCHECK_MUTANT`,
+/// `REVCHECK_FORK_FRESH` and the like.
 fn switched() -> Check {
     let variable = |flag: &str| format!("REVCHECK_{}", flag.to_uppercase().replace('-', "_"));
     let mut settings = Settings::default();
@@ -14,11 +16,17 @@ fn switched() -> Check {
             settings.set(flag, value).unwrap_or_else(|e| panic!("{}: {e}", variable(flag)));
         }
     }
-    let check = Check::new(settings.into());
+    let check = extension().into_iter().try_fold(Check::new(settings.into()), Check::extension);
+    let check = check.unwrap_or_else(|e| panic!("REVCHECK_EXTENSION: {e}"));
     match variables::get("REVCHECK_MUTANT") {
         Some(name) => check.mutant(name).unwrap_or_else(|e| panic!("REVCHECK_MUTANT: {e}")),
         None => check,
     }
+}
+
+fn extension() -> Option<Extension> {
+    let name = variables::get("REVCHECK_EXTENSION")?;
+    Some(name.parse().unwrap_or_else(|e| panic!("REVCHECK_EXTENSION: {e}")))
 }
 
 /// The lemmas.
@@ -28,7 +36,9 @@ pub fn schedule() -> Check {
 
 /// The stepper against the other implementations of the calculus.
 pub fn differential() -> Check {
-    switched().only(["substitution", "reference", "diagram-merge", "runtime"])
+    let added = extension().into_iter().flat_map(|it| it.oracles(&Semantics::new()));
+    let standard = ["substitution", "reference", "diagram-merge", "runtime"];
+    switched().only(standard.into_iter().chain(added.map(|oracle| oracle.name())))
 }
 
 /// Any bytes give an error that can be shown, or a program that prints and parses back.

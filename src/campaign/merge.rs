@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
+use revcheck_semantics::Semantics;
+
 use super::Check;
+use crate::extensions::Extension;
 use crate::input::Input;
 use crate::report::Entry;
 use crate::{Error, Failure, Report};
@@ -23,6 +26,9 @@ impl Check {
     /// Gives a merged report what its web page needs: a description of each oracle, and executions
     /// to step through for the first failures.
     pub(crate) fn explain(&self, mut report: Report) -> Report {
+        let of_extensions: Vec<_> =
+            Extension::ALL.iter().flat_map(|it| it.oracles(&Semantics::new())).collect();
+        report.describe(&of_extensions);
         report.describe(self.known_oracles().iter().map(|(oracle, _)| oracle));
         let shown = report.entries().iter().take(Report::FAILURES_IN_FULL);
         report.reproduced = shown.map(|entry| self.reproduce(entry)).collect();

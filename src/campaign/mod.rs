@@ -29,6 +29,7 @@ use revcheck_semantics::{Semantics, State, Step, Term};
 
 use self::judge::{Counter, Judge};
 
+use crate::extensions::Extension;
 use crate::variant::Variant;
 use crate::{Conclusion, Error, Report};
 
@@ -112,6 +113,22 @@ impl Check {
             stop: None,
             progress: None,
         }
+    }
+
+    /// Adds one of the [`extensions`](crate::extensions) to the semantics, with its oracles and
+    /// its counts. Its planted bugs can then be named too.
+    ///
+    /// # Errors
+    /// If the semantics already has a rule with the name of one of the extension's.
+    pub fn extension(mut self, extension: Extension) -> Result<Self, Error> {
+        if self.variant.extension() == Some(extension) {
+            return Ok(self);
+        }
+        self.variant = self.variant.extended(extension)?;
+        for &(name, is_counted) in extension.counts() {
+            self = self.count(name, move |state, step| is_counted(state, step).into());
+        }
+        Ok(extension.oracles(self.variant.base()).into_iter().fold(self, Self::oracle))
     }
 
     /// Plants one of the [`mutants`](crate::mutants) in the semantics.

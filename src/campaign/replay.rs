@@ -38,7 +38,9 @@ impl Stored {
     fn is_twin_of(&self, shrunk: &Stored) -> bool {
         let name = |file: &Stored| Some(file.path.file_name()?.to_str()?.to_owned());
         let (Some(own), Some(other)) = (name(self), name(shrunk)) else { return false };
-        let rules = |file: &Stored| (file.variant.settings(), file.variant.mutant());
+        let rules = |file: &Stored| {
+            (file.variant.settings(), file.variant.extension(), file.variant.mutant())
+        };
         own.split_once(UNSHRUNK).is_some_and(|(oracle, _)| other.starts_with(oracle))
             && !other.contains(UNSHRUNK)
             && (self.path.parent(), rules(self)) == (shrunk.path.parent(), rules(shrunk))
@@ -75,8 +77,9 @@ impl Stored {
 }
 
 impl Check {
-    /// Reruns failure files, and the `.rev` files in folders, each with the oracle, the settings
-    /// and the mutant that it records. If the recorded schedules hold, a short search tries others.
+    /// Reruns failure files, and the `.rev` files in folders, each with the oracle, the settings,
+    /// the extension and the mutant that it records. If the recorded schedules hold, a short search
+    /// tries others.
     ///
     /// # Errors
     /// If a file cannot be read, is not a failure file, or names something unknown.
@@ -104,6 +107,12 @@ impl Check {
         let document = Document::read(input)?.ok_or_else(|| Error::at(&input.name, plain))?;
         if let Some(other) = Origin::of(input)?.filter(|origin| *origin != Origin::Check) {
             return Err(Error::at(&input.name, other.advice()));
+        }
+        if let Some(extension) = document.extension()?
+            && self.variant.extension() != Some(extension)
+        {
+            let extended = self.clone().extension(extension);
+            return extended.map_err(|e| Error::at(&input.name, e))?.load(path, input, change);
         }
         document.expect_calculus(&self.variant)?;
         let oracle = document.require("oracle")?;
@@ -133,7 +142,13 @@ impl Check {
             stored.iter().partition(|file| !stored.iter().any(|other| file.is_twin_of(other)));
         let used = |name| stored.iter().any(|s| s.oracles.iter().any(|o| o.name() == name));
         let known = self.known_oracles().iter().map(|(oracle, _)| oracle.clone());
-        let oracles: Vec<Oracle> = known.filter(|oracle| used(oracle.name())).collect();
+        let mut oracles: Vec<Oracle> = known.filter(|oracle| used(oracle.name())).collect();
+        // A file may bring an extension with it, and so an oracle that this campaign lacks.
+        for oracle in stored.iter().flat_map(|file| &file.oracles) {
+            if oracles.iter().all(|listed| listed.name() != oracle.name()) {
+                oracles.push(oracle.clone());
+            }
+        }
         let (mut plan, count) = (self.plan(&oracles), stored.len() as u64);
         (plan.mode, plan.seed, plan.cases, plan.named_oracles) =
             ("replay".into(), 0, Some(count), false);

@@ -89,6 +89,9 @@ impl Check {
             option(flag, value.into());
         }
         option("mutant", self.variant.mutant().unwrap_or("none").into());
+        if let Some(extension) = self.variant.extension() {
+            option("extension", extension.name().into());
+        }
         let rules = self.variant.semantics().rules().map(|rule| rule.name());
         option("rules", rules.collect::<Vec<_>>().join(" "));
         let (mode, seed, cases) = match &self.source {

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use revcheck_oracles::Oracle;
+use revcheck_semantics::Semantics;
 
 use super::{Check, Source};
 use crate::Error;
+use crate::extensions::Extension;
 
 fn is_among(names: &[String], oracle: &Oracle) -> bool {
     names.iter().any(|name| name == oracle.name())
@@ -19,7 +21,16 @@ impl Check {
 
     pub(super) fn find_oracle(&self, name: &str) -> Result<&Oracle, Error> {
         let known = || self.known_oracles().iter().map(|(oracle, _)| oracle);
-        let unknown = || Error::unknown("oracle", name, known().map(Oracle::name));
+        let has_it = |extension: &&Extension| {
+            extension.oracles(&Semantics::new()).iter().any(|it| it.name() == name)
+        };
+        let unknown = || match Extension::ALL.iter().find(has_it) {
+            Some(needed) => Error::usage(format!(
+                "`{name}` is an oracle of an extension; add `--extension {}`",
+                needed.name()
+            )),
+            None => Error::unknown("oracle", name, known().map(Oracle::name)),
+        };
         known().find(|oracle| oracle.name() == name).ok_or_else(unknown)
     }
 

@@ -3,23 +3,29 @@
 use revcheck_generators::Generator;
 use serde_json::{Value, json};
 
-use super::Console;
-use crate::{Check, Conclusion, mutants};
+use super::{Console, Status};
+use crate::extensions::Extension;
+use crate::{Check, Conclusion};
 
-pub(super) fn run(base: &Check, console: &Console) -> Conclusion {
+/// List the oracles, the generators, the mutants and the extensions
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args, base: Check, console: &Console) -> Status {
     let oracles = base.known_oracles().iter().map(|(oracle, asked)| {
         let (name, about) = (oracle.name(), oracle.about());
         json!({ "name": name, "about": about, "lemma": oracle.lemma(), "default": asked })
     });
     let described = |name: &str, about: &str| json!({ "name": name, "about": about });
-    let kinds: [(&str, Vec<Value>); 3] = [
+    let kinds: [(&str, Vec<Value>); 4] = [
         ("oracle", oracles.collect()),
         ("generator", Generator::ALL.iter().map(|g| described(g.name(), g.about())).collect()),
-        ("mutant", mutants::all().iter().map(|m| described(m.name(), m.about())).collect()),
+        ("mutant", base.variant.mutants().map(|m| described(m.name(), m.about())).collect()),
+        ("extension", Extension::ALL.iter().map(|e| described(e.name(), e.about())).collect()),
     ];
     if console.json {
         console.line(Value::from_iter(kinds.map(|(kind, entries)| (format!("{kind}s"), entries))));
-        return Conclusion::Pass;
+        return Ok(Conclusion::Pass);
     }
     for (kind, entries) in &kinds {
         let text = |entry: &Value, key| entry[key].as_str().unwrap_or_default().to_string();
@@ -31,5 +37,5 @@ pub(super) fn run(base: &Check, console: &Console) -> Conclusion {
             console.line(format!("{kind:9}  {name:width$}  {about}{optional}"));
         }
     }
-    Conclusion::Pass
+    Ok(Conclusion::Pass)
 }

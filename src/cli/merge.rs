@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::html::HtmlArgs;
 use super::{Console, Status};
-use crate::{Check, Report, html};
+use crate::extensions::Extension;
+use crate::{Check, Error, Report, html};
 
 /// Join the JSON reports of the shards of one campaign
 #[derive(clap::Args)]
@@ -17,8 +18,13 @@ pub(super) struct Args {
     html: HtmlArgs,
 }
 
-pub(super) fn run(args: Args, base: &Check, console: &Console) -> Status {
+pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     args.html.prepare()?;
     let report = Report::add_shards(&args.reports)?;
+    if let Some(name) = base.variant.extension().map(Extension::name)
+        && report.plan.options.get("extension").is_none_or(|theirs| theirs != name)
+    {
+        return Err(Error::usage(format!("these shards were not run with `--extension {name}`")));
+    }
     args.html.write(console, console.report(&report), || html::campaign(&base.explain(report)))
 }

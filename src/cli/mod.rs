@@ -7,6 +7,7 @@ mod conform;
 mod console;
 mod diagram;
 mod explore;
+mod extension;
 mod html;
 mod laws;
 mod list;
@@ -26,6 +27,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use console::Console;
+use extension::Extended;
 
 use crate::{Check, Conclusion, Error};
 
@@ -52,18 +54,17 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Check(check::Args),
-    Run(run::Args),
-    Explore(explore::Args),
-    Replay(replay::Args),
-    Mutants(mutants::Args),
+    Check(Extended<check::Args>),
+    Run(Extended<run::Args>),
+    Explore(Extended<explore::Args>),
+    Replay(Extended<replay::Args>),
+    Mutants(Extended<mutants::Args>),
     Adapter(adapter::Args),
-    Diagram(diagram::Args),
+    Diagram(Extended<diagram::Args>),
     Conform(conform::Args),
     Laws(laws::Args),
-    Merge(merge::Args),
-    /// List the oracles, the generators and the mutants
-    List,
+    Merge(Extended<merge::Args>),
+    List(Extended<list::Args>),
     Completions(completions::Args),
 }
 
@@ -79,17 +80,17 @@ pub fn main(base: impl Into<Check>) -> ExitCode {
     let Cli { json, command } = Cli::parse();
     let (base, console) = (base.into(), &Console::new(json));
     let result = crate::guard::guard(|| match command {
-        Command::Check(args) => check::run(args, base, console),
-        Command::Run(args) => run::run(args, base, console),
-        Command::Explore(args) => explore::run(args, base, console),
-        Command::Replay(args) => replay::run(args, base, console),
-        Command::Mutants(args) => mutants::run(&args, base, console),
+        Command::Check(args) => args.run(check::run, base, console),
+        Command::Run(args) => args.run(run::run, base, console),
+        Command::Explore(args) => args.run(explore::run, base, console),
+        Command::Replay(args) => args.run(replay::run, base, console),
+        Command::Mutants(args) => args.run(mutants::run, base, console),
         Command::Adapter(args) => adapter::run(&args, &base, console),
-        Command::Diagram(args) => diagram::run(args, base, console),
-        Command::Merge(args) => merge::run(args, &base, console),
+        Command::Diagram(args) => args.run(diagram::run, base, console),
+        Command::Merge(args) => args.run(merge::run, base, console),
         Command::Conform(args) => conform::run(args, base, console),
         Command::Laws(args) => laws::run(args, &base, console),
-        Command::List => Ok(list::run(&base, console)),
+        Command::List(args) => args.run(list::run, base, console),
         Command::Completions(args) => Ok(completions::run(&args, console)),
     });
     console.finish(result.unwrap_or_else(|panic| Err(Error::usage(panic))))

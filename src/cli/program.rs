@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use revcheck_semantics::Term;
+use revcheck_semantics::{Name, Term};
 
 use super::Console;
 use crate::Error;
+use crate::extensions::Extension;
 use crate::failure::{Document, Header};
 use crate::input::Input;
 use crate::variant::Variant;
@@ -41,7 +42,24 @@ pub(super) fn parse(input: &Input, variant: &Variant, console: &Console) -> Resu
     }
     let parsed = input.parse(variant.semantics())?;
     for warning in parsed.warnings() {
-        console.note(warning.render(&input.name, &input.text, console.colours_notes()).trim_end());
+        let word = input.text.get(warning.span()).unwrap_or_default();
+        if let Some(extension) = missing_extension(word, parsed.program(), variant) {
+            let place = format!("{}:{}:{}", input.name, warning.line(), warning.column());
+            console.warn(format!(
+                "{place}: `{word}` is an unbound variable; for the primitive, add `--extension {}`",
+                extension.name()
+            ));
+        } else {
+            let text = warning.render(&input.name, &input.text, console.colours_notes());
+            console.note(text.trim_end());
+        }
     }
     Ok(parsed.program().clone())
+}
+
+/// The extension that was not asked for and has the keyword `word`, if `program` leaves it unbound.
+fn missing_extension(word: &str, program: &Term, variant: &Variant) -> Option<Extension> {
+    let is_meant = |keyword: Name| keyword.as_str() == word && program.has_free(keyword);
+    let mut others = Extension::ALL.iter().copied().filter(|&it| variant.extension() != Some(it));
+    others.find(|extension| extension.keywords().into_iter().any(is_meant))
 }

@@ -60,6 +60,9 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         return laws::replay(test, &args.paths, &args.html, console);
     }
     if !args.command.is_empty() {
+        if base.variant.extension().is_some() {
+            return Err(Error::usage("--extension cannot apply to the adapter of a library"));
+        }
         let (paths, settings) = (&args.paths[..], &args.settings);
         let replay = conform::Replay {
             paths,

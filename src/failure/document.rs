@@ -5,6 +5,7 @@ use std::fmt;
 use revcheck_semantics::Settings;
 
 use crate::Error;
+use crate::extensions::Extension;
 use crate::input::Input;
 use crate::variant::Variant;
 
@@ -32,8 +33,10 @@ impl Header {
     /// The first line of a plain program that looks as if it chose a semantics.
     pub(crate) fn stray_setting(input: &Input) -> Option<Self> {
         let lines = input.text.lines().map(str::trim).zip(1..);
-        let chooses =
-            |key: &str| key == "mutant" || Settings::default().pairs().any(|p| p.0 == key);
+        let chooses = |key: &str| {
+            ["extension", "mutant"].contains(&key)
+                || Settings::default().pairs().any(|p| p.0 == key)
+        };
         lines.filter_map(|line| Self::read(input, line)).find(|header| chooses(&header.key))
     }
 
@@ -140,8 +143,18 @@ impl Document {
         Ok(settings)
     }
 
+    /// The extension that the headers name, if any.
+    pub(crate) fn extension(&self) -> Result<Option<Extension>, Error> {
+        let parse = |header: &Header| header.value.parse().map_err(|e: Error| header.error(e));
+        self.get("extension")?.map(parse).transpose()
+    }
+
     /// Refuses a failure of a calculus that `variant` is not: under other rules it would just hold.
     pub(crate) fn expect_calculus(&self, variant: &Variant) -> Result<(), Error> {
+        if let Some(needed) = self.extension()?.filter(|&it| variant.extension() != Some(it)) {
+            let advice = format!("add `--extension {}`, or use `replay`", needed.name());
+            return Err(self.require("extension")?.error(advice));
+        }
         let (Some(header), marks) = (self.get("calculus")?, variant.marks()) else { return Ok(()) };
         if header.value.split_whitespace().all(|word| marks.iter().any(|mark| mark == word)) {
             return Ok(());

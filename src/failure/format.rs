@@ -46,7 +46,8 @@ pub(crate) fn read_recipe(
     semantics: &Semantics,
 ) -> Result<Recipe, Error> {
     document.expect_only(|key| {
-        ["calculus", "mutant", "state", "renaming"].contains(&key) || schedule_number(key).is_some()
+        ["calculus", "extension", "mutant", "state", "renaming"].contains(&key)
+            || schedule_number(key).is_some()
     })?;
     let start = match document.get("state")? {
         Some(header) => Start::State(

@@ -40,6 +40,7 @@ pub(crate) const UNSHRUNK: &str = "-unshrunk";
 pub struct Failure {
     oracle: &'static str,
     settings: Settings,
+    extension: Option<&'static str>,
     mutant: Option<&'static str>,
     marks: Vec<String>,
     pub(crate) recipe: Recipe,
@@ -64,8 +65,9 @@ impl Failure {
         Self {
             oracle,
             settings: variant.settings(),
+            extension: variant.extension().map(|extension| extension.name()),
             mutant: variant.mutant(),
-            marks: variant.marks(),
+            marks: variant.own_marks(),
             recipe,
             violation,
             traces,
@@ -171,6 +173,7 @@ impl Failure {
         if !self.marks.is_empty() {
             document.push("calculus", self.marks.join(" "));
         }
+        self.extension.inspect(|name| document.push("extension", name));
         document.push_settings(self.settings);
         self.mutant.inspect(|mutant| document.push("mutant", mutant));
         format::write_recipe(&mut document, &self.recipe);
@@ -182,7 +185,9 @@ impl Failure {
     pub(crate) fn flags(&self) -> Vec<String> {
         let changed =
             self.settings.pairs().zip(Settings::default().pairs()).filter(|(a, b)| a != b);
-        let pairs = changed.map(|(pair, _)| pair).chain(self.mutant.map(|name| ("mutant", name)));
+        let extension = self.extension.map(|name| ("extension", name));
+        let mutant = self.mutant.map(|name| ("mutant", name));
+        let pairs = extension.into_iter().chain(changed.map(|(pair, _)| pair)).chain(mutant);
         pairs.map(|(key, value)| format!("--{key} {value}")).collect()
     }
 

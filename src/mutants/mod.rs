@@ -29,11 +29,11 @@ use revcheck_semantics::{Effect, Local, Semantics, Site, Store, Term};
 /// A plausible slip in the semantics.
 #[derive(Clone, Copy, Debug)]
 pub struct Mutant {
-    name: &'static str,
-    about: &'static str,
-    change: fn(Semantics) -> Semantics,
-    witness: &'static str,
-    oracle: &'static str,
+    pub(crate) name: &'static str,
+    pub(crate) about: &'static str,
+    pub(crate) change: fn(Semantics) -> Semantics,
+    pub(crate) witness: &'static str,
+    pub(crate) oracle: &'static str,
 }
 
 impl Mutant {
@@ -63,7 +63,7 @@ impl Mutant {
     }
 }
 
-/// Every mutant.
+/// Every mutant of the paper's calculus. An [extension](crate::extensions) has more.
 pub fn all() -> &'static [Mutant] {
     static ALL: LazyLock<Vec<Mutant>> = LazyLock::new(|| {
         [
@@ -85,11 +85,6 @@ pub fn all() -> &'static [Mutant] {
 /// The mutant of that name.
 pub fn named(name: &str) -> Option<&'static Mutant> {
     all().iter().find(|mutant| mutant.name == name)
-}
-
-/// [`named`], or an error that suggests the nearest name.
-pub(crate) fn find(name: &str) -> Result<&'static Mutant, crate::Error> {
-    named(name).ok_or_else(|| crate::Error::unknown("mutant", name, all().iter().map(Mutant::name)))
 }
 
 /// The redex becomes `result` and the revision's snapshot becomes `snapshot`, which no true rule does.

@@ -17,7 +17,7 @@ use super::settings::SettingsArgs;
 use super::values::{self, one_of};
 use super::{Console, Status};
 use crate::campaign::fresh_seed;
-use crate::mutants::{self, Mutant};
+use crate::mutants::Mutant;
 use crate::numbers::{counted, grouped};
 use crate::{Check, Conclusion, Error, Failure};
 
@@ -70,7 +70,7 @@ pub(super) struct Args {
     settings: SettingsArgs,
 }
 
-pub(super) fn run(args: &Args, base: Check, console: &Console) -> Status {
+pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     let stop = console.interrupt();
     let (check, chosen) = args.apply_to(base.stop_on(stop.clone()))?;
     args.html.prepare()?;
@@ -123,11 +123,11 @@ impl Args {
         let mut chosen: Vec<&Mutant> = Vec::new();
         for name in self.names.iter().map(String::as_str).chain(variant.mutant()) {
             if chosen.iter().all(|mutant| mutant.name() != name) {
-                chosen.push(mutants::find(name)?);
+                chosen.push(variant.find_mutant(name)?);
             }
         }
         if chosen.is_empty() {
-            chosen.extend(mutants::all());
+            chosen.extend(variant.mutants());
         }
         (check.variant, check.out) = (variant.with(variant.settings(), None)?, None);
         if !self.generators.is_empty() {

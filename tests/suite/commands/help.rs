@@ -34,7 +34,8 @@ fn no_command_is_bad_usage_with_help() {
 fn list_has_a_line_for_each_name() {
     let scratch = Scratch::new();
     let (text, json) = (scratch.run("list").exits(0).stdout, scratch.run("list --json").json());
-    let kinds = ["oracles", "generators", "mutants"].map(|kind| json[kind].as_array().unwrap());
+    let kinds = ["oracles", "generators", "mutants", "extensions"]
+        .map(|kind| json[kind].as_array().unwrap());
     let names: Vec<_> =
         kinds.iter().copied().flatten().map(|e| e["name"].as_str().unwrap()).collect();
     let listed: Vec<_> = text.lines().map(|line| line.split_whitespace().nth(1).unwrap()).collect();
