@@ -12,6 +12,7 @@ mod extension_points;
 mod extensions;
 mod faulty;
 mod fuzz;
+mod incremental;
 mod laws;
 mod machine;
 mod manual;
