@@ -152,8 +152,18 @@ impl Builder<'_> {
             self.script.push(inside, write, None);
             own
         });
+        // A few join a revision that was forked outside them, which only their first call can do.
+        let outsider = self.choices.chance(1, 12).then(|| {
+            let handle = Variable::new(self.vocabulary, &Type::Handle, Role::Value);
+            let handle = Name::nth(self.script.declare(inside, handle));
+            self.script.push(inside, Term::join(Term::var(handle)), None);
+            handle
+        });
         let result = self.effects(inside, to);
-        let function = Term::lam(Name::nth(parameter), self.script.close_body(body, result));
+        let mut function = Term::lam(Name::nth(parameter), self.script.close_body(body, result));
+        if let Some(handle) = outsider {
+            function = Term::let_in(handle, Term::fork(Term::UNIT), function);
+        }
         let first = versioned(self.vocabulary.simplest(self.cell_type()));
         own.into_iter().fold(function, |function, own| Term::let_in(own, first.clone(), function))
     }
@@ -182,6 +192,13 @@ impl Builder<'_> {
             self.statement(body);
         }
         deep(|| self.diagram(body, forks));
+        // A few bodies leave a handle in the store, where it outlasts them.
+        if forks > 0
+            && self.choices.chance(1, 8)
+            && let Some(handle) = self.mention(body, |it| matches!(it.role, Role::Handle(_)))
+        {
+            self.script.push(body, versioned(handle), None);
+        }
         let result = match ty {
             Type::Unit => Term::UNIT,
             Type::Int if self.choices.chance(1, 3) => {
