@@ -52,7 +52,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     args.html.prepare()?;
     if let Some(test) = laws::for_replay(&args.paths, args.driver, &args.command, args.timeout)? {
-        if args.settings != SettingsArgs::default() {
+        if args.settings != SettingsArgs::default() || base.variant.extension().is_some() {
             return Err(Error::usage(
                 "the flags that choose a semantics cannot apply to a history",
             ));
