@@ -67,6 +67,16 @@ fn the_oracles_see_notes_and_the_shared_part() {
 }
 
 #[test]
+fn reading_or_writing_a_shared_location_as_a_plain_one_is_stuck_and_no_violation() {
+    let semantics =
+        Semantics::new().with_primitive(Primitive::new("share", [], Type::named("shared"), |at| {
+            let l = at.fresh_location();
+            Some(at.reduce_to(Term::loc(l)).allocate_shared(l, Term::UNIT))
+        }));
+    assert_eq!(verdict(&semantics, "let l = share in rfork !l; l := 1"), "pass");
+}
+
+#[test]
 fn the_diagram_oracles_know_what_a_fork_does_to_a_location() {
     let sum = IsolationType::new("sum", Type::Int, |merge| {
         Term::int(merge.integers().map_or(0, |(base, ours, theirs)| 100 * base + ours + theirs))

@@ -11,6 +11,8 @@ use crate::{Answer, Inquiry, Oracle, Violation};
 /// these six. A side condition that was replaced is a seventh, and is compared with them all.
 ///
 /// It applies to a revision that is about to use its stores, by a rule that asks a side condition.
+/// It leaves out `!l` and `l := v` on a location that an extension shares. Such a location is in no
+/// revision's stores, so the lemma's assumption fails there by design.
 pub fn relaxed_equivalence() -> Oracle {
     let about =
         "every --new-fresh and --access setting gives the same steps from a reachable state";
@@ -27,7 +29,7 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
         // A rule of the user's may allocate at a redex of any form.
         let allocates = steps.iter().any(|step| step.fresh().location().is_some());
         let mut is_lasting = are_confined(steps);
-        let answer = if allocates || uses_stores(semantics, local.expr()) {
+        let answer = if allocates || uses_stores(semantics, visit.state(), local.expr()) {
             if relaxations.is_empty() {
                 *relaxations = others_of(semantics);
             }
@@ -102,9 +104,13 @@ fn asks_for_access(semantics: &Semantics, state: &State, r: Rid) -> bool {
 }
 
 /// Whether `expr` has a redex whose rule may have one of the side conditions.
-fn uses_stores(semantics: &Semantics, expr: &Term) -> bool {
-    let uses =
-        |redex: &Term| matches!(redex.head(), Head::Ref(_) | Head::Get | Head::Set | Head::Prim(_));
+fn uses_stores(semantics: &Semantics, state: &State, expr: &Term) -> bool {
+    let is_shared =
+        |target: &Term| target.as_loc().is_some_and(|l| state.shared().get(l).is_some());
+    let uses = |redex: &Term| match redex.head() {
+        Head::Get | Head::Set => !is_shared(&redex.children()[0]),
+        head => matches!(head, Head::Ref(_) | Head::Prim(_)),
+    };
     grammar::count_if(semantics, expr, uses) > 0
 }
 
