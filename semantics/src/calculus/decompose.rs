@@ -9,7 +9,7 @@ pub(crate) type Matches = u64;
 /// The standard rules whose left-hand side has the form of `term`. They are the first ten
 /// definitions, in the order of [`Rule::CORE`] and then `arith`.
 #[inline(always)]
-fn standard_matches(term: &Term) -> Matches {
+pub(super) fn standard_matches(term: &Term) -> Matches {
     let rule = |rule: Rule| 1 << rule.core_index().unwrap_or(Rule::CORE.len());
     match term.view() {
         Expr::App(f, v) if matches!(f.head(), Head::Lam(_)) && v.is_value() => rule(Rule::Apply),
@@ -58,7 +58,7 @@ impl Semantics {
     }
 
     #[inline(always)]
-    pub(super) fn matches(&self, term: &Term) -> Matches {
+    fn matches(&self, term: &Term) -> Matches {
         let custom = self.points.patterns.iter().filter(|(_, pattern)| pattern(term));
         custom.fold(standard_matches(term) & self.standard_patterns, |set, (at, _)| set | 1 << at)
     }

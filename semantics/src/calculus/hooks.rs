@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::RuleFn;
+use super::decompose::standard_matches;
 use crate::{Effect, Rule, Semantics, Site};
 
 type HookFn = Arc<dyn Fn(&Site<'_>, Effect) -> Effect + Send + Sync>;
@@ -83,9 +84,11 @@ impl Semantics {
         name: &str,
         fire: impl Fn(&Site<'_>) -> Option<Effect> + Send + Sync + 'static,
     ) -> Self {
-        let (general, at, fire): (_, _, RuleFn) =
-            (self.clone(), self.index_of(rule), Arc::new(fire));
-        let is_redex = Arc::new(move |term: &_| general.matches(term) >> at & 1 == 1);
+        let (at, fire): (_, RuleFn) = (self.index_of(rule), Arc::new(fire));
+        let is_redex = match self.points.patterns.iter().find(|(of, _)| *of == at) {
+            Some((_, pattern)) => Arc::clone(pattern),
+            None => Arc::new(move |term: &_| standard_matches(term) >> at & 1 == 1),
+        };
         let layer = Layer::SpecialCase(Rule::named(name), Arc::clone(&fire));
         self.define(name, is_redex, fire).with_layer(rule, layer)
     }
