@@ -90,6 +90,16 @@ impl Drop for Slot {
     }
 }
 
+impl<T> Handle<T> {
+    /// A handle of the same revision, to keep among handles with other types of result.
+    ///
+    /// [`join`](crate::Revision::join) then drops the result, and
+    /// [`join_boxed`](crate::Revision::join_boxed) still gives it.
+    pub fn untyped(self) -> Handle {
+        Handle { slot: self.slot, pool: self.pool, ticket: self.ticket, result: PhantomData }
+    }
+}
+
 impl<T> Clone for Handle<T> {
     fn clone(&self) -> Self {
         Self { slot: Arc::clone(&self.slot), pool: Weak::clone(&self.pool), ..*self }

@@ -7,7 +7,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::{fmt, ptr};
 
-use crate::handle::Slot;
+use crate::handle::{Outcome, Slot};
 use crate::pool::{Pool, Stack, Ticket};
 use crate::store::Store;
 use crate::variable::value;
@@ -126,13 +126,38 @@ impl Revision {
     /// the first joiner; which of two racing joiners is first depends on the schedule.
     /// [`Error::LeakedHandle`] for this revision's own handle or one from another run.
     pub fn join<T: 'static>(&mut self, joinee: &Handle<T>) -> Result<T, Error> {
-        if !ptr::eq(joinee.pool.as_ptr(), Arc::as_ptr(&self.pool)) || joinee.ticket == self.ticket {
+        let unit = |_| (Box::new(()) as Box<dyn Any + Send>).downcast();
+        let result = self.join_boxed(joinee)?.downcast().or_else(unit);
+        Ok(*result.expect("a handle has the type of its revision's result, or is untyped"))
+    }
+
+    /// Like [`join`](Self::join), but gives the result even if the handle is
+    /// [untyped](Handle::untyped).
+    ///
+    /// # Errors
+    ///
+    /// As for [`join`](Self::join).
+    pub fn join_boxed<T>(&mut self, joinee: &Handle<T>) -> Result<Box<dyn Any + Send>, Error> {
+        let (result, writes) = self.wait_for(joinee)?;
+        self.store.join(writes, self.conflict);
+        Ok(result)
+    }
+
+    /// Waits for a revision to end, and drops its writes and its result. It then counts as joined.
+    ///
+    /// # Errors
+    ///
+    /// As for [`join`](Self::join).
+    pub fn abandon<T>(&mut self, revision: &Handle<T>) -> Result<(), Error> {
+        self.wait_for(revision).map(drop)
+    }
+
+    fn wait_for<T>(&mut self, other: &Handle<T>) -> Outcome {
+        if !ptr::eq(other.pool.as_ptr(), Arc::as_ptr(&self.pool)) || other.ticket == self.ticket {
             return Err(Error::LeakedHandle);
         }
-        self.pool.help(joinee.ticket, self.stack);
-        let (result, writes) = joinee.slot.take()?;
-        self.store.join(writes, self.conflict);
-        Ok(*result.downcast().expect("a handle has the type of its revision's result"))
+        self.pool.help(other.ticket, self.stack);
+        other.slot.take()
     }
 }
 

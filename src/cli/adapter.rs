@@ -35,12 +35,12 @@ const ALL: &str = "all";
 const NONE: &str = "none";
 
 fn names() -> impl Iterator<Item = &'static str> {
-    [ALL, NONE].into_iter().chain(Feature::ALL.iter().map(|feature| feature.name()))
+    [ALL, NONE].into_iter().chain(Feature::EVERY.iter().map(|feature| feature.name()))
 }
 
 pub(super) fn run(args: &Args, base: &Check, console: &Console) -> Status {
     let features = match &args.features[..] {
-        [only] if only == ALL => Feature::ALL.to_vec(),
+        [only] if only == ALL => Feature::EVERY.to_vec(),
         [only] if only == NONE => Vec::new(),
         names => names.iter().map(|name| feature(name)).collect::<Result<_, _>>()?,
     };

@@ -6,15 +6,17 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::conform_page::{replay_page, report_page};
 use super::console::show_progress;
 use super::html::HtmlArgs;
 use super::settings::SettingsArgs;
 use super::{Console, Status, values};
 use crate::campaign::fresh_seed;
 use crate::conform::Conform;
+use crate::conform::Finding;
 use crate::conform::replay::Stored;
-use crate::failure::DEFAULT_FOLDER;
-use crate::{Check, Conclusion, Error};
+use crate::failure::{DEFAULT_FOLDER, Origin, open_all};
+use crate::{Check, Conclusion};
 
 const EXAMPLES: &str = "\
 An adapter is a small interpreter that reads programs as JSON lines and calls your library;
@@ -71,8 +73,8 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
 
     console.say(format!("seed {seed}\n"));
     let bar = console.progress("programs");
-    conform.observer = Some(Arc::new(move |area, programs, faults| {
-        bar.set_message(format!("programs, {faults} failing kinds, testing {area}"));
+    conform.observer = Some(Arc::new(move |programs, faults| {
+        bar.set_message(format!("programs, {}", crate::numbers::counted(faults as u64, "fault")));
         show_progress(&bar, programs, None);
     }));
     let report = conform.command(args.command)?;
@@ -81,7 +83,7 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
 
     report.problems().for_each(|problem| console.warn(problem));
     print(console, report.verdict(), report.to_json(), report.details(), &report.summary());
-    args.html.write(console, report.verdict(), || report.to_html())
+    args.html.write(console, report.verdict(), || report_page(&report))
 }
 
 /// What `revcheck replay` takes when it is given an adapter.
@@ -95,24 +97,12 @@ pub(super) struct Replay<'a> {
 
 pub(super) fn replay(args: Replay<'_>, base: &Check, console: &Console) -> Status {
     let change = |settings: &mut _, mutant: &mut _| args.settings.change(settings, mutant);
-    let foreign =
-        "this is a failure of the semantics, not of a library; replay it without `-- CMD`";
-    let mut stored = Vec::new();
-    for path in args.paths {
-        for file in crate::failure::files_at(path)? {
-            match Stored::read(&file, &base.variant, &change)? {
-                Some(read) => stored.push(read),
-                // `check` and `conform` share their default folder.
-                None if path.is_dir() => {
-                    console.warn(format!("{}: skipped: {foreign}", file.display()))
-                }
-                None => return Err(Error::file(&file, foreign)),
-            }
-        }
-    }
+    let files = open_all(args.paths, Origin::Conform, |skipped| console.warn(skipped))?;
+    let read = |(path, input)| Stored::read(path, &input, &base.variant, &change);
+    let stored = files.into_iter().map(read).collect::<Result<_, _>>()?;
     let replay = configured(args.timeout, args.settings, console).replay(stored, args.command)?;
-    print(console, replay.verdict(), replay.to_json(), &replay, &replay.summary());
-    args.html.write(console, replay.verdict(), || replay.to_html())
+    print(console, replay.verdict(), replay.to_json(Finding::to_json), &replay, &replay.summary());
+    args.html.write(console, replay.verdict(), || replay_page(&replay, super::conform_page::show))
 }
 
 fn configured(timeout: Option<Duration>, settings: &SettingsArgs, console: &Console) -> Conform {

@@ -10,6 +10,8 @@ use serde_json::{Value, json};
 use super::run::ScheduleArgs;
 use super::settings::SettingsArgs;
 use super::{Console, Status, program, values};
+use crate::conform::calculus::semantics_for;
+use crate::variant::Variant;
 use crate::failure::{Document, Origin};
 use crate::guard::guard;
 use crate::input::Input;
@@ -87,7 +89,8 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         Some(file) if file.is_of_a_library()? => {
             let mutant = file.get("mutant")?.map(|header| header.value.as_str());
             let mut base = base;
-            base.variant = base.variant.with(file.settings()?, mutant)?;
+            let variant = base.variant.with(file.settings()?, mutant)?;
+            base.variant = Variant::new(semantics_for(&input.text, variant.semantics()));
             args.program(&input, &base, console)?
         }
         Some(_) => args.failure(&input, &base, console)?,

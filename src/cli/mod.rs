@@ -4,6 +4,7 @@ mod adapter;
 mod check;
 mod completions;
 mod conform;
+mod conform_page;
 mod console;
 mod diagram;
 mod explore;

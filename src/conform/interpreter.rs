@@ -6,8 +6,10 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use revcheck_generators::conformance::Feature;
 use revcheck_semantics::{self as semantics, Expr, Name, Op, Term};
 
+use super::calculus::feature_of;
 use super::library::{Isolation, Library, Refused};
 use super::protocol::Answer;
 use super::value::{Env, Kind, Value};
@@ -40,7 +42,8 @@ pub(crate) fn evaluate<L: Library>(library: &Arc<L>, program: &Term) -> Answer {
 /// Runs `program`. Each call and each fork, in whichever revision, takes one unit of `fuel`.
 pub(crate) fn interpret<L: Library>(library: &Arc<L>, program: &Term, fuel: Option<u64>) -> Ending {
     let (library, fuel) = (Arc::clone(library), fuel.map(AtomicU64::new));
-    let run = Arc::new(Run { library, fuel, abort: OnceLock::new() });
+    let returns = program.subterms().any(|term| feature_of(term) == Some(Feature::JoinResult));
+    let run = Arc::new(Run { library, fuel, returns, abort: OnceLock::new() });
     let mut ending = None;
     run.guarded(|| {
         run.library.main(&mut |main| {
@@ -59,6 +62,8 @@ pub(crate) fn interpret<L: Library>(library: &Arc<L>, program: &Term, fuel: Opti
 struct Run<L> {
     library: Arc<L>,
     fuel: Option<AtomicU64>,
+    /// Whether the program asks for the value of a joinee.
+    returns: bool,
     /// The first event that ends the whole program. Every revision then stops.
     abort: OnceLock<Ending>,
 }
@@ -133,6 +138,11 @@ impl<L: Library> Run<L> {
                 stack.push(Frame { form: term, env, first: None });
                 return Ok(next);
             }
+            Expr::Prim(_, [first]) if feature_of(&term).is_some() => {
+                let next = Next::Evaluate(first.clone(), env.clone());
+                stack.push(Frame { form: term, env, first: None });
+                return Ok(next);
+            }
             _ => return Err(Halt::Stuck("it holds an identifier or a primitive".into())),
         })))
     }
@@ -171,7 +181,7 @@ impl<L: Library> Run<L> {
                 self.library.set(at, inner, admitted(*isolation, value)?);
                 Value::default()
             }
-            (Expr::Join(_), _) => self.join(at, &value)?,
+            (Expr::Join(_) | Expr::Prim(..), _) => self.join(at, &value, feature_of(&form))?,
             _ => unreachable!("`enter` makes frames of these forms only"),
         }))
     }
@@ -190,25 +200,44 @@ impl<L: Library> Run<L> {
         self.spend()?;
         let stuck = Arc::new(OnceLock::new());
         let (run, report) = (Arc::clone(self), Arc::clone(&stuck));
+        let returns = self.returns;
         let body = move |child: &mut L::Revision| {
-            // The value is dropped under the guard too: it may hold the library's handles.
-            if let Some(Err(Halt::Stuck(why))) =
-                run.guarded(|| run.reduce(child, body, env).map(drop))
-            {
-                report.get_or_init(|| why);
+            // A value that is not wanted is dropped under the guard: it may hold the library's handles.
+            let wanted = |value| if returns { value } else { Value::default() };
+            let ended = run.guarded(|| run.reduce(child, body, env).map(wanted));
+            if let Some(Err(Halt::Stuck(why))) = &ended {
+                report.get_or_init(|| why.clone());
             }
+            ended.and_then(Result::ok).unwrap_or_default()
         };
-        let inner = self.library.fork(at, Box::new(body));
+        let inner = match returns {
+            true => self.library.fork_result(at, Box::new(body)),
+            false => self.library.fork(at, Box::new(|child| drop(body(child)))),
+        };
         Ok(Kind::Handle(Arc::new(Handle::<L> { inner, stuck })))
     }
 
-    fn join(&self, at: &mut L::Revision, value: &Value) -> Result<Value, Halt> {
+    /// Joins the revision that `value` names, or does to it what the primitive of `feature` does.
+    fn join(
+        &self,
+        at: &mut L::Revision,
+        value: &Value,
+        feature: Option<Feature>,
+    ) -> Result<Value, Halt> {
         let handle = if let Kind::Handle(any) = &value.0 { any.downcast_ref() } else { None };
         let Handle::<L> { inner, stuck } = handle.ok_or_else(|| not(value, "a handle"))?;
-        match (self.library.join(at, inner), stuck.get()) {
+        let joined = match feature {
+            Some(Feature::Abandon) => {
+                self.library.abandon(at, inner);
+                return self.proceed().map(|()| Value::default());
+            }
+            Some(_) => self.library.join_result(at, inner),
+            None => self.library.join(at, inner).map(|()| Value::default()),
+        };
+        match (joined, stuck.get()) {
             (_, Some(why)) => Err(Halt::Stuck(why.clone())),
             (Err(Refused), None) => Err(self.end(Ending::Collapsed)),
-            (Ok(()), None) => self.proceed().map(|()| Value::default()),
+            (Ok(value), None) => self.proceed().map(|()| value),
         }
     }
 
@@ -260,6 +289,7 @@ fn standard(isolation: semantics::Isolation) -> Result<Isolation, Halt> {
         semantics::Isolation::Cumulative => Ok(Isolation::Cumulative),
         semantics::Isolation::Max => Ok(Isolation::Max),
         semantics::Isolation::Min => Ok(Isolation::Min),
+        other if Some(other) == Feature::CustomMerge.isolation() => Ok(Isolation::Weighted),
         other => Err(Halt::Stuck(format!("`{other}` is not a standard isolation type"))),
     }
 }

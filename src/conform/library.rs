@@ -1,10 +1,7 @@
 //! The operations of a Rust library of concurrent revisions.
 
-use std::io::{self, BufRead, Write};
-use std::sync::Arc;
-
-use super::interpreter::evaluate;
-use super::protocol::{Greeting, Request};
+use super::calculus::weighted;
+use super::protocol::Greeting;
 use super::value::Value;
 
 /// How a location is merged when it is in conflict at a join.
@@ -19,6 +16,8 @@ pub enum Isolation {
     Max,
     /// The smaller value wins.
     Min,
+    /// For `custom-merge`: (2 × snapshot + 3 × joiner + 5 × joinee) mod 1,000,003.
+    Weighted,
 }
 
 impl Isolation {
@@ -35,6 +34,7 @@ impl Isolation {
             Self::Cumulative => int(joiner).wrapping_add(int(joinee)).wrapping_sub(int(snapshot)),
             Self::Max => int(joiner).max(int(joinee)),
             Self::Min => int(joiner).min(int(joinee)),
+            Self::Weighted => weighted(int(snapshot), int(joiner), int(joinee)),
         })
     }
 }
@@ -129,36 +129,42 @@ pub trait Library: Send + Sync + 'static {
     /// # Errors
     /// If the revision has been joined before. That happens only if `double-join` is declared.
     fn join(&self, revision: &mut Self::Revision, handle: &Self::Handle) -> Result<(), Refused>;
+
+    /// For `join-result`: starts a revision whose value the library keeps. In a program that uses
+    /// the feature, every fork is this one, and its handle may be given to any of the methods below
+    /// or to [`join`](Self::join).
+    fn fork_result(
+        &self,
+        revision: &mut Self::Revision,
+        body: Returning<Self::Revision>,
+    ) -> Self::Handle {
+        let _ = (revision, body);
+        panic!("`join-result` is declared, but `Library::fork_result` is not implemented")
+    }
+
+    /// For `join-result`: joins a revision, and gives the value of its body.
+    ///
+    /// # Errors
+    /// As for [`join`](Self::join).
+    fn join_result(
+        &self,
+        revision: &mut Self::Revision,
+        handle: &Self::Handle,
+    ) -> Result<Value, Refused> {
+        let _ = (revision, handle);
+        panic!("`join-result` is declared, but `Library::join_result` is not implemented")
+    }
+
+    /// For `abandon`: drops a revision's writes. It may wait for the revision, stop it or let it
+    /// run. The handle has not been joined, and is not used again.
+    fn abandon(&self, revision: &mut Self::Revision, handle: &Self::Handle) {
+        let _ = (revision, handle);
+        panic!("`abandon` is declared, but `Library::abandon` is not implemented")
+    }
 }
 
 /// What a forked revision runs, given the library's [`Library::Revision`]. It does not panic.
 pub type Body<R> = Box<dyn FnOnce(&mut R) + Send>;
 
-/// Acts as the adapter of `library`: greets, and answers requests until `input` ends.
-///
-/// Out of process, `revcheck conform` also survives a library that aborts, and can test the first
-/// operations of a process. [`Library`] has an example.
-///
-/// # Errors
-/// If a stream fails, or a line is neither blank nor a request.
-pub fn serve(library: impl Library, input: impl BufRead, mut output: impl Write) -> io::Result<()> {
-    let mut say = |line: String| {
-        output.write_all((line + "\n").as_bytes())?;
-        output.flush()
-    };
-    let library = Arc::new(library);
-    say(library.greeting().to_line())?;
-    for (line, number) in input.lines().zip(1_u64..) {
-        let placed = |kind, cause| io::Error::new(kind, format!("input line {number}: {cause}"));
-        let line = line.map_err(|error| placed(error.kind(), error.to_string()))?;
-        let line = line.trim_start_matches('\u{feff}');
-        if !line.trim().is_empty() {
-            // The parser sees one line at a time, so its own count of lines would mislead.
-            let cause = |error: String| error.replace(" at line 1 column ", " at column ");
-            let request = Request::parse(line)
-                .map_err(|error| placed(io::ErrorKind::InvalidData, cause(error.to_string())))?;
-            say(evaluate(&library, request.program()).to_line(request.id()))?;
-        }
-    }
-    Ok(())
-}
+/// What a forked revision runs if its value is wanted. It does not panic.
+pub type Returning<R> = Box<dyn FnOnce(&mut R) -> Value + Send>;

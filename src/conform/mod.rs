@@ -50,38 +50,31 @@
 //! # Ok::<(), revcheck::Error>(())
 //! ```
 
-mod area;
-mod bench;
-mod diagnose;
-mod file;
+// Where a change goes: `plan` says which programs are sent and `budget` for how long, `model` knows
+// their right answers, `run` sends them, and `tester` compares one answer. Processes are the
+// business of `crate::subject`, and what becomes of a failure that of `crate::triage`.
+mod budget;
+pub(crate) mod calculus;
 mod finding;
-mod flatten;
-#[cfg(feature = "cli")]
-mod html;
 pub(crate) mod interpreter;
-mod ladders;
-mod ledger;
 mod library;
 mod model;
 mod options;
-mod profile;
+mod plan;
 pub mod protocol;
 #[cfg(feature = "cli")]
 pub(crate) mod replay;
 mod report;
-mod session;
+mod run;
+mod serve;
 mod shrink;
-mod signature;
-mod stages;
-mod subject;
-mod summing;
-mod trial;
+pub(crate) mod table;
+mod tester;
 mod value;
 
 pub use self::finding::Finding;
-pub use self::library::{Body, Isolation, Library, Refused, serve};
+pub use self::library::{Body, Isolation, Library, Refused, Returning};
 pub use self::options::{Conform, assert_conforms};
 pub use self::report::Report;
+pub use self::serve::serve;
 pub use self::value::Value;
-
-use crate::failure::CONFORM as ORACLE;

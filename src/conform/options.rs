@@ -6,29 +6,24 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use revcheck_semantics::{Conflict, Semantics};
+use revcheck_semantics::{Conflict, Semantics, Term};
 
-use super::area::{Area, Row};
-use super::bench::{Bench, Clock, Stop};
-use super::ledger::Ledger;
-use super::model::Model;
-use super::protocol::Greeting;
-use super::session::Session;
-use super::stages::Stages;
-use super::subject::{Adapter, InProcess, Subject};
-use super::{Library, Report};
+use super::budget::{Budget, DEFAULT_TIMEOUT};
+use super::interpreter::evaluate;
+use super::library::Library;
+use super::plan::Plan;
+use super::protocol::{Feature, Greeting};
+use super::report::Report;
+use super::run::{Observer, Record, Run};
+use super::table::{Row, Tally};
+use super::tester::{Channel, Start, Tester};
+use crate::subject::{Adapter, Clock, Protocol, Stop, Worker};
+use crate::triage::{self, Runner};
 use crate::variant::Variant;
 use crate::{Conclusion, Error};
 
-const DEFAULT_CASES: u64 = 10_000;
-/// With the time to follow up a last failure, this stays under a minute.
-const DEFAULT_TIME: Duration = Duration::from_secs(40);
-/// A fault may lie in just the rows that a slow library or a busy machine has not reached by then.
-const LONGEST: Duration = Duration::from_secs(200);
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
-
-/// Is told the row being tested, the programs sent and the faults found, before each program.
-pub(crate) type Observer = Arc<dyn Fn(&str, u64, usize) + Send + Sync>;
+/// How many failures of an adapter are investigated at once. Much of that is waiting.
+const HELPERS: usize = 4;
 
 /// Tests a Rust library with the defaults of [`Conform`], for use in a `#[test]`.
 ///
@@ -50,9 +45,9 @@ pub fn assert_conforms<L: Library>(make: impl Fn() -> L + Send + Sync + 'static)
 
 /// A test of a library against the semantics.
 ///
-/// It ends after 10,000 programs or 40 seconds. If it has found no fault by then, it takes up to 200
-/// seconds to get through the largest programs. Setting one of the limits lifts the other. The
-/// [module](super) has an example.
+/// It ends after 10,000 programs or 40 seconds, and takes longer only to get through the largest
+/// programs and to finish shrinking: up to 110 seconds with a fault, and 200 without. Setting one of
+/// the limits lifts the other. The [module](super) has an example.
 #[derive(Clone)]
 #[must_use]
 pub struct Conform {
@@ -61,7 +56,7 @@ pub struct Conform {
     seed: u64,
     cases: Option<u64>,
     time: Option<Duration>,
-    timeout: Duration,
+    pub(super) timeout: Duration,
     out: Option<PathBuf>,
     /// Ends the run with the report so far, once it is set.
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
@@ -128,7 +123,7 @@ impl Conform {
         &self,
         command: impl IntoIterator<Item = impl Into<OsString>>,
     ) -> Result<Report, Error> {
-        self.test(&Adapter(command.into_iter().map(Into::into).collect()))
+        self.test(&self.adapter(command.into_iter().map(Into::into).collect()), HELPERS)
     }
 
     /// Tests a library in this process. `make` is called on a new thread wherever an adapter would
@@ -140,91 +135,81 @@ impl Conform {
         &self,
         make: impl Fn() -> L + Send + Sync + 'static,
     ) -> Result<Report, Error> {
-        self.test(&InProcess(Arc::new(make)))
+        let make = Arc::new(make);
+        let start = |clock: &Clock| {
+            let make = Arc::clone(&make);
+            let make = move || {
+                let library = Arc::new(make());
+                (library.greeting(), move |program: Term| evaluate(&library, &program))
+            };
+            let (worker, greeting) = Worker::start("the library", make, self.timeout, clock)?;
+            Ok((Channel::Thread(worker), greeting))
+        };
+        // The library may keep its state in statics, so it is never given two programs at once.
+        self.test(&start, 0)
     }
 
-    pub(super) fn bench<'a>(&self, subject: &'a dyn Subject) -> Bench<'a> {
-        let clock = Clock { deadline: None, interrupt: self.interrupt.clone() };
-        Bench::new(subject, clock, self.timeout)
+    pub(super) fn clock(&self) -> Clock {
+        Clock::new(self.interrupt.clone())
     }
 
-    fn test(&self, subject: &dyn Subject) -> Result<Report, Error> {
-        if self.cases.is_some() || self.time.is_some() {
-            self.test_within(subject, self.cases, self.time, None)
-        } else {
-            self.test_within(subject, Some(DEFAULT_CASES), Some(DEFAULT_TIME), Some(LONGEST))
+    /// The way to start the adapter with this command line.
+    pub(super) fn adapter(
+        &self,
+        command: Vec<OsString>,
+    ) -> impl Fn(&Clock) -> Result<(Channel, Greeting), Stop> + Sync {
+        let adapter = Adapter::new(command, Protocol::Conform);
+        move |clock| {
+            let (connection, greeting) = adapter.start(Greeting::from_json, self.timeout, clock)?;
+            Ok((Channel::Adapter(Box::new(connection)), greeting))
         }
     }
 
-    /// With `longest`, a pass needs every row in full, and the run may take that long for it.
-    fn test_within(
-        &self,
-        subject: &dyn Subject,
-        cases: Option<u64>,
-        time: Option<Duration>,
-        longest: Option<Duration>,
-    ) -> Result<Report, Error> {
-        let start = Instant::now();
-        let mut bench = self.bench(subject);
-        let (live, greeting) = match bench.greet() {
-            Ok((live, greeting)) => (Some(live), greeting),
-            Err(Stop::Lost(error)) => return Err(error),
-            // The first program will meet the same interrupt.
-            Err(_) => (None, Greeting::new("an adapter that had not greeted")),
-        };
-        let end = time.and_then(|time| start.checked_add(time));
-        let latest = longest.map(|longest| start + longest);
+    /// Starts the first process. There is none after an interrupt, which the run will meet again.
+    pub(super) fn greet(
+        start: Start<'_>,
+        clock: &Clock,
+    ) -> Result<(Option<Channel>, Greeting), Error> {
+        match start(clock) {
+            Ok((channel, greeting)) => Ok((Some(channel), greeting)),
+            Err(Stop::Lost(error)) => Err(error),
+            Err(_) => {
+                Ok((None, Greeting::new("an adapter that had not greeted").features(Feature::ALL)))
+            }
+        }
+    }
 
+    fn test(&self, start: Start<'_>, helpers: usize) -> Result<Report, Error> {
+        let (began, clock) = (Instant::now(), self.clock());
+        let (channel, greeting) = Self::greet(start, &clock)?;
         let mut settings = self.variant.settings();
         settings.conflict = self.conflict.unwrap_or(greeting.conflict);
         let variant = self.variant.with(settings, self.variant.mutant())?;
-        let mut session = Session {
-            model: Model::new(variant.semantics().clone(), greeting.features, bench.clock.clone()),
-            ledger: Ledger::new(self.out.clone(), variant.clone(), greeting.conflict),
-            rows: Area::all()
-                .map(|area| Row::new(area, area.is_declared(greeting.features)))
-                .collect(),
-            bench,
-            shared: live,
-            end,
-            latest,
-            programs: 0,
-            merges: Vec::new(),
-            late: 0,
-            detours: Duration::ZERO,
-            observer: self.observer.clone(),
-        };
-        session.stop_after(latest.or(end));
-        let stop = Stages::new(&mut session, self.seed, cases).run().err();
-        Ok(session.report(greeting.conflict(settings.conflict), variant, self.seed, start, stop))
+
+        let tester = Tester::new(start, &clock, variant, &greeting);
+        let runner = Runner::new(&tester, clock, self.timeout);
+        let first = channel.map(|channel| runner.adopt(tester.process(channel), began.elapsed()));
+        let budget = Budget::new(began, self.cases, self.time, self.timeout);
+        let (plan, must_be_whole) =
+            (Plan::new(&tester.model, self.seed, budget.cases), budget.is_default);
+        let tallies = Row::all().map(|row| Tally::new(row, row.is_declared(greeting.features)));
+        let mut record = Record { tallies: tallies.collect(), ..Record::default() };
+        let (found, stop) = triage::run(&runner, helpers, self.out.clone(), |triage| {
+            Run::new(&runner, triage, budget, &mut record, first).run(&plan, self.observer.as_ref())
+        });
+        let report = Report::new(&runner, greeting.name, record, found, stop);
+        Ok(Report { seed: self.seed, time: began.elapsed(), must_be_whole, ..report })
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use revcheck_generators::conformance::Stress;
-
     use super::*;
-    use crate::threaded::Threaded;
 
     #[test]
     fn rows_left_undone_pass_only_under_a_limit_that_was_asked_for() {
-        let report = Conform::new().cases(20).library(Threaded::new).unwrap();
+        let report = Conform::new().cases(20).library(crate::threaded::Threaded::new).unwrap();
         assert!(report.untested() > 0 && report.verdict() == Conclusion::Pass, "{report}");
         assert_eq!(Report { must_be_whole: true, ..report }.verdict(), Conclusion::Inconclusive);
-    }
-
-    #[test]
-    fn a_run_that_must_be_whole_goes_on_when_its_time_is_up() {
-        let subject = InProcess(Arc::new(|| Threaded::new().features(&[])));
-        let passed = |longest| {
-            let report =
-                Conform::new().test_within(&subject, Some(24), Some(Duration::ZERO), longest);
-            let rows = report.unwrap().rows;
-            let needed = [Area::FirstOperation, Area::Stress(Stress::Fan)];
-            needed.map(|area| rows.iter().any(|row| row.area == area && row.passed > 0))
-        };
-        assert_eq!(passed(None), [false, false]);
-        assert_eq!(passed(Some(LONGEST)), [true, true]);
     }
 }

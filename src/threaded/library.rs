@@ -6,7 +6,7 @@ use revcheck_runtime::{self as runtime, Error, Handle, Revision, Runtime, Variab
 use revcheck_semantics::Conflict;
 
 use crate::conform::protocol::{Feature, Greeting};
-use crate::conform::{Body, Isolation, Library, Refused, Value};
+use crate::conform::{Body, Isolation, Library, Refused, Returning, Value};
 
 /// The [threaded runtime](crate::runtime) as a [`Library`]. `revcheck adapter` serves it.
 ///
@@ -26,7 +26,7 @@ pub struct Threaded {
 }
 
 impl Threaded {
-    /// The runtime with `written` conflicts, declaring every feature.
+    /// The runtime with `written` conflicts, declaring [`Feature::ALL`].
     pub fn new() -> Self {
         Self { conflict: Conflict::Written, features: Feature::ALL.to_vec() }
     }
@@ -36,7 +36,7 @@ impl Threaded {
         Self { conflict, ..self }
     }
 
-    /// Declares only these features.
+    /// Declares these features instead. It has [every one](Feature::EVERY).
     pub fn features(self, features: &[Feature]) -> Self {
         Self { features: features.to_vec(), ..self }
     }
@@ -95,7 +95,7 @@ impl Library for Threaded {
         Location(match isolation {
             Isolation::Versioned => Typed::Any(revision.versioned(value)),
             Isolation::Cumulative => Typed::Cumulative(revision.cumulative(integer(&value))),
-            Isolation::Max | Isolation::Min => {
+            Isolation::Max | Isolation::Min | Isolation::Weighted => {
                 Typed::Any(revision.with_merge(value, move |a, b, c| isolation.merge(a, b, c)))
             }
         })
@@ -120,9 +120,26 @@ impl Library for Threaded {
     }
 
     fn join(&self, revision: &mut Revision, handle: &Handle) -> Result<(), Refused> {
-        revision.join(handle).map_err(|error| match error {
-            Error::AlreadyJoined => Refused,
-            other => panic!("{other}"),
-        })
+        revision.join(handle).map_err(refused)
+    }
+
+    fn fork_result(&self, revision: &mut Revision, body: Returning<Revision>) -> Handle {
+        revision.fork(body).unwrap_or_else(|error| panic!("{error}")).untyped()
+    }
+
+    fn join_result(&self, revision: &mut Revision, handle: &Handle) -> Result<Value, Refused> {
+        let result = revision.join_boxed(handle).map_err(refused)?;
+        Ok(*result.downcast().expect("the revision was started by `fork_result`"))
+    }
+
+    fn abandon(&self, revision: &mut Revision, handle: &Handle) {
+        revision.abandon(handle).unwrap_or_else(|error| panic!("{error}"));
+    }
+}
+
+fn refused(error: Error) -> Refused {
+    match error {
+        Error::AlreadyJoined => Refused,
+        other => panic!("{other}"),
     }
 }

@@ -41,6 +41,8 @@ struct State<'a, J: Job> {
     under_way: Vec<Kind>,
     /// For each group, the investigations that showed no new fault, and their time.
     in_vain: BTreeMap<usize, (u32, Duration)>,
+    /// Whether a case has gone unanswered for the full timeout.
+    saw_hang: bool,
     /// Why an investigation could not go on.
     stop: Option<Stop>,
 }
@@ -83,6 +85,7 @@ pub(crate) fn run<'a, J: Job>(
         waiting: Vec::new(),
         under_way: Vec::new(),
         in_vain: BTreeMap::new(),
+        saw_hang: false,
         stop: None,
     };
     let triage = &Triage { runner, helpers, state: Mutex::new(state) };
@@ -134,6 +137,7 @@ impl<J: Job> Triage<'_, J> {
         let job = self.runner.job;
         let (symptom, size) = (job.symptom(&seen.case, &seen.evidence), job.size(&seen.case));
         let mut state = lock(&self.state);
+        state.saw_hang |= symptom.is_hang() && !seen.tentative;
         state.waiting.push(Waiting { seen, symptom, size, group, suspect: None });
         let last = state.waiting.len() - 1;
         state.count_suspects(last);
@@ -166,13 +170,26 @@ impl<J: Job> Triage<'_, J> {
     pub(crate) fn expects_hang(&self, case: &J::Case) -> bool {
         let state = lock(&self.state);
         let mut hangs = state.faults.list.iter().filter(|it| it.symptom.is_hang());
-        state.under_way.iter().any(|(symptom, suspected, _)| symptom.is_hang() && !suspected)
+        state
+            .under_way
+            .iter()
+            .any(|(symptom, suspected, _)| symptom.is_hang() && !suspected && state.saw_hang)
             || hangs.any(|fault| fault.is_confirmed() && state.faults.may_meet(case, fault))
     }
 
-    /// Whether a known fault shows only in the first case of a process.
-    pub(crate) fn first_case_fails(&self) -> bool {
-        lock(&self.state).faults.list.iter().any(|fault| fault.only_first)
+    /// Whether `case` may well meet a known fault that costs a process each time.
+    pub(crate) fn expects_trouble(&self, case: &J::Case) -> bool {
+        let faults = &lock(&self.state).faults;
+        let costly = |it: &&Found<J>| it.is_steady() && !it.symptom.leaves_process_alive();
+        faults.list.iter().filter(costly).any(|it| !it.only_first && faults.may_meet(case, it))
+    }
+
+    /// Whether a crash or a hang that no known fault explains is being investigated.
+    pub(crate) fn has_unexplained_trouble(&self) -> bool {
+        let under_way = &lock(&self.state).under_way;
+        under_way.iter().any(|(symptom, suspected, large)| {
+            !(symptom.leaves_process_alive() || *suspected || *large)
+        })
     }
 
     /// Investigates the most urgent failure, and says whether there was one.

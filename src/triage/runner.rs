@@ -1,6 +1,6 @@
 //! Starts processes and runs cases in them, for any number of threads.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -21,7 +21,8 @@ pub(crate) struct Runner<'j, J: Job> {
     /// About the longest that an ordinary case has taken of late: in a process that had run
     /// another, and in an unused one, which may still have code to load.
     latency: Mutex<[Duration; 2]>,
-    starts_slowly: AtomicBool,
+    /// How long the latest process took to start.
+    startup: Mutex<Duration>,
     spares: Mutex<Vec<J::Process>>,
     pub(crate) runs: AtomicU64,
     pub(crate) processes: AtomicU64,
@@ -78,7 +79,7 @@ impl<'j, J: Job> Runner<'j, J> {
             clock,
             timeout,
             latency: Mutex::default(),
-            starts_slowly: false.into(),
+            startup: Mutex::default(),
             spares: Mutex::default(),
             runs: 0.into(),
             processes: 0.into(),
@@ -88,18 +89,27 @@ impl<'j, J: Job> Runner<'j, J> {
     /// An unused process.
     pub(crate) fn start(&self) -> Result<Live<J>, Stop> {
         let (spare, start) = (lock(&self.spares).pop(), Instant::now());
-        let was_ready = spare.is_some();
-        let process = spare.map_or_else(|| self.job.start(), Ok)?;
-        if !was_ready {
-            self.starts_slowly.store(start.elapsed() > SLOW_START, Relaxed);
-        }
+        Ok(match spare {
+            Some(process) => self.adopt(process, self.startup()),
+            None => self.adopt(self.job.start()?, start.elapsed()),
+        })
+    }
+
+    /// Takes over an unused process that took this long to start.
+    pub(crate) fn adopt(&self, process: J::Process, startup: Duration) -> Live<J> {
+        *lock(&self.startup) = startup;
         self.processes.fetch_add(1, Relaxed);
-        Ok(Live::new(process))
+        Live::new(process)
+    }
+
+    /// About how long it takes to replace a process.
+    pub(crate) fn startup(&self) -> Duration {
+        *lock(&self.startup)
     }
 
     /// Starts a process ahead of need, if that pays and at most `ready` are ready. Says if it did.
     pub(super) fn add_spare(&self, ready: usize) -> bool {
-        let wanted = self.starts_slowly.load(Relaxed) && lock(&self.spares).len() <= ready;
+        let wanted = self.startup() > SLOW_START && lock(&self.spares).len() <= ready;
         // One that cannot be started now will be reported when it is needed.
         let process = wanted.then(|| self.job.start().ok()).flatten();
         process.map(|process| lock(&self.spares).push(process)).is_some()

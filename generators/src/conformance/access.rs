@@ -1,19 +1,32 @@
 //! The statements of a random program that make, read and write locations.
 
-use super::scope::{Block, Store, Stored};
+use revcheck_semantics::{Isolation, Term};
+
+use super::block::{Block, Store, Stored, add};
 use super::script::{Move, Script};
+use crate::programs::vocabulary::versioned;
+
+/// The values of a `weighted` location lie below this.
+const WEIGHTED: i64 = 1_000_003;
 
 impl Script<'_> {
-    pub(super) fn allocate(&mut self, block: &mut Block, isolation: &str) {
-        let (name, first) = (self.name('x'), self.constant());
-        block.bind(&name, &format!("ref[{isolation}] {first}"));
-        block.last.push(format!("!{name}"));
-        block.names.locations.push((name, first));
+    pub(super) fn allocate(&mut self, block: &mut Block, isolation: Isolation) {
+        let (name, first) = (self.name('x'), self.constant_for(isolation));
+        let location = block.bind(name, Term::new_ref(isolation, first.clone()));
+        block.last.push(Term::get(location.clone()));
+        block.names.locations.push((location, isolation, first));
+    }
+
+    /// A constant that a location of this type may hold.
+    fn constant_for(&mut self, isolation: Isolation) -> Term {
+        let constant = self.constant();
+        let number = constant.as_int().filter(|_| matches!(isolation, Isolation::Custom(_)));
+        number.map_or(constant, |number| Term::int(number.rem_euclid(WEIGHTED)))
     }
 
     pub(super) fn read(&mut self, block: &mut Block) {
-        if let Some((location, _)) = self.choices.pick(&block.names.locations).cloned() {
-            self.observe(block, &format!("!{location}"));
+        if let Some((location, ..)) = self.choices.pick(&block.names.locations).cloned() {
+            self.observe(block, Term::get(location));
         }
     }
 
@@ -22,18 +35,21 @@ impl Script<'_> {
         if !block.names.stores.is_empty() && self.choices.chance(1, 3) {
             return self.restore(block);
         }
-        let Some((location, first)) = self.choices.pick(&block.names.locations).cloned() else {
+        let Some((location, isolation, first)) = self.choices.pick(&block.names.locations).cloned()
+        else {
             return;
         };
+        let (held, bounded) =
+            (Term::get(location.clone()), matches!(isolation, Isolation::Custom(_)));
         // Writes that change nothing, or change it back, tell the kinds of conflict apart.
         let value = match self.choices.below(10) {
-            0..4 => self.constant(),
-            4..6 => format!("!{location} + {}", self.step()),
-            6..8 => format!("{} + {}", self.integer(block), self.step()),
-            8 => format!("!{location}"),
-            _ => first,
+            4..6 => add(held, if bounded { Term::int(1) } else { self.step() }),
+            6..8 if !bounded => add(self.integer(block), self.step()),
+            8 => held,
+            9 => first,
+            _ => self.constant_for(isolation),
         };
-        block.run(&format!("{location} := {value}"));
+        block.run(Term::set(location, value));
     }
 
     /// Makes a location of something other than an integer.
@@ -41,44 +57,56 @@ impl Script<'_> {
         use Stored::{Boolean, Closure, Function, Location, Unit};
         let stored =
             self.choices.one_of([Location, Location, Boolean, Boolean, Function, Closure, Unit]);
-        let store = Store { name: self.name('s'), stored };
+        let name = self.name('s');
+        let store = Store { location: Term::var(name), maker: self.name('m'), stored };
         if stored == Closure {
-            block.bind(&store.maker(), r"\k. \n. n + k");
+            block.bind(store.maker, Term::lam("k", adder(Term::var("k"))));
         }
         let value = self.storable(block, &store);
-        block.bind(&store.name, &format!("ref {value}"));
+        block.bind(name, versioned(value));
         block.last.push(store.load());
         if stored == Location {
-            block.names.locations.push((format!("(!{})", store.name), "0".into()));
+            let held = Term::get(Term::var(name));
+            block.names.locations.push((held, Isolation::Versioned, Term::int(0)));
         }
         block.names.stores.push(store);
     }
 
     pub(super) fn load(&mut self, block: &mut Block) {
         if let Some(value) = self.choices.pick(&block.names.stores).map(Store::load) {
-            self.observe(block, &value);
+            self.observe(block, value);
         }
     }
 
     pub(super) fn restore(&mut self, block: &mut Block) {
         if let Some(store) = self.choices.pick(&block.names.stores).cloned() {
             let value = self.storable(block, &store);
-            block.run(&format!("{} := {value}", store.name));
+            block.run(Term::set(store.location, value));
         }
     }
 
-    fn storable(&mut self, block: &Block, store: &Store) -> String {
+    fn storable(&mut self, block: &Block, store: &Store) -> Term {
         match store.stored {
-            Stored::Unit => "unit".into(),
+            Stored::Unit => Term::UNIT,
             Stored::Boolean => self.boolean(block),
-            Stored::Function => format!("(\\n. n + {})", self.integer(&block.without_stores())),
-            Stored::Closure => format!("({} ({}))", store.maker(), self.integer(block)),
+            Stored::Function => adder(self.integer(&block.without_stores())),
+            Stored::Closure => Term::app(Term::var(store.maker), self.integer(block)),
             Stored::Location => match self.choices.pick(&block.names.locations).cloned() {
-                Some((old, _)) if !self.possible(Move::New, block) || self.choices.chance(1, 2) => {
+                Some((old, ..))
+                    if !self.possible(Move::New, block) || self.choices.chance(1, 2) =>
+                {
                     old
                 }
-                _ => format!("(ref[{}] {})", self.isolation(), self.constant()),
+                _ => {
+                    let isolation = self.isolation();
+                    Term::new_ref(isolation, self.constant_for(isolation))
+                }
             },
         }
     }
+}
+
+/// The function that adds `amount` to its argument.
+fn adder(amount: Term) -> Term {
+    Term::lam("n", add(Term::var("n"), amount))
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use revcheck_semantics::Isolation;
+
 /// Something that a program may use only if the library under test declares it.
 ///
 /// Without any feature a program has functions, integers, conditionals, versioned integer
@@ -27,10 +29,19 @@ pub enum Feature {
     Unjoined,
     /// A revision is joined twice, and the library must refuse the second join.
     DoubleJoin,
+    /// Locations made by `ref[weighted]`, whose merge function tells its three arguments apart.
+    CustomMerge,
+    /// `join_result h` is a join whose value is the joinee's.
+    JoinResult,
+    /// `abandon h` drops a revision and its writes.
+    Abandon,
 }
 
 impl Feature {
-    /// Every feature.
+    /// The features that take only the five operations which every library has.
+    ///
+    /// This list never grows, so a library that declares it is not asked for more by a later
+    /// revcheck. [`Feature::EVERY`] has the others too.
     pub const ALL: &[Feature] = &[
         Feature::Cumulative,
         Feature::Max,
@@ -42,6 +53,35 @@ impl Feature {
         Feature::Unjoined,
         Feature::DoubleJoin,
     ];
+
+    /// Every feature that this version knows.
+    pub const EVERY: &[Feature] = &{
+        let mut every = [Feature::Abandon; 12];
+        let (first, rest) = every.split_at_mut(Feature::ALL.len());
+        first.copy_from_slice(Feature::ALL);
+        rest.copy_from_slice(&[Feature::CustomMerge, Feature::JoinResult, Feature::Abandon]);
+        every
+    };
+
+    /// The isolation type that this feature adds, if it adds one.
+    pub fn isolation(self) -> Option<Isolation> {
+        match self {
+            Feature::Cumulative => Some(Isolation::Cumulative),
+            Feature::Max => Some(Isolation::Max),
+            Feature::Min => Some(Isolation::Min),
+            Feature::CustomMerge => Some(Isolation::named("weighted")),
+            _ => None,
+        }
+    }
+
+    /// The name of the primitive that this feature adds to programs, if it adds one.
+    pub fn primitive(self) -> Option<&'static str> {
+        match self {
+            Feature::JoinResult => Some("join_result"),
+            Feature::Abandon => Some("abandon"),
+            _ => None,
+        }
+    }
 
     /// Its name in an adapter's greeting.
     pub fn name(self) -> &'static str {
@@ -55,12 +95,15 @@ impl Feature {
             Feature::StoredValues => "stored-values",
             Feature::Unjoined => "unjoined",
             Feature::DoubleJoin => "double-join",
+            Feature::CustomMerge => "custom-merge",
+            Feature::JoinResult => "join-result",
+            Feature::Abandon => "abandon",
         }
     }
 
     /// The feature with this name.
     pub fn named(name: &str) -> Option<Feature> {
-        Feature::ALL.iter().copied().find(|feature| feature.name() == name)
+        Feature::EVERY.iter().copied().find(|feature| feature.name() == name)
     }
 }
 
@@ -100,16 +143,16 @@ impl Features {
         self.0 & !other.0 == 0
     }
 
-    /// The features, in the order of [`Feature::ALL`].
+    /// The features, in the order of [`Feature::EVERY`].
     pub fn iter(self) -> impl Iterator<Item = Feature> {
-        Feature::ALL.iter().copied().filter(move |feature| self.contains(*feature))
+        Feature::EVERY.iter().copied().filter(move |feature| self.contains(*feature))
     }
 
     /// The isolation types that a program may use, `versioned` first.
-    pub(super) fn isolation_types(self) -> Vec<&'static str> {
-        let merged = [Feature::Cumulative, Feature::Max, Feature::Min];
-        let merged = merged.into_iter().filter(|feature| self.contains(*feature));
-        std::iter::once("versioned").chain(merged.map(Feature::name)).collect()
+    pub(super) fn isolation_types(self) -> Vec<Isolation> {
+        std::iter::once(Isolation::Versioned)
+            .chain(self.iter().filter_map(Feature::isolation))
+            .collect()
     }
 }
 

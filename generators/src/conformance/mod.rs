@@ -4,21 +4,26 @@
 //! reads inside children, reads between joins, and each location at the end. Each is closed and
 //! has an integer for its value. They aim at the features asked for, but whether a run keeps to
 //! them is for the caller to decide, by running it.
+//!
+//! Small programs are random throughout ([`program`], [`openings`]). Large ones come as a
+//! [`Ladder`]: one fixed shape at rising sizes.
 
 mod access;
+mod block;
 mod busy;
 mod feature;
 mod ladder;
 mod operands;
-mod scope;
 mod script;
+mod template;
 
 use revcheck_semantics::Term;
 
 pub use self::busy::busy;
 pub use self::feature::{Feature, Features};
 pub use self::ladder::{Ladder, Stress, ladders};
-use self::script::{Move, POWER, Script};
+use self::script::{Move, Script};
+use self::template::Template;
 use crate::Choices;
 
 /// How much of the calculus a random program draws on.
@@ -35,7 +40,7 @@ pub enum Tier {
 
 /// A random program of about `statements` statements.
 pub fn program(tier: Tier, statements: usize, choices: &mut Choices) -> Term {
-    compile(&Script::new(tier, statements, choices).program())
+    Script::new(tier, statements, choices).program()
 }
 
 /// A random program with a loop whose rounds are random too, for faults that take some number of
@@ -44,10 +49,8 @@ pub fn random_loop(features: Features, choices: &mut Choices) -> Ladder {
     let joins_once =
         |feature: &Feature| !matches!(feature, Feature::Unjoined | Feature::DoubleJoin);
     let features = features.iter().filter(joins_once).filter(|_| choices.chance(2, 3)).collect();
-    let source = Script::new(Tier::Revisions(features), 5, choices).looping().program();
-    Ladder::new(Stress::Loop, "random rounds", &[2, 6, 9], |power| {
-        source.replace(POWER, &power.to_string())
-    })
+    let program = Script::new(Tier::Revisions(features), 5, choices).looping().program();
+    Ladder::new(Stress::Loop, "random rounds", &[2, 6, 9], |_| Template(program.clone()))
 }
 
 /// A program for each operation that can be the very first of a process or of its first child,
@@ -56,7 +59,7 @@ pub fn openings(features: Features, statements: usize, choices: &mut Choices) ->
     let has = |feature| features.contains(feature);
     let news: Vec<Move> = features.isolation_types().into_iter().map(Move::NewOf).collect();
     let mut forks = vec![Move::ForkJoin, Move::Fork];
-    forks.extend(has(Feature::Unjoined).then_some(Move::Abandon));
+    forks.extend(has(Feature::Unjoined).then_some(Move::ForkAndForget));
 
     let mut firsts: Vec<Vec<Move>> = forks.iter().chain(&news).map(|&first| vec![first]).collect();
     let in_child = |&first| vec![Move::ForkJoin, first];
@@ -66,12 +69,14 @@ pub fn openings(features: Features, statements: usize, choices: &mut Choices) ->
     if has(Feature::NestedForks) {
         firsts.extend(forks.iter().map(in_child));
     }
+    firsts.extend(has(Feature::JoinResult).then(|| vec![Move::ForkJoinResult]));
+    firsts.extend(has(Feature::Abandon).then(|| vec![Move::ForkAbandon]));
     if has(Feature::StoredValues) {
         firsts.push(vec![Move::Store]);
     }
     // Short tails keep to the basics, so that a fault elsewhere does not hide one at the start.
     let tier = Tier::Revisions(if statements < 8 { Features::NONE } else { features });
-    let open = |first| compile(&Script::new(tier, statements, choices).opening(first).program());
+    let open = |first| Script::new(tier, statements, choices).opening(first).program();
     firsts.into_iter().map(open).collect()
 }
 
@@ -79,9 +84,4 @@ pub fn openings(features: Features, statements: usize, choices: &mut Choices) ->
 pub fn with_short_names(program: &Term) -> Term {
     let [best, ..] = crate::shrink::names::tidied(program);
     best
-}
-
-/// The programs here are written as source text, which reads better than nested constructors.
-fn compile(source: &str) -> Term {
-    source.parse().unwrap_or_else(|error| panic!("a generator wrote `{source}`: {error}"))
 }

@@ -1,6 +1,8 @@
 //! The expressions inside a random program's statements.
 
-use super::scope::Block;
+use revcheck_semantics::{Op, Term};
+
+use super::block::Block;
 use super::script::Script;
 use crate::Choices;
 
@@ -30,14 +32,10 @@ fn boundary(choices: &mut Choices) -> i64 {
     choices.one_of([1, -1]) * (1 << choices.one_of([8, 16, 24, 31, 32, 36]))
 }
 
-fn literal(number: i64) -> String {
-    if number < 0 { format!("({number})") } else { number.to_string() }
-}
-
 impl Script<'_> {
-    pub(super) fn constant(&mut self) -> String {
+    pub(super) fn constant(&mut self) -> Term {
         let small = self.choices.between(1, 99) as i64;
-        literal(match (self.palette, self.choices.below(40)) {
+        Term::int(match (self.palette, self.choices.below(40)) {
             (Palette::Around(centre), _) => centre + small % 5 - 2,
             (Palette::Negative, _) | (_, 35..38) => -small,
             (_, 0..32) => small,
@@ -47,27 +45,34 @@ impl Script<'_> {
     }
 
     /// A constant to add to a value, after which that is still of the palette.
-    pub(super) fn step(&mut self) -> String {
+    pub(super) fn step(&mut self) -> Term {
         match self.palette {
-            Palette::Around(_) => literal(self.choices.one_of([1, 1, -1, 2])),
+            Palette::Around(_) => Term::int(self.choices.one_of([1, 1, -1, 2])),
             _ => self.constant(),
         }
     }
 
-    pub(super) fn integer(&mut self, block: &Block) -> String {
+    pub(super) fn integer(&mut self, block: &Block) -> Term {
         let names = &block.names;
         let chosen = match self.choices.below(4) {
             0 => self.choices.pick(&names.integers).cloned(),
-            1 => self.choices.pick(&names.functions).map(|function| format!("{function} 2")),
-            _ => self.choices.pick(&names.locations).map(|(location, _)| format!("!{location}")),
+            1 => self
+                .choices
+                .pick(&names.functions)
+                .map(|function| Term::app(function.clone(), Term::int(2))),
+            _ => self
+                .choices
+                .pick(&names.locations)
+                .map(|(location, ..)| Term::get(location.clone())),
         };
         chosen.unwrap_or_else(|| self.constant())
     }
 
-    pub(super) fn boolean(&mut self, block: &Block) -> String {
-        match self.choices.one_of(["<", "<", "<", "==", "true", "false"]) {
-            constant @ ("true" | "false") => constant.into(),
-            test => format!("({} {test} {})", self.integer(block), self.integer(block)),
+    pub(super) fn boolean(&mut self, block: &Block) -> Term {
+        match self.choices.below(6) {
+            0..3 => Term::op(Op::Less, self.integer(block), self.integer(block)),
+            3 => Term::op(Op::Eq, self.integer(block), self.integer(block)),
+            truth => Term::bool(truth == 4),
         }
     }
 }

@@ -1,32 +1,34 @@
 //! Random programs, written a statement at a time.
 
+use revcheck_semantics::{Isolation, Name, Op, Term};
+
+use super::block::{Block, Pending, add, call};
 use super::operands::Palette;
-use super::scope::{Block, Pending};
 use super::{Feature, Features, Tier};
 use crate::Choices;
-
-/// Stands in the text for the logarithm of a loop's length.
-pub(super) const POWER: &str = "POWER";
+use crate::programs::vocabulary::versioned;
 
 /// A kind of statement.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Move {
     Compute,
     New,
-    NewOf(&'static str),
+    NewOf(Isolation),
     Get,
     Set,
     Fork,
     ForkJoin,
+    ForkJoinResult,
+    ForkAbandon,
     /// A fork whose handle is dropped at once.
-    Abandon,
+    ForkAndForget,
     Join,
     /// A join of any handle in scope, which is bound to be joined twice.
     Rejoin,
     Branch,
     Define,
     Repeat,
-    /// A block that runs 2^[`POWER`] times.
+    /// A block that runs 2^`power` times, where `power` is left free.
     Loop,
     /// A new location of something other than an integer.
     Store,
@@ -44,7 +46,7 @@ pub(super) struct Script<'a> {
     /// Moves to be made before any random one, last first.
     forced: Vec<Move>,
     /// Locations that main must make ahead of its current statement, for children to report in.
-    reports: Vec<String>,
+    reports: Vec<Name>,
     /// Whether nothing may come ahead of main's current statement.
     opening: bool,
     /// Whether a loop has yet to be written.
@@ -67,7 +69,9 @@ impl<'a> Script<'a> {
             usual.extend_from_slice(match feature {
                 Feature::StoredValues => &[(3, Move::Store), (6, Move::Restore), (4, Move::Load)],
                 Feature::ChildLocations => &[(3, Move::New)],
-                Feature::Unjoined => &[(3, Move::Abandon)],
+                Feature::Unjoined => &[(3, Move::ForkAndForget)],
+                Feature::JoinResult => &[(2, Move::ForkJoinResult)],
+                Feature::Abandon => &[(1, Move::ForkAbandon)],
                 Feature::DoubleJoin => &[(2, Move::Rejoin)],
                 _ => &[],
             });
@@ -116,28 +120,31 @@ impl<'a> Script<'a> {
         Script { owes_loop: true, ..self }
     }
 
-    pub(super) fn program(mut self) -> String {
+    pub(super) fn program(mut self) -> Term {
         let mut main = Block::default();
         while self.statements > 0 || !self.forced.is_empty() || self.owes_loop {
-            let start = main.text.len();
+            let start = main.statements.len();
             self.statement(&mut main);
             self.opening = false;
             for report in self.reports.drain(..) {
-                main.text.insert_str(start, &format!("let {report} = ref 0 in "));
-                main.last.extend(report.starts_with('o').then(|| format!("!{report}")));
+                main.statements.insert(start, (report, versioned(Term::int(0))));
+                // The others hold handles.
+                let holds_integers = report.as_str().starts_with('o');
+                main.last.extend(holds_integers.then(|| Term::get(Term::var(report))));
             }
         }
         self.join_all(&mut main);
-        main.close(main.total().or(Some("0".into())))
+        let result = main.total().unwrap_or(Term::int(0));
+        main.close(Some(result))
     }
 
-    fn has(&self, feature: Feature) -> bool {
+    pub(super) fn has(&self, feature: Feature) -> bool {
         self.features.contains(feature)
     }
 
-    pub(super) fn name(&mut self, letter: char) -> String {
+    pub(super) fn name(&mut self, letter: char) -> Name {
         self.names += 1;
-        format!("{letter}{}", self.names)
+        Name::new(&format!("{letter}{}", self.names))
     }
 
     pub(super) fn possible(&self, kind: Move, block: &Block) -> bool {
@@ -147,9 +154,11 @@ impl<'a> Script<'a> {
                 in_main || self.has(Feature::ChildLocations)
             }
             Move::Get | Move::Set => !block.names.locations.is_empty(),
-            Move::Fork | Move::ForkJoin | Move::Abandon => {
-                in_main || self.has(Feature::NestedForks)
-            }
+            Move::Fork
+            | Move::ForkJoin
+            | Move::ForkJoinResult
+            | Move::ForkAbandon
+            | Move::ForkAndForget => in_main || self.has(Feature::NestedForks),
             Move::Join => !block.pending.is_empty(),
             Move::Rejoin => !block.names.handles.is_empty(),
             Move::Restore | Move::Load => !block.names.stores.is_empty(),
@@ -171,8 +180,8 @@ impl<'a> Script<'a> {
         match kind {
             Move::Compute => {
                 let (left, right) = (self.integer(block), self.step());
-                let operator = self.choices.one_of(["+", "-", "*"]);
-                self.observe(block, &format!("{left} {operator} {right}"));
+                let operator = self.choices.one_of([Op::Add, Op::Sub, Op::Mul]);
+                self.observe(block, Term::op(operator, left, right));
             }
             Move::New => {
                 let isolation = self.isolation();
@@ -181,54 +190,47 @@ impl<'a> Script<'a> {
             Move::NewOf(isolation) => self.allocate(block, isolation),
             Move::Get => self.read(block),
             Move::Set => self.write(block),
-            Move::Fork => {
-                let (child, leaves) = self.child(block);
-                let mut handle = self.name('r');
-                let may_store =
-                    self.has(Feature::StoredValues) && self.possible(Move::Store, block);
-                if may_store && self.choices.chance(1, 6) {
-                    block.bind(&handle, &format!("ref (rfork {child})"));
-                    handle = format!("(!{handle})");
-                } else {
-                    block.bind(&handle, &format!("rfork {child}"));
-                }
-                block.names.handles.push(handle.clone());
-                block.pending.push(Pending { handle, leaves });
-                // Conflicts need the forker to write too.
-                if self.choices.chance(1, 3) {
-                    self.write(block);
-                }
+            Move::Fork => self.fork(block),
+            Move::ForkJoin | Move::ForkJoinResult => {
+                let returns = kind == Move::ForkJoinResult;
+                let child = self.child(block, returns);
+                self.join(block, child);
             }
-            Move::ForkJoin => {
-                let (child, leaves) = self.child(block);
-                self.join(block, Pending { handle: format!("(rfork {child})"), leaves });
+            Move::ForkAbandon => {
+                let child = self.child(block, false);
+                self.abandon(block, child);
             }
-            Move::Abandon => {
-                let (child, _) = self.child(block);
-                block.run(&format!("rfork {child}"));
+            Move::ForkAndForget => {
+                let child = self.child(block, false);
+                block.run(child.handle);
             }
             Move::Join => {
                 let joinee = block.pending.remove(self.choices.below(block.pending.len()));
-                self.join(block, joinee);
+                self.settle(block, joinee);
             }
             Move::Rejoin => {
                 let handle = self.choices.pick(&block.names.handles).cloned();
-                block.run(&format!("rjoin {}", handle.unwrap_or_default()));
+                handle.into_iter().for_each(|handle| block.run(Term::join(handle)));
             }
             Move::Branch => {
                 let test = self.boolean(block);
                 let (yes, no) = (self.body(block.inner(0)), self.body(block.inner(0)));
-                self.observe(block, &format!("if {test} then {yes} else {no}"));
+                self.observe(block, Term::ite(test, yes, no));
             }
             Move::Define => {
                 let (name, function) = (self.name('f'), self.function(block));
-                block.bind(&name, &function);
-                block.names.functions.push(name);
+                let function = block.bind(name, function);
+                block.names.functions.push(function);
             }
             Move::Repeat => {
                 let function = self.function(block);
-                let calls = self.choices.one_of(["f 1 + f 2", "f (f 1)", "f 1 + f 2 + f 3"]);
-                self.observe(block, &format!("(\\f. {calls}) {function}"));
+                let of = |number| Term::app(Term::var("f"), Term::int(number));
+                let calls = match self.choices.below(3) {
+                    0 => add(of(1), of(2)),
+                    1 => Term::app(Term::var("f"), of(1)),
+                    _ => add(add(of(1), of(2)), of(3)),
+                };
+                self.observe(block, Term::let_in("f", function, calls));
             }
             Move::Loop => {
                 let mut round = block.inner(0);
@@ -236,8 +238,9 @@ impl<'a> Script<'a> {
                 for _ in 0..self.choices.between(2, 4) {
                     self.statement(&mut round);
                 }
-                let round = self.body(round);
-                self.observe(block, &format!("double double {POWER} (\\u. {round}) 0"));
+                let round = Term::lam("u", self.body(round));
+                let operands = [Term::var("double"), Term::var("power"), round, Term::int(0)];
+                self.observe(block, operands.into_iter().fold(Term::var("double"), Term::app));
             }
             Move::Store => self.store(block),
             Move::Restore => self.restore(block),
@@ -254,8 +257,26 @@ impl<'a> Script<'a> {
         }
     }
 
-    /// The body of a child, and the revisions that it leaves for its joiner to join.
-    fn child(&mut self, forker: &mut Block) -> (String, Vec<Pending>) {
+    /// A fork whose handle is kept in a variable or a location, for a later join.
+    fn fork(&mut self, block: &mut Block) {
+        let returns = self.has(Feature::JoinResult) && self.choices.chance(2, 3);
+        let (mut child, name) = (self.child(block, returns), self.name('r'));
+        let may_store = self.has(Feature::StoredValues) && self.possible(Move::Store, block);
+        child.handle = match may_store && self.choices.chance(1, 6) {
+            true => Term::get(block.bind(name, versioned(child.handle))),
+            false => block.bind(name, child.handle),
+        };
+        block.names.handles.push(child.handle.clone());
+        block.pending.push(child);
+        // Conflicts need the forker to write too.
+        if self.choices.chance(1, 3) {
+            self.write(block);
+        }
+    }
+
+    /// A new child, whose handle is still the fork itself. If it `returns`, its value is all that
+    /// it saw.
+    fn child(&mut self, forker: &mut Block, returns: bool) -> Pending {
         let mut child = forker.inner(1);
         while self.has(Feature::PassedHandles)
             && !forker.pending.is_empty()
@@ -283,23 +304,26 @@ impl<'a> Script<'a> {
         let mut leaves = Vec::new();
         while may_leave && !child.pending.is_empty() && self.choices.chance(2, 3) {
             let (left, report) = (child.pending.remove(0), self.name('h'));
-            child.run(&format!("{report} := {}", left.handle));
-            leaves.push(Pending { handle: format!("(!{report})"), leaves: left.leaves });
+            child.run(Term::set(Term::var(report), left.handle));
+            leaves.push(Pending { handle: Term::get(Term::var(report)), ..left });
             self.reports.push(report);
         }
         self.join_all(&mut child);
 
-        // A join gives unit, so what the child saw comes back in a location of its own.
-        let result = child.total().filter(|_| !self.opening).map(|total| {
-            let report = self.name('o');
-            self.reports.push(report.clone());
-            format!("{report} := {total} + !{report}")
-        });
-        (child.close(result), leaves)
+        let result = match child.total() {
+            total if returns => Some(total.unwrap_or_else(|| self.integer(&child))),
+            // A plain join gives unit, so what the child saw comes back in a location of its own.
+            total => total.filter(|_| !self.opening).map(|total| {
+                let report = self.name('o');
+                self.reports.push(report);
+                Term::set(Term::var(report), add(total, Term::get(Term::var(report))))
+            }),
+        };
+        Pending { handle: Term::fork(child.close(result)), returns, leaves }
     }
 
     /// A short block of the current revision, whose value is all that it saw.
-    fn body(&mut self, mut block: Block) -> String {
+    fn body(&mut self, mut block: Block) -> Term {
         self.fill(&mut block, 3);
         self.join_all(&mut block);
         let result = block.total().unwrap_or_else(|| self.integer(&block));
@@ -307,38 +331,56 @@ impl<'a> Script<'a> {
     }
 
     /// Any revision may call it, so it joins only what it forks.
-    fn function(&mut self, block: &Block) -> String {
+    fn function(&mut self, block: &Block) -> Term {
         let (mut inner, parameter) = (block.inner(0), self.name('n'));
-        inner.names.integers.push(parameter.clone());
-        inner.seen.push(parameter.clone());
-        format!("(\\{parameter}. {})", self.body(inner))
+        inner.names.integers.push(Term::var(parameter));
+        inner.seen.push(Term::var(parameter));
+        Term::lam(parameter, self.body(inner))
+    }
+
+    /// Joins a revision, or now and then abandons it.
+    fn settle(&mut self, block: &mut Block, revision: Pending) {
+        if self.has(Feature::Abandon) && revision.leaves.is_empty() && self.choices.chance(1, 3) {
+            self.abandon(block, revision);
+        } else {
+            self.join(block, revision);
+        }
     }
 
     fn join(&mut self, block: &mut Block, joinee: Pending) {
-        block.run(&format!("rjoin {}", joinee.handle));
+        if joinee.returns {
+            self.observe(block, call(Feature::JoinResult, joinee.handle));
+        } else {
+            block.run(Term::join(joinee.handle));
+        }
         block.pending.extend(joinee.leaves);
         if self.choices.chance(1, 2) {
             self.read(block);
         }
     }
 
+    fn abandon(&mut self, block: &mut Block, revision: Pending) {
+        block.run(call(Feature::Abandon, revision.handle));
+        self.read(block);
+    }
+
     fn join_all(&mut self, block: &mut Block) {
         while !block.pending.is_empty() {
             let joinee = block.pending.remove(self.choices.below(block.pending.len()));
             if !(self.has(Feature::Unjoined) && self.choices.chance(1, 3)) {
-                self.join(block, joinee);
+                self.settle(block, joinee);
             }
         }
     }
 
-    pub(super) fn observe(&mut self, block: &mut Block, value: &str) {
-        let name = self.name('v');
-        block.bind(&name, value);
-        block.seen.push(name.clone());
-        block.names.integers.push(name);
+    /// Makes `value`, an integer, count toward the value of the block.
+    pub(super) fn observe(&mut self, block: &mut Block, value: Term) {
+        let variable = block.bind(self.name('v'), value);
+        block.seen.push(variable.clone());
+        block.names.integers.push(variable);
     }
 
-    pub(super) fn isolation(&mut self) -> &'static str {
+    pub(super) fn isolation(&mut self) -> Isolation {
         let types = self.features.isolation_types();
         types[self.choices.below(types.len()).max(self.choices.below(2).min(types.len() - 1))]
     }

@@ -1,41 +1,69 @@
 //! The semantics as the judge of a library: which programs it may be sent, and their answers.
 
-mod ahead;
+mod flatten;
+mod profile;
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Duration;
 
-use revcheck_generators::conformance::{Feature, Features};
+use revcheck_generators::conformance::{Feature, Features, Stress};
 use revcheck_semantics::{
     Action, Conflict, Isolation, Limits, Machine, Outcome, Rid, Rule, Semantics, Site, Term, rules,
 };
 
-pub(super) use self::ahead::Ahead;
-use super::bench::Clock;
-use super::flatten::Operations;
-use super::profile::{Profile, Traits};
+use self::flatten::Operations;
+use self::profile::Profile;
+pub(super) use self::profile::Traits;
+use super::calculus::extended_for;
 use super::protocol::Answer;
-use super::subject::Got;
+use crate::subject::{Clock, Trouble};
 
 /// Some JSON parsers stop at 128 levels.
 const DEEPEST: usize = 110;
 /// The most steps and forks of a small program, whose time is taken to be nothing.
 const SMALL: (u64, u64) = (1500, 40);
 
+/// A large program that has shrunk to this many nodes no longer counts as one.
+const SHRUNK: usize = 60;
+
 /// A program, with what the semantics says about it.
 #[derive(Clone, Debug)]
-pub(super) struct Program {
+pub(crate) struct Program {
     pub(super) term: Term,
-    pub(super) right: Answer,
+    pub(super) right: Arc<Answer>,
     pub(super) features: Features,
     pub(super) traits: Traits,
+    /// Whether two of its revisions can run at once.
+    pub(super) overlaps: bool,
     steps: u64,
     forks: u64,
-    /// How long the library should take, going by similar programs.
+    /// The way in which it is large, if it is.
+    pub(super) stress: Option<Stress>,
+    /// How long the library should take, going by the smaller sizes of it that passed.
     pub(super) estimate: Duration,
 }
 
+impl PartialEq for Program {
+    fn eq(&self, other: &Program) -> bool {
+        self.term == other.term
+    }
+}
+
 impl Program {
+    /// Whether it does all that `shrunk` does, and so may fail for the same reason. A fault that
+    /// needs no size would have shown at the smaller sizes that passed.
+    pub(super) fn covers(&self, shrunk: &Program) -> bool {
+        match shrunk.stress {
+            Some(_) => self.stress == shrunk.stress,
+            None => {
+                let does_all = shrunk.features.is_subset(self.features)
+                    && shrunk.traits.is_subset(self.traits);
+                does_all && self.estimate.is_zero()
+            }
+        }
+    }
+
     pub(super) fn forks(&self) -> bool {
         self.forks > 0
     }
@@ -46,8 +74,7 @@ impl Program {
 
     /// Whether its value can depend on the kind of conflict.
     pub(super) fn merges(&self) -> bool {
-        let merged = [Feature::Cumulative, Feature::Max, Feature::Min];
-        self.forks() && merged.into_iter().any(|feature| self.features.contains(feature))
+        self.forks() && self.features.iter().any(|feature| feature.isolation().is_some())
     }
 }
 
@@ -67,13 +94,14 @@ const YOUNGEST: Pick = |ready| (0..ready.len()).max_by_key(|&at| ready[at]).unwr
 
 impl Model {
     pub(super) fn new(semantics: Semantics, features: Features, clock: Clock) -> Model {
+        let semantics = extended_for(&semantics, features.contains(Feature::StoredValues));
         let carry_on = |at: &Site<'_>| rules::join_error(at).map(|_| at.reduce_to(Term::UNIT));
         let lenient = semantics.clone().with_rule(Rule::JoinError, carry_on);
         Model { semantics, lenient, features, clock }
     }
 
-    pub(super) fn conflict(&self) -> Conflict {
-        self.semantics.settings().conflict
+    pub(super) fn semantics(&self) -> &Semantics {
+        &self.semantics
     }
 
     /// `term` as a program, if it is small and the library may be sent it.
@@ -82,8 +110,12 @@ impl Model {
     }
 
     /// `term` as a program that should take the library `estimate`, if it may be sent it.
-    pub(super) fn large(&self, term: Term, estimate: Duration) -> Option<Program> {
-        Some(Program { estimate, ..self.admit(term, Limits::LONG.steps, self.features)? })
+    pub(super) fn large(&self, term: Term, stress: Stress, estimate: Duration) -> Option<Program> {
+        Some(Program {
+            stress: Some(stress),
+            estimate,
+            ..self.admit(term, Limits::LONG.steps, self.features)?
+        })
     }
 
     /// `term` as a stand-in for `larger`. It may not use another feature, or shrinking could slide
@@ -94,7 +126,8 @@ impl Model {
         let share = share.max(program.forks as f64 / larger.forks.max(1) as f64).min(1.0);
         let estimate =
             if program.is_large() { larger.estimate.mul_f64(share) } else { Duration::ZERO };
-        Some(Program { estimate, ..program })
+        let stress = larger.stress.filter(|_| program.is_large() || program.term.size() > SHRUNK);
+        Some(Program { stress, estimate, ..program })
     }
 
     /// The bare operations of `program`, as a program that keeps to `features`.
@@ -108,7 +141,7 @@ impl Model {
         })?;
         let features =
             features.iter().filter(|&feature| program.features.contains(feature)).collect();
-        self.admit(operations.program(features)?, SMALL.0, features)
+        self.admit(operations.program(features), SMALL.0, features)
     }
 
     /// A program from a file, or why the library cannot be held to it.
@@ -155,17 +188,21 @@ impl Model {
     }
 
     /// The other kinds of conflict under which `got` would be right.
-    pub(super) fn fits(&self, program: &Program, got: &Got) -> Vec<Conflict> {
-        let Got::Answer(got @ Answer::Finished(_)) = got else { return Vec::new() };
+    pub(super) fn fits(&self, program: &Program, got: &Result<Answer, Trouble>) -> Vec<Conflict> {
+        let Ok(got @ Answer::Finished(_)) = got else { return Vec::new() };
+        let own = self.semantics.settings().conflict;
         let others = Conflict::ALL
             .iter()
             .copied()
-            .filter(|&other| other != self.conflict() && program.merges());
+            .filter(|&other| other != own && program.merges() && !program.is_large());
         others.filter(|&other| self.answer_under(other, program).as_ref() == Some(got)).collect()
     }
 
-    pub(super) fn set_deadline(&mut self, deadline: Option<Instant>) {
-        self.clock.deadline = deadline;
+    /// Whether its value would be another if the joinee always won.
+    pub(super) fn needs_merging(&self, program: &Program) -> bool {
+        let blind = self.semantics.clone().with_conflict_test(|_| false);
+        let run = self.execute(&blind, &program.term, 4 * program.steps + 100, ROUND_ROBIN);
+        run.is_some_and(|run| answer(&run.0).as_ref() != Some(&program.right))
     }
 
     /// What the guide promises to an adapter: a closed term of modest depth that uses only
@@ -194,13 +231,16 @@ impl Model {
                 );
             }
         }
-        let (features, traits, estimate) = (Features::NONE, Traits::default(), Duration::ZERO);
-        let mut program = Program { term, right, features, traits, steps: 0, forks: 0, estimate };
+        let (right, (features, traits, overlaps, steps, forks, stress, estimate)) =
+            (Arc::new(right), Default::default());
+        let mut program =
+            Program { term, right, features, traits, overlaps, steps, forks, stress, estimate };
         let mut exact = true;
         for (outcome, profile, steps) in runs {
             let Outcome::Finished(value) = outcome else { return None };
             exact &= !profile.overflows && value.as_int().is_some() && Profile::is_exact(&value);
             program.features = program.features.iter().chain(profile.features()?.iter()).collect();
+            program.overlaps |= profile.overlaps;
             program.traits = program.traits.with(profile.traits);
             (program.steps, program.forks) =
                 (program.steps.max(steps), program.forks.max(profile.forks));

@@ -7,7 +7,10 @@ fn model(features: &[Feature]) -> Model {
 }
 
 fn features(source: &str) -> Option<String> {
-    model(Feature::ALL).small(source.parse().unwrap()).map(|program| program.features.to_string())
+    let model = model(Feature::EVERY);
+    model
+        .small(revcheck_semantics::syntax::parse_term(source, model.semantics()).unwrap())
+        .map(|program| program.features.to_string())
 }
 
 #[test]
@@ -21,6 +24,9 @@ fn features_are_those_of_the_execution() {
         ("let f = \\u. ref 1 in rjoin (rfork (f 0)); 0", "child-locations"),
         ("let x = ref 1 in x := true; 0", "stored-values"),
         ("rfork unit; 0", "unjoined"),
+        ("!(ref[weighted] 1000002)", "custom-merge"),
+        ("join_result (rfork 1)", "join-result"),
+        ("let r = rfork 1 in rjoin (rfork (abandon r)); 0", "passed-handles, abandon"),
         ("let r = rfork unit in rjoin r; rjoin r; 0", "double-join"),
         (
             "let r = rfork 1 in let s = rfork 2 in rjoin r; rjoin r; rjoin s; 0",
@@ -44,6 +50,10 @@ fn what_no_library_can_be_held_to_is_never_sent() {
         "rfork (1 + true); 0",
         "rfork ((\\x. x x) (\\x. x x)); 0",
         "4294967296 * 4294967295 - 1",
+        "!(ref[weighted] 1000003)",
+        "let x = ref[weighted] 0 in x := 0 - 1; 0",
+        "let r = rfork unit in abandon r; rjoin r; 0",
+        "let r = rfork unit in rjoin r; abandon r; 0",
         // Main may end before either joiner is refused.
         "let r = rfork unit in rfork (rjoin r); rjoin r; 0",
         "let r = rfork unit in rjoin r; rfork (rjoin r); 0",
@@ -56,12 +66,12 @@ fn what_no_library_can_be_held_to_is_never_sent() {
 
 #[test]
 fn the_lower_rungs_of_every_ladder_keep_to_the_features() {
-    let alone = Feature::ALL.iter().map(std::slice::from_ref);
-    for features in alone.chain([&[][..], Feature::ALL]) {
+    let alone = Feature::EVERY.iter().map(std::slice::from_ref);
+    for features in alone.chain([&[][..], Feature::EVERY]) {
         let model = model(features);
         for ladder in ladders(model.features) {
             let (_, term) = &ladder.rungs()[0];
-            assert!(model.large(term.clone(), Duration::ZERO).is_some(), "{term}");
+            assert!(model.large(term.clone(), ladder.stress(), Duration::ZERO).is_some(), "{term}");
         }
     }
 }
@@ -69,9 +79,10 @@ fn the_lower_rungs_of_every_ladder_keep_to_the_features() {
 #[test]
 #[ignore = "long"]
 fn every_rung_can_be_sent_and_some_pass_two_to_the_sixteen_forks() {
-    let model = model(Feature::ALL);
+    let model = model(Feature::EVERY);
     let rungs = ladders(model.features).into_iter().flat_map(|ladder| ladder.rungs().to_vec());
-    let forks = rungs.map(|(_, term)| model.large(term, Duration::ZERO).unwrap().forks);
+    let forks =
+        rungs.map(|(_, term)| model.large(term, Stress::Loop, Duration::ZERO).unwrap().forks);
     assert_eq!(forks.filter(|&forks| forks > 1 << 16).count(), 2);
 }
 
@@ -79,7 +90,7 @@ fn every_rung_can_be_sent_and_some_pass_two_to_the_sixteen_forks() {
 fn flattening_keeps_the_operations_and_drops_the_features() {
     let source = "let x = ref[max] 1 in let h = ref unit in let f = \\n. x := n in
         h := rfork (f 2; rjoin (rfork (f 3))); rjoin !h; !x";
-    let model = model(Feature::ALL);
+    let model = model(Feature::EVERY);
     let program = model.small(source.parse().unwrap()).unwrap();
     let flat = |features| model.flattened(&program, features).unwrap();
     assert_eq!(flat(program.features).features.to_string(), "max, nested-forks");

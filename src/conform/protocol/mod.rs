@@ -78,7 +78,7 @@ impl Greeting {
             Some(Value::Array(names)) => {
                 greeting.features = names
                     .iter()
-                    .map(|name| one_of("feature", name, Feature::ALL))
+                    .map(|name| one_of("feature", name, Feature::EVERY))
                     .collect::<Result<_, _>>()?;
             }
             Some(other) => return Err(format!("\"features\" must be a list, not {other}")),
@@ -162,7 +162,8 @@ mod tests {
 
     #[test]
     fn greetings_and_answers_round_trip() {
-        let greeting = Greeting::new("a \"b\"").conflict(Conflict::Changed).features(Feature::ALL);
+        let greeting =
+            Greeting::new("a \"b\"").conflict(Conflict::Changed).features(Feature::EVERY);
         assert_eq!(Greeting::from_json(&object(&greeting.to_line())), Ok(greeting));
         for answer in
             [Answer::Finished("-7".into()), Answer::Collapsed, Answer::Error("a\nb".into())]

@@ -2,10 +2,13 @@
 
 use std::fmt::{self, Write};
 
+use revcheck_generators::conformance::Feature;
 use revcheck_semantics::{Expr, Isolation, Op, Term, deep};
 use serde::de::{Error, IgnoredAny, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
+
+use crate::conform::calculus::feature_of;
 
 /// A line that is not a request.
 #[derive(Debug, thiserror::Error)]
@@ -68,7 +71,9 @@ fn write_term(term: &Term, out: &mut String) -> fmt::Result {
         Expr::Lam(name, _) => write!(out, "[\"lam\",{}", Value::from(name.as_str())),
         Expr::App(..) => out.write_str("[\"app\""),
         Expr::If(..) => out.write_str("[\"if\""),
-        Expr::Ref(isolation, _) if Isolation::STANDARD.contains(&isolation) => {
+        Expr::Ref(isolation, _)
+            if isolation == Isolation::Versioned || feature_of(term).is_some() =>
+        {
             write!(out, "[\"ref\",\"{isolation}\"")
         }
         Expr::Get(_) => out.write_str("[\"get\""),
@@ -76,6 +81,7 @@ fn write_term(term: &Term, out: &mut String) -> fmt::Result {
         Expr::Fork(_) => out.write_str("[\"fork\""),
         Expr::Join(_) => out.write_str("[\"join\""),
         Expr::Op(op, ..) => write!(out, "[\"op\",\"{}\"", op.symbol()),
+        Expr::Prim(..) if let Some(feature) = feature_of(term) => write!(out, "[\"{feature}\""),
         _ => Err(fmt::Error),
     }?;
     for child in term.children() {
@@ -122,9 +128,13 @@ impl<'de> Visitor<'de> for TermVisitor {
             "if" => Term::ite(term(items)?, term(items)?, term(items)?),
             "ref" => {
                 let name = text(items)?;
-                let isolation = Isolation::STANDARD.iter().find(|known| known.name() == name);
+                let isolation = Feature::EVERY
+                    .iter()
+                    .filter_map(|feature| feature.isolation())
+                    .chain([Isolation::Versioned])
+                    .find(|known| known.name() == name);
                 let isolation = isolation.ok_or_else(|| unknown("an isolation type", &name))?;
-                Term::new_ref(*isolation, term(items)?)
+                Term::new_ref(isolation, term(items)?)
             }
             "get" => Term::get(term(items)?),
             "set" => Term::set(term(items)?, term(items)?),
@@ -135,6 +145,10 @@ impl<'de> Visitor<'de> for TermVisitor {
                 let op = Op::ALL.iter().find(|op| op.symbol() == symbol);
                 let op = op.ok_or_else(|| unknown("an operator", &symbol))?;
                 Term::op(*op, term(items)?, term(items)?)
+            }
+            // A primitive has the name of its feature.
+            _ if let Some(name) = Feature::named(&tag).and_then(Feature::primitive) => {
+                Term::prim(name, [term(items)?])
             }
             _ => return Err(unknown("a form of term", &tag)),
         };
@@ -162,6 +176,14 @@ mod tests {
         );
         let request = Request::parse(line).unwrap();
         assert_eq!((request.id(), request.program().size()), (3, 15));
+        assert_eq!(request.to_line().unwrap(), line);
+    }
+
+    #[test]
+    fn so_do_the_forms_that_features_add() {
+        let line = r#"{"id":1,"program":["abandon",["join-result",["ref","weighted",["unit"]]]]}"#;
+        let request = Request::parse(line).unwrap();
+        assert_eq!(request.program().to_string(), "abandon (join_result (ref[weighted] unit))");
         assert_eq!(request.to_line().unwrap(), line);
     }
 

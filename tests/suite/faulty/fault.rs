@@ -10,6 +10,10 @@ macro_rules! faults {
         }
 
         impl Fault {
+            pub fn bit(self) -> u64 {
+                1 << self as u32
+            }
+
             pub const ALL: &[Self] = &[$(Self::$name),+];
 
             /// How the library that has this fault runs its revisions.
@@ -73,4 +77,12 @@ faults! {
     SlotsLeak on AtFork,
     /// A join checks for an earlier one before it waits, so two waiting joiners both succeed.
     JoinChecksEarly on Coroutines,
+    /// `max` is `min`.
+    MaxIsMin on AtFork,
+    /// A merge function gets the joiner's and the joinee's values in the wrong order.
+    MergeArgumentsSwapped on AtFork,
+    /// A join gives the value of whichever revision ended last.
+    LastResultWins on AtFork,
+    /// Abandoning a revision that has joined another keeps its writes.
+    AbandonKeepsWrites on AtFork,
 }

@@ -1,4 +1,4 @@
-//! A library with at most one fault. Its main revision lasts as long as the process.
+//! A library with planted faults. Its main revision lasts as long as the process.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -6,7 +6,7 @@ use std::{mem, process};
 
 use revcheck::Conflict;
 use revcheck::conform::protocol::{Feature, Greeting};
-use revcheck::conform::{Body, Isolation, Library, Refused, Value};
+use revcheck::conform::{Body, Isolation, Library, Refused, Returning, Value};
 
 use super::fault::Fault;
 use super::schedule::{Schedule, Scheduler, Task};
@@ -15,7 +15,9 @@ use super::view::{Location, View};
 type Revision = Arc<Mutex<View>>;
 
 pub struct Planted {
-    fault: Option<Fault>,
+    /// A bit for each fault.
+    faults: u64,
+    last_result: Arc<Mutex<Value>>,
     scheduler: Arc<Scheduler>,
     main: Revision,
     /// The current revision, for the faults that keep it in one place.
@@ -28,6 +30,7 @@ pub struct Handle {
     joinee: Revision,
     joined: AtomicBool,
     must_be_joined: bool,
+    result: Arc<Mutex<Value>>,
 }
 
 impl Drop for Handle {
@@ -44,14 +47,22 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Planted {
-    pub fn new(fault: Option<Fault>, schedule: Schedule) -> Self {
-        let main = Arc::new(Mutex::new(View::first(fault)));
+    pub fn new(faults: &[Fault], schedule: Schedule) -> Self {
+        let faults = faults.iter().map(|fault| fault.bit()).sum();
+        let main = Arc::new(Mutex::new(View::first(faults)));
         let global = Arc::new(Mutex::new(Arc::clone(&main)));
-        Self { fault, scheduler: Scheduler::new(schedule), main, global, slots: 0.into() }
+        Self {
+            faults,
+            last_result: Arc::default(),
+            scheduler: Scheduler::new(schedule),
+            main,
+            global,
+            slots: 0.into(),
+        }
     }
 
     fn has(&self, fault: Fault) -> bool {
-        self.fault == Some(fault)
+        self.faults & fault.bit() != 0
     }
 
     fn current(&self, right: &Revision) -> Revision {
@@ -66,7 +77,7 @@ impl Library for Planted {
     type Handle = Handle;
 
     fn greeting(&self) -> Greeting {
-        Greeting::new("planted").conflict(Conflict::Changed).features(Feature::ALL)
+        Greeting::new("planted").conflict(Conflict::Changed).features(Feature::EVERY)
     }
 
     fn main(&self, body: &mut dyn FnMut(&mut Revision)) {
@@ -98,7 +109,7 @@ impl Library for Planted {
             let _ended = mem::replace(&mut *lock(&global), previous);
         }));
         let must_be_joined = self.has(Fault::DroppedHandleCrashes);
-        Handle { task, joinee, joined: false.into(), must_be_joined }
+        Handle { task, joinee, joined: false.into(), must_be_joined, result: Arc::default() }
     }
 
     fn join(&self, at: &mut Revision, handle: &Handle) -> Result<(), Refused> {
@@ -112,6 +123,34 @@ impl Library for Planted {
         let joinee = mem::take(&mut *lock(&handle.joinee));
         lock(&self.current(at)).join(joinee);
         Ok(())
+    }
+
+    fn fork_result(&self, at: &mut Revision, body: Returning<Revision>) -> Handle {
+        let shared = self.has(Fault::LastResultWins);
+        let result = if shared { Arc::clone(&self.last_result) } else { Arc::default() };
+        let slot = Arc::clone(&result);
+        let mut handle = self.fork(
+            at,
+            Box::new(move |child| {
+                let value = body(child);
+                *lock(&slot) = value;
+            }),
+        );
+        handle.result = result;
+        handle
+    }
+
+    fn join_result(&self, at: &mut Revision, handle: &Handle) -> Result<Value, Refused> {
+        self.join(at, handle).map(|()| lock(&handle.result).clone())
+    }
+
+    fn abandon(&self, at: &mut Revision, handle: &Handle) {
+        if self.has(Fault::AbandonKeepsWrites) && lock(&handle.joinee).has_joined {
+            return self.join(at, handle).unwrap();
+        }
+        // The revision is left to run, or never runs.
+        handle.joined.store(true, SeqCst);
+        self.slots.fetch_sub(1, SeqCst);
     }
 }
 

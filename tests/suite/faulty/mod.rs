@@ -1,7 +1,7 @@
 //! `revcheck conform` against a library with planted faults.
 //!
 //! Some faults crash or need a young process, so the library runs behind an adapter: this very test
-//! binary. To try one by hand, with a name from [`Fault`] or [`Schedule`]:
+//! binary. To try one by hand, with a name from [`Schedule`], or some from [`Fault`] with commas:
 //!
 //! ```text
 //! revcheck conform -- target/debug/deps/suite-HASH -q --exact faulty::no_fault_no_finding serve=NAME
@@ -32,9 +32,12 @@ fn serve_if_asked() {
     else {
         return;
     };
-    let fault = Fault::ALL.iter().copied().find(|fault| format!("{fault:?}") == name);
+    let is_named =
+        |fault: &Fault| name.split([' ', ',', '[', ']']).any(|it| it == format!("{fault:?}"));
+    let faults: Vec<_> = Fault::ALL.iter().copied().filter(is_named).collect();
     let faultless = Schedule::ALL.into_iter().find(|schedule| format!("{schedule:?}") == name);
-    let library = Planted::new(fault, fault.map(Fault::schedule).or(faultless).unwrap());
+    let library =
+        Planted::new(&faults, faults.first().map(|it| it.schedule()).or(faultless).unwrap());
     serve(library, io::stdin().lock(), io::stdout()).unwrap();
     process::exit(0);
 }
@@ -152,4 +155,8 @@ found! {
     #[ignore = "long"] a_walk_that_gives_up: WalkGivesUp, "error", ANY;
     #[ignore = "long"] slots_that_leak: SlotsLeak, "error", ANY;
     #[ignore = "long"] a_join_that_checks_early: JoinChecksEarly, "join-not-refused", 20;
+    a_max_that_is_min: MaxIsMin, "wrong-value", 25;
+    swapped_arguments_of_a_merge: MergeArgumentsSwapped, "wrong-value", 25;
+    the_wrong_revisions_result: LastResultWins, "wrong-value", 25;
+    #[ignore = "long"] an_abandon_that_keeps_writes: AbandonKeepsWrites, "wrong-value", 25;
 }

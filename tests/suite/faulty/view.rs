@@ -37,7 +37,9 @@ fn after(parent: &Chain) -> Segment {
 
 #[derive(Default)]
 pub struct View {
-    fault: Option<Fault>,
+    /// A bit for each fault.
+    faults: u64,
+    pub has_joined: bool,
     current: Segment,
     snapshot: Chain,
     /// The first version of this revision, and of the one that forked it.
@@ -47,12 +49,12 @@ pub struct View {
 }
 
 impl View {
-    pub fn first(fault: Option<Fault>) -> Self {
-        Self { fault, ..Self::default() }
+    pub fn first(faults: u64) -> Self {
+        Self { faults, ..Self::default() }
     }
 
     fn has(&self, fault: Fault) -> bool {
-        self.fault == Some(fault)
+        self.faults & fault.bit() != 0
     }
 
     pub fn create(&mut self, isolation: Isolation, initial: Value) -> Arc<Location> {
@@ -125,10 +127,18 @@ impl View {
             self.current = after(&Some(Arc::new(mem::take(&mut self.current))));
         }
         let (current, snapshot) = (after(&self.current.parent), self.current.parent.clone());
-        View { name: current.version, forker: self.name, current, snapshot, ..*self }
+        View {
+            name: current.version,
+            forker: self.name,
+            current,
+            snapshot,
+            has_joined: false,
+            ..*self
+        }
     }
 
     pub fn join(&mut self, mut joinee: View) {
+        self.has_joined = true;
         joinee.collapse();
         let snapshot = joinee.snapshot.as_ref().map(Arc::as_ptr);
         let own = walk(Some(&joinee.current)).take_while(|&it| Some(&raw const *it) != snapshot);
@@ -172,19 +182,22 @@ impl View {
             return theirs.clone();
         };
         let [a, b, c] = [&base, &ours, theirs].map(|value| value.as_int().unwrap());
-        match (self.fault, location.isolation) {
-            (Some(Fault::NarrowDelta), Isolation::Cumulative) => {
+        let has = |fault| self.has(fault);
+        match location.isolation {
+            Isolation::Cumulative if has(Fault::NarrowDelta) => {
                 (b + i64::from((c - a) as i32)).into()
             }
-            (Some(Fault::RoundedComparison), Isolation::Max) if b as f32 == c as f32 => c.into(),
-            (Some(Fault::EqualChangesCountOnce), _) if b == c => c.into(),
-            (Some(Fault::UnsignedComparison), Isolation::Max) => {
+            Isolation::Max if has(Fault::RoundedComparison) && b as f32 == c as f32 => c.into(),
+            _ if has(Fault::EqualChangesCountOnce) && b == c => c.into(),
+            Isolation::Max if has(Fault::UnsignedComparison) => {
                 ((b as u64).max(c as u64) as i64).into()
             }
-            (Some(Fault::UnsignedComparison), Isolation::Min) => {
+            Isolation::Min if has(Fault::UnsignedComparison) => {
                 ((b as u64).min(c as u64) as i64).into()
             }
-            (_, isolation) => isolation.merge(&base, &ours, theirs),
+            Isolation::Max if has(Fault::MaxIsMin) => b.min(c).into(),
+            isolation if has(Fault::MergeArgumentsSwapped) => isolation.merge(&base, theirs, &ours),
+            isolation => isolation.merge(&base, &ours, theirs),
         }
     }
 

@@ -41,7 +41,7 @@ fn it_greets_as_told_and_gives_each_kind_of_answer() {
         ]
     );
     assert_eq!(talk("--features none", &[])[0]["features"], json!([]));
-    assert_eq!(talk("--json", &[])[0]["features"].as_array().unwrap().len(), 9);
+    assert_eq!(talk("--json", &[])[0]["features"].as_array().unwrap().len(), 12);
 }
 
 #[test]

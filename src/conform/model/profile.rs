@@ -6,18 +6,20 @@ use revcheck_generators::conformance::{Feature, Features};
 use revcheck_semantics::{Action, Event, Expr, Isolation, Lid, Op, Rid, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::conform::calculus::{MODULUS, feature_of};
+
 /// Integers stay where even a library of doubles is exact: it is not arithmetic that we test.
 /// That is up to 2^53, which a cumulative merge of three of these does not reach.
 const LARGEST_INTEGER: u64 = 1 << 51;
 
 /// A set of things that a program does, finer than features, by which failures are told apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Traits(u16);
+pub(crate) struct Traits(u16);
 
 impl Traits {
-    pub(super) const NEW: Traits = Traits(1);
-    pub(super) const FORK: Traits = Traits(1 << 1);
-    pub(super) const JOIN: Traits = Traits(1 << 2);
+    pub(crate) const NEW: Traits = Traits(1);
+    const FORK: Traits = Traits(1 << 1);
+    const JOIN: Traits = Traits(1 << 2);
     const GET: Traits = Traits(1 << 3);
     const GET_IN_CHILD: Traits = Traits(1 << 4);
     const SET_IN_MAIN: Traits = Traits(1 << 5);
@@ -34,12 +36,21 @@ impl Traits {
     }
 
     /// Those that say which locations were written by two revisions.
-    pub(super) fn conflicts(self) -> Traits {
+    pub(crate) fn conflicts(self) -> Traits {
         Traits(self.0 & Traits::SHARED_WRITE.with(Traits::MERGED_WRITE).0)
     }
 
-    pub(super) fn is_subset(self, other: Traits) -> bool {
+    pub(crate) fn is_subset(self, other: Traits) -> bool {
         self.with(other) == other
+    }
+
+    /// Whether one set holds the other, and both have conflicts of the same kinds.
+    pub(crate) fn resembles(self, other: Traits) -> bool {
+        (self.is_subset(other) || other.is_subset(self)) && self.conflicts() == other.conflicts()
+    }
+
+    pub(crate) fn differ_only_in_joins(self, other: Traits) -> bool {
+        self.with(Traits::JOIN) == other.with(Traits::JOIN)
     }
 }
 
@@ -55,25 +66,26 @@ pub(super) struct Profile {
     features: Features,
     pub(super) traits: Traits,
     pub(super) forks: u64,
+    /// Whether a revision has forked and then done something other than join that child at once.
+    pub(super) overlaps: bool,
+    /// The child that each revision has just forked.
+    just_forked: FxHashMap<Rid, Rid>,
+    abandoned: u64,
     /// Whether an integer has left the range that every library can hold.
     pub(super) overflows: bool,
     forkers: FxHashMap<Rid, Rid>,
     /// Who joined each revision first.
     joiners: FxHashMap<Rid, Rid>,
     writers: FxHashMap<Lid, Rid>,
-    merged: FxHashSet<Lid>,
+    /// The locations that have a merge function, with their types.
+    merged: FxHashMap<Lid, Isolation>,
     rejoins: Vec<Rejoin>,
 }
 
 impl Profile {
     /// Starts with what the text shows: an adapter may translate code that never runs.
     pub(super) fn of_text(program: &Term) -> Profile {
-        let features = program.subterms().filter_map(|term| match term.view() {
-            Expr::Ref(Isolation::Cumulative, _) => Some(Feature::Cumulative),
-            Expr::Ref(Isolation::Max, _) => Some(Feature::Max),
-            Expr::Ref(Isolation::Min, _) => Some(Feature::Min),
-            _ => None,
-        });
+        let features = program.subterms().filter_map(feature_of);
         Profile { features: features.collect(), ..Profile::default() }
     }
 
@@ -96,9 +108,10 @@ impl Profile {
                 self.overflows |= factors.is_some_and(|(m, n)| m.checked_mul(n).is_none());
             }
             Expr::Ref(isolation, value) => {
-                self.merged.extend(
-                    action.fresh().location().filter(|_| isolation != Isolation::Versioned),
-                );
+                let merged =
+                    action.fresh().location().filter(|_| isolation != Isolation::Versioned);
+                self.merged.extend(merged.map(|location| (location, isolation)));
+                self.holds(Some(isolation), value);
                 self.does(Traits::NEW);
                 self.uses(Feature::ChildLocations, in_child);
                 self.uses(Feature::StoredValues, value.as_int().is_none());
@@ -111,29 +124,54 @@ impl Profile {
             Expr::Set(location, value) => {
                 self.does(if in_child { Traits::SET_IN_CHILD } else { Traits::SET_IN_MAIN });
                 self.uses(Feature::StoredValues, value.as_int().is_none());
+                let isolation = location.as_loc().and_then(|it| self.merged.get(&it).copied());
+                self.holds(isolation, value);
                 let writer =
                     location.as_loc().and_then(|location| self.writers.insert(location, revision));
                 if writer.is_some_and(|writer| writer != revision) {
-                    let merged =
-                        location.as_loc().is_some_and(|location| self.merged.contains(&location));
                     // Which two revisions they are seldom matters to a fault.
                     self.does(Traits::SET_IN_MAIN);
-                    self.does(if merged { Traits::MERGED_WRITE } else { Traits::SHARED_WRITE });
+                    self.does(if isolation.is_some() {
+                        Traits::MERGED_WRITE
+                    } else {
+                        Traits::SHARED_WRITE
+                    });
                 }
             }
-            Expr::Join(handle) => {
+            Expr::Prim(_, [handle]) if feature_of(action.redex()) == Some(Feature::Abandon) => {
+                let forker = handle.as_rev().and_then(|it| self.forkers.get(&it));
+                self.uses(Feature::PassedHandles, forker != Some(&revision));
+                self.abandoned += 1;
+            }
+            Expr::Join(handle) | Expr::Prim(_, [handle]) => {
                 handle.as_rev().into_iter().for_each(|joinee| self.note_join(revision, joinee))
             }
             _ => {}
+        }
+        if !self.overlaps && !matches!(action.redex().view(), Expr::App(..)) {
+            let joins = |child| action.events().contains(&Event::Joined(child));
+            self.overlaps = self.just_forked.remove(&revision).is_some_and(|child| !joins(child));
         }
         for event in action.events() {
             if let Event::Forked(child) = *event {
                 self.does(if self.forks > 0 { Traits::SECOND_FORK } else { Traits::FORK });
                 self.uses(Feature::NestedForks, in_child);
                 self.forks += 1;
+                self.just_forked.insert(revision, child);
                 self.forkers.insert(child, revision);
             }
         }
+    }
+
+    /// Checks a value that goes into a location of this type.
+    fn holds(&mut self, isolation: Option<Isolation>, value: &Term) {
+        let in_range = value.as_int().is_some_and(|number| (0..MODULUS).contains(&number));
+        self.overflows |= matches!(isolation, Some(Isolation::Custom(_))) && !in_range;
+    }
+
+    /// Whether some revision has been neither joined nor abandoned.
+    fn has_unjoined(&self) -> bool {
+        self.forks > self.joiners.len() as u64 + self.abandoned
     }
 
     fn note_join(&mut self, joiner: Rid, joinee: Rid) {
@@ -144,9 +182,8 @@ impl Profile {
             return;
         }
         // A library stops at the refusal, and so leaves unjoined whatever is still alive.
-        let alive = self.forks > self.joiners.len() as u64;
         if self.rejoins.is_empty() {
-            self.uses(Feature::Unjoined, alive);
+            self.uses(Feature::Unjoined, self.has_unjoined());
         }
         self.uses(Feature::Unjoined, joiner != Rid::MAIN || self.joiners[&joinee] != Rid::MAIN);
         self.uses(Feature::DoubleJoin, true);
@@ -156,6 +193,10 @@ impl Profile {
     /// The features of the finished execution. `None` if a library could not tell the outcome:
     /// main has to wait for every revision that may be the one refused a second join.
     pub(super) fn features(&self) -> Option<Features> {
+        // What a join of an abandoned revision does is the library's own affair.
+        if self.abandoned > 0 && !self.rejoins.is_empty() {
+            return None;
+        }
         // A library stops main at the first refusal, and a later one could spill into the next program.
         let by_child = |rejoin: &Rejoin| {
             rejoin.joiner != Rid::MAIN || self.joiners[&rejoin.joinee] != Rid::MAIN
@@ -171,8 +212,11 @@ impl Profile {
                 }
             }
         }
-        let unjoined = self.forks > self.joiners.len() as u64;
-        Some(if unjoined { self.features.with(Feature::Unjoined) } else { self.features })
+        Some(if self.has_unjoined() {
+            self.features.with(Feature::Unjoined)
+        } else {
+            self.features
+        })
     }
 
     fn does(&mut self, more: Traits) {
