@@ -7,15 +7,20 @@ import { AlreadyJoined, CONFLICTS, Handle, Variable, run } from "./revisions.mjs
 const FEATURES = [
   "cumulative", "max", "min", "nested-forks", "passed-handles",
   "child-locations", "stored-values", "unjoined", "double-join",
+  "custom-merge", "join-result", "abandon",
 ];
 
+/** @param {bigint} n */
 const wrap = (n) => BigInt.asIntN(64, n);
 
+/** @type {Record<string, import("./revisions.mjs").Merge>} */
 const MERGES = {
   cumulative: (snapshot, joiner, joinee) => wrap(joiner + joinee - snapshot),
   max: (snapshot, joiner, joinee) => (joiner > joinee ? joiner : joinee),
   min: (snapshot, joiner, joinee) => (joiner < joinee ? joiner : joinee),
+  weighted: (snapshot, joiner, joinee) => (2n * snapshot + 3n * joiner + 5n * joinee) % 1_000_003n,
 };
+/** @type {Record<string, (a: bigint, b: bigint) => bigint | boolean>} */
 const OPERATORS = {
   "+": (a, b) => wrap(a + b),
   "-": (a, b) => wrap(a - b),
@@ -24,9 +29,18 @@ const OPERATORS = {
   "<": (a, b) => a < b,
 };
 
+/** @typedef {{name: string, value: any, outer: Env} | null} Env */
+
+/** @type {(env: any, name: string) => any} */
 const lookup = (env, name) => (env.name === name ? env.value : lookup(env.outer, name));
 
-// Unit is undefined. Other revisions get a turn at every `await`.
+/**
+ * Unit is undefined. Other revisions get a turn at every `await`.
+ * @param {any[]} term
+ * @param {Env} env
+ * @param {import("./revisions.mjs").Revision} revision
+ * @returns {Promise<any>}
+ */
 async function evaluate([form, a, b, c], env, revision) {
   const value = (term) => evaluate(term, env, revision);
   switch (form) {
@@ -43,17 +57,21 @@ async function evaluate([form, a, b, c], env, revision) {
     case "get": return revision.get(await value(a));
     case "set": return revision.set(await value(a), await value(b));
     case "fork": return revision.fork((child) => evaluate(a, env, child));
-    case "join": return revision.join(await value(a));
+    case "join": return void (await revision.join(await value(a)));
+    case "join-result": return revision.join(await value(a));
+    case "abandon": return revision.abandon(await value(a));
     default: throw new Error(`unknown term ${form}`);
   }
 }
 
+/** @type {(value: unknown) => string} */
 function show(value) {
   if (value instanceof Variable) return "<loc>";
   if (value instanceof Handle) return "<rev>";
   return value instanceof Function ? "<fun>" : String(value ?? "unit");
 }
 
+/** @type {(program: any[], conflict: string) => Promise<object>} */
 async function answer(program, conflict) {
   try {
     const value = await run((main) => evaluate(program, null, main), conflict);
@@ -64,6 +82,7 @@ async function answer(program, conflict) {
   }
 }
 
+/** @returns {{conflict: string, features: string[]}} */
 function readOptions() {
   try {
     const options = { conflict: { type: "string" }, features: { type: "string" } };

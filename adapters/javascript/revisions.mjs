@@ -1,6 +1,10 @@
 // A small library of concurrent revisions. Revisions are async functions, which the event loop
 // interleaves. A view is a persistent trie, so a fork shares it and a write copies one path.
 
+/** @typedef {(snapshot: any, joiner: any, joinee: any) => any} Merge */
+/** @typedef {{value: any, writes: number}} Cell `writes` counts the writes in a variable's history. */
+
+/** @type {Record<string, (snapshot: Cell, joiner: Cell) => boolean>} */
 const IN_CONFLICT = {
   written: (snapshot, joiner) => joiner.writes > snapshot.writes,
   touched: (snapshot, joiner) => joiner.writes > snapshot.writes, // here a join counts as a write
@@ -13,8 +17,10 @@ export const CONFLICTS = Object.keys(IN_CONFLICT);
 export class AlreadyJoined extends Error {}
 
 // A trie is an array: slot 0 holds a cell, and slots 1 to 8 the tries for the next octal digit.
+/** @type {(trie: any[], id: number) => Cell} */
 const lookup = (trie, id) => trie && (id ? lookup(trie[1 + (id & 7)], id >> 3) : trie[0]);
 
+/** @type {(trie: any[] | undefined, id: number, cell: Cell) => any[]} */
 function insert(trie = [], id, cell) {
   const copy = [...trie];
   if (id) copy[1 + (id & 7)] = insert(trie[1 + (id & 7)], id >> 3, cell);
@@ -23,6 +29,7 @@ function insert(trie = [], id, cell) {
 }
 
 export class Variable {
+  /** @param {number} id @param {Merge} [merge] */
   constructor(id, merge) {
     Object.assign(this, { id, merge });
   }
@@ -30,12 +37,16 @@ export class Variable {
 
 export class Handle {
   joined = false;
+  /** @param {Promise<{child: Revision, result: any}>} ended */
   constructor(ended) {
     this.ended = ended;
   }
 }
 
-/** Runs `main(revision)`, and gives its result once every revision has ended, joined or not. */
+/**
+ * Runs `main(revision)`, and gives its result once every revision has ended, joined or not.
+ * @param {(main: Revision) => Promise<any>} main
+ */
 export async function run(main, conflict = "written") {
   const shared = { conflict, variables: 0, running: new Set() };
   try {
@@ -45,37 +56,45 @@ export async function run(main, conflict = "written") {
   }
 }
 
-// A cell is {value, writes}, where `writes` counts the writes in the variable's history.
-class Revision {
+export class Revision {
   #shared;
   #snapshot;
   #view;
   #written = new Set();
 
+  /** @param {{conflict: string, variables: number, running: Set<Promise<any>>}} shared @param {any[]} snapshot */
   constructor(shared, snapshot) {
     this.#shared = shared;
     this.#snapshot = this.#view = snapshot;
   }
 
-  /** Makes a variable. On a conflict it gets `merge(snapshot, joiner, joinee)`, or the joinee's. */
+  /**
+   * Makes a variable. On a conflict it gets `merge(snapshot, joiner, joinee)`, or the joinee's.
+   * @param {any} value @param {Merge} [merge]
+   */
   new(value, merge) {
     const variable = new Variable(this.#shared.variables++, merge);
     this.#put(variable, value, 0);
     return variable;
   }
 
+  /** @param {Variable} variable */
   get(variable) {
     return lookup(this.#view, variable.id).value;
   }
 
+  /** @param {Variable} variable @param {any} value */
   set(variable, value) {
     this.#put(variable, value, lookup(this.#view, variable.id).writes + 1);
   }
 
-  /** Starts `body(child)` on a snapshot. If it throws, so does the join. */
+  /**
+   * Starts `body(child)` on a snapshot. If it throws, so does the join.
+   * @param {(child: Revision) => any} body
+   */
   fork(body) {
     const child = new Revision(this.#shared, this.#view);
-    const ended = Promise.resolve(child).then(body).then(() => child);
+    const ended = Promise.resolve(child).then(body).then((result) => ({ child, result }));
     const { running } = this.#shared;
     const forget = () => running.delete(ended);
     running.add(ended);
@@ -83,8 +102,12 @@ class Revision {
     return new Handle(ended);
   }
 
+  /**
+   * Merges the joinee's writes, and gives its result.
+   * @param {Handle} handle
+   */
   async join(handle) {
-    const joinee = await handle.ended;
+    const { child: joinee, result } = await handle.ended;
     if (handle.joined) throw new AlreadyJoined();
     handle.joined = true;
     const { conflict } = this.#shared;
@@ -94,8 +117,18 @@ class Revision {
       const writes = c.writes + (a ? b.writes - a.writes : 0) + (conflict === "touched" ? 1 : 0);
       this.#put(variable, merges ? variable.merge(a.value, b.value, c.value) : c.value, writes);
     }
+    return result;
   }
 
+  /**
+   * Drops a revision's writes, without waiting for it.
+   * @param {Handle} handle
+   */
+  abandon(handle) {
+    handle.joined = true;
+  }
+
+  /** @param {Variable} variable @param {any} value @param {number} writes */
   #put(variable, value, writes) {
     this.#view = insert(this.#view, variable.id, { value, writes });
     this.#written.add(variable);

@@ -3,22 +3,24 @@
 import argparse
 import json
 import sys
+from typing import Any
 
-from revisions import CONFLICTS, AlreadyJoined, Revision, Variable
+from revisions import CONFLICTS, AlreadyJoined, Merge, Revision, Variable
 
 FEATURES = """cumulative max min nested-forks passed-handles child-locations stored-values unjoined
-double-join""".split()
+double-join custom-merge join-result abandon""".split()
 
 
-def wrap(n):
+def wrap(n: int) -> int:
     return (n + 2**63) % 2**64 - 2**63
 
 
-MERGES = {
+MERGES: dict[str, Merge | None] = {
     "versioned": None,
     "cumulative": lambda snapshot, joiner, joinee: wrap(joiner + joinee - snapshot),
     "max": lambda snapshot, joiner, joinee: max(joiner, joinee),
     "min": lambda snapshot, joiner, joinee: min(joiner, joinee),
+    "weighted": lambda snapshot, joiner, joinee: (2 * snapshot + 3 * joiner + 5 * joinee) % 1_000_003,
 }
 OPERATORS = {
     "+": lambda a, b: wrap(a + b),
@@ -29,8 +31,8 @@ OPERATORS = {
 }
 
 
-def evaluate(term, env, revision):
-    def value(subterm):
+def evaluate(term: list[Any], env: dict[str, Any], revision: Revision) -> Any:
+    def value(subterm: list[Any]) -> Any:
         return evaluate(subterm, env, revision)
 
     match term:
@@ -60,16 +62,21 @@ def evaluate(term, env, revision):
         case ["fork", body]:
             return revision.fork(lambda child: evaluate(body, env, child))
         case ["join", handle]:
+            revision.join(value(handle))
+            return None
+        case ["join-result", handle]:
             return revision.join(value(handle))
+        case ["abandon", handle]:
+            return revision.abandon(value(handle))
     raise ValueError(f"unknown term {term[0]!r}")
 
 
-def show(value):
+def show(value: Any) -> str:
     names = {type(None): "unit", type(show): "<fun>", Variable: "<loc>", Revision: "<rev>"}
     return names.get(type(value)) or json.dumps(value)
 
 
-def answer(program, conflict):
+def answer(program: list[Any], conflict: str) -> dict[str, str]:
     try:
         return {"outcome": "finished", "value": show(evaluate(program, {}, Revision(conflict)))}
     except AlreadyJoined:
@@ -78,7 +85,7 @@ def answer(program, conflict):
         return {"outcome": "error", "message": repr(error)}
 
 
-def features(text):
+def features(text: str) -> list[str]:
     names = {"all": FEATURES, "none": []}.get(text, text.split(","))
     if not set(names) <= set(FEATURES):
         raise argparse.ArgumentTypeError(f"expected all, none or some of {','.join(FEATURES)}")

@@ -5,6 +5,13 @@ child runs to its end inside the fork. It writes in place, and then its writes a
 for the join.
 """
 
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+Merge = Callable[[Any, Any, Any], Any]
+
 CONFLICTS = ("written", "touched", "changed", "always")
 
 
@@ -15,51 +22,55 @@ class AlreadyJoined(Exception):
 class Version:
     """A value as one write left it. Two views share a version if they have seen the same writes."""
 
-    def __init__(self, value):
+    def __init__(self, value: Any) -> None:
         self.value = value
 
 
 class Variable:
-    def __init__(self, merge):
+    def __init__(self, merge: Merge | None) -> None:
         self.merge = merge
-        self.version = None  # as the running revision sees it
+        self.version: Any = None  # as the running revision sees it
 
 
 class Revision:
     """A running revision, and once it has ended, its handle."""
 
-    def __init__(self, conflict="written"):
+    def __init__(self, conflict: str = "written") -> None:
         self.conflict = conflict
-        self.overwritten = {}  # the snapshot's version of each variable written, or None
-        self.writes = None  # from the end to the join: (variable, snapshot's version, own version)
-        self.error = None
+        # The snapshot's version of each variable written, or None if the snapshot lacks it.
+        self.overwritten: dict[Variable, Version | None] = {}
+        # From its end until its join: each variable written, the snapshot's version and its own.
+        self.writes: list[tuple[Variable, Version | None, Version]] | None = None
+        self.result: Any = None
+        self.error: Exception | None = None
 
-    def new(self, value, merge=None):
+    def new(self, value: Any, merge: Merge | None = None) -> Variable:
         """Makes a variable. On a conflict it gets merge(snapshot, joiner, joinee), or the joinee's."""
         variable = Variable(merge)
         self.set(variable, value)
         return variable
 
-    def get(self, variable):
+    def get(self, variable: Variable) -> Any:
         return variable.version.value
 
-    def set(self, variable, value):
+    def set(self, variable: Variable, value: Any) -> None:
         self._install(variable, Version(value))
 
-    def fork(self, body):
+    def fork(self, body: Callable[[Revision], Any]) -> Revision:
         """Runs body(child) in isolation, and returns the child. Its exception waits for the join."""
         child = Revision(self.conflict)
         try:
-            body(child)
+            child.result = body(child)
         except Exception as error:
             child.error = error
         child.writes = [(variable, old, variable.version) for variable, old in child.overwritten.items()]
         for variable, old in child.overwritten.items():
             variable.version = old
-        child.overwritten = None
+        child.overwritten = {}
         return child
 
-    def join(self, joinee):
+    def join(self, joinee: Revision) -> Any:
+        """Merges the joinee's writes, and returns its result."""
         writes, joinee.writes = joinee.writes, None
         if writes is None:
             raise AlreadyJoined()
@@ -73,12 +84,17 @@ class Revision:
                 self.set(variable, theirs.value)  # a new version, so that the join counts as a write
             else:
                 self._install(variable, theirs)
+        return joinee.result
 
-    def _in_conflict(self, snapshot, ours):
+    def abandon(self, other: Revision) -> None:
+        """Drops the writes of a revision."""
+        other.writes = None
+
+    def _in_conflict(self, snapshot: Version, ours: Version) -> bool:
         if self.conflict == "changed":
             return ours.value != snapshot.value
         return self.conflict == "always" or ours is not snapshot
 
-    def _install(self, variable, version):
+    def _install(self, variable: Variable, version: Version) -> None:
         self.overwritten.setdefault(variable, variable.version)
         variable.version = version

@@ -92,7 +92,9 @@ impl Finding {
                 .collect()
         } else {
             // The same fault may have been seen with another isolation type, or in another shape.
-            let others = found.variants.iter().map(|(program, _)| plain(program));
+            // For a hang, those may not have been given the full timeout.
+            let others = found.variants.iter().filter(|_| !found.symptom.is_hang());
+            let others = others.map(|(program, _)| plain(program));
             others.filter(|row| *row != Row::Mixed).chain([own]).collect()
         }
     }
@@ -116,12 +118,10 @@ impl Finding {
     /// A few lines about each of those.
     pub(crate) fn related(&self) -> Vec<String> {
         let describe = |other: Finding| {
-            let conditions = other.conditions().join("; ");
-            let (_, file) = other.found.file_field();
-            format!(
-                "a failure that may have the same cause ({}): {conditions}\n{file}",
-                other.found.extent("node")
-            )
+            let program = syntax::abbreviate(other.program(), WIDTH);
+            let (got, (_, file)) = (other.got(), other.found.file_field());
+            let when = other.conditions().join("; ");
+            format!("perhaps from the same cause: {program}\ngot {got}; {when}\n{file}")
         };
         self.folded().map(describe).collect()
     }

@@ -249,7 +249,11 @@ impl<'r, 'a> Run<'r, 'a> {
         program: &Program,
         venue: Venue,
     ) -> Result<Option<Duration>, Stop> {
-        if !self.budget.allows_losses(self.progress[at].lost)
+        let Progress { next, required, lost, .. } = self.progress[at];
+        let Tally { passed, failed, .. } = self.record.tallies[at];
+        if next > required
+            && passed + failed > 0
+            && !self.budget.allows_losses(lost)
             && self.triage.expects_trouble(program)
         {
             self.record.tallies[at].skipped += 1;
@@ -275,7 +279,9 @@ impl<'r, 'a> Run<'r, 'a> {
         };
         let mut live = kept.map_or_else(|| runner.start(), Ok)?;
         let in_haste = self.triage.expects_hang(program);
-        let patience = if in_haste {
+        // Every row gets a result, even if all of its programs hang.
+        let Tally { passed, failed, skipped, .. } = self.record.tallies[at];
+        let patience = if in_haste && (passed + failed > 0 || skipped == 0) {
             runner.short_patience(&live, program)
         } else {
             runner.full_patience(program)

@@ -222,6 +222,21 @@ impl Job for Tester<'_> {
         }
     }
 
+    fn may_cause(&self, symptom: &Symptom, plain: &Program, other: &Program) -> bool {
+        // A fault in how values are held is seldom one with a fault that integers show.
+        let stores = |program: &Program| program.features.contains(Feature::StoredValues);
+        let is_plainer = plain.stress.is_none()
+            && other.estimate.is_zero()
+            && plain.features.is_subset(other.features);
+        is_plainer
+            && match symptom.kind {
+                "hang" => true,
+                "crash" | "error" | "bad-answer" => stores(plain) == stores(other),
+                // Every fault gives wrong values, so those have to share a feature.
+                _ => plain.features != Features::NONE && other.covers(plain),
+            }
+    }
+
     fn document(&self, program: &Program, evidence: &Evidence) -> Document {
         let mut document = Document::new(CONFORM, syntax::print(&program.term, WIDTH));
         document.push_settings(self.variant.settings());

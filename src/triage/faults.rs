@@ -36,6 +36,12 @@ impl<'j, J: Job> Faults<'j, J> {
         shrunk::<J>(fault).any(|(shrunk, _)| self.job.covers(case, shrunk))
     }
 
+    /// Whether `fault` may be behind a failure of `case` with its symptom.
+    pub(super) fn may_cause(&self, fault: &Found<J>, case: &J::Case) -> bool {
+        let is_general = fault.is_steady() && !fault.only_first;
+        is_general && self.job.may_cause(&fault.symptom, &fault.trial.case, case)
+    }
+
     /// The known fault that most likely explains `seen`.
     pub(super) fn suspect(&self, seen: &Sighting<J>, symptom: &Symptom) -> Option<usize> {
         let is_first = seen.earlier.is_empty();
@@ -46,7 +52,7 @@ impl<'j, J: Job> Faults<'j, J> {
             let mut cases = [&seen.case].into_iter().chain(previous);
             fault.is_steady()
                 && (is_first || !fault.only_first)
-                && cases.any(|case| self.may_meet(case, fault))
+                && cases.any(|case| self.may_meet(case, fault) || self.may_cause(fault, case))
         });
         let unsteady = || same().find(|(_, fault)| !fault.is_steady());
         steady.or_else(unsteady).map(|(index, _)| index)
@@ -80,6 +86,10 @@ impl<'j, J: Job> Faults<'j, J> {
 
     /// Whether `large` is better shown under `small` than as a fault of its own.
     fn explains(&self, small: &Found<J>, large: &Found<J>) -> bool {
+        let causes = |a: &Found<J>, b: &Found<J>| b.is_steady() && self.may_cause(a, &b.trial.case);
+        if small.symptom == large.symptom && causes(small, large) {
+            return !causes(large, small) || rank::<J>(small) < rank::<J>(large);
+        }
         let is_vague = !large.is_steady() || !large.minimal || large.size > LARGE;
         let meets = |case| self.may_meet(case, small);
         // A case that passes alone is explained only by something that an earlier one left behind.
@@ -109,8 +119,9 @@ impl<'j, J: Job> Faults<'j, J> {
     pub(super) fn record(&mut self, mut new: Found<J>) -> bool {
         let Some(index) = self.group_of(&new) else {
             self.save(&mut new);
+            let is_new = !self.list.iter().any(|old| self.explains(old, &new));
             self.list.push(new);
-            return true;
+            return is_new;
         };
         if rank::<J>(&new) < rank::<J>(&self.list[index]) {
             self.save(&mut new);
@@ -144,7 +155,11 @@ impl<'j, J: Job> Faults<'j, J> {
     pub(super) fn folded(mut self) -> Vec<Found<J>> {
         let mut all = std::mem::take(&mut self.list);
         all.sort_by_key(|finding| (rank::<J>(finding), finding.group));
-        for mut finding in all {
+        let is_root: Vec<_> =
+            all.iter().map(|it| !all.iter().any(|other| self.explains(other, it))).collect();
+        let (roots, rest): (Vec<_>, Vec<_>) = all.into_iter().zip(is_root).partition(|it| it.1);
+        self.list = roots.into_iter().map(|it| it.0).collect();
+        for (mut finding, _) in rest {
             let Some(index) = self.list.iter().position(|old| self.explains(old, &finding)) else {
                 self.list.push(finding);
                 continue;

@@ -70,6 +70,12 @@ pub(crate) trait Job: Sync {
         self.covers(a.0, b.0) || self.covers(b.0, a.0)
     }
 
+    /// Whether the fault that `plain` shows could well be behind a failure of `other` with the same
+    /// symptom, even if that does not shrink to it. `other` is then shown under `plain`.
+    fn may_cause(&self, _symptom: &Symptom, _plain: &Self::Case, _other: &Self::Case) -> bool {
+        false
+    }
+
     /// The failure file of `case` alone. Triage adds what else it takes to see the failure.
     fn document(&self, case: &Self::Case, evidence: &Self::Evidence) -> Document;
 
@@ -100,11 +106,12 @@ enum Fate {
 
 impl Symptom {
     /// A wrong answer, after which the process can be sent another case. Only the first few words
-    /// of `message` count, and no numbers, since those vary with the case.
+    /// of `message` count, and no numbers, since those vary with the case, and no paths.
     pub(crate) fn answer(kind: &'static str, message: &str) -> Symptom {
-        let words = message.split(|c: char| !c.is_alphanumeric());
+        let words = message.split_whitespace().filter(|word| !word.contains(['/', '\\']));
+        let words = words.flat_map(|word| word.split(|c: char| !c.is_alphanumeric()));
         let words = words.filter(|word| word.len() > 1 && word.chars().all(char::is_alphabetic));
-        Symptom { kind, detail: words.take(6).collect::<Vec<_>>().join(" "), fate: Fate::Alive }
+        Symptom { kind, detail: words.take(8).collect::<Vec<_>>().join(" "), fate: Fate::Alive }
     }
 
     /// A `crash`, a `hang` or a `bad-answer`, after which the process is not used again.

@@ -22,7 +22,9 @@ use crate::subject::{Stop, lock};
 const SHRINKING: (Duration, Duration) = (Duration::from_secs(40), Duration::from_secs(8));
 /// How many investigations in one group may end without a new fault, and how long they may take,
 /// before its suspects are only counted.
-const IN_VAIN: (u32, Duration) = (24, Duration::from_millis(1500));
+const IN_VAIN: (u32, Duration) = (24, Duration::from_secs(1));
+/// Each look at a hang takes several timeouts, so all groups share one allowance for them.
+const HANGS_IN_VAIN: (u32, Duration) = (6, Duration::from_secs(12));
 /// How many failures may wait. Beyond that the largest are dropped.
 const MOST_WAITING: usize = 400;
 const IDLE: Duration = Duration::from_millis(5);
@@ -39,8 +41,8 @@ struct State<'a, J: Job> {
     waiting: Vec<Waiting<J>>,
     /// The kinds of failure that are being investigated.
     under_way: Vec<Kind>,
-    /// For each group, the investigations that showed no new fault, and their time.
-    in_vain: BTreeMap<usize, (u32, Duration)>,
+    /// The investigations that showed no new fault, and their time, by [`Waiting::account`].
+    in_vain: BTreeMap<Option<usize>, (u32, Duration)>,
     /// Whether a case has gone unanswered for the full timeout.
     saw_hang: bool,
     /// Why an investigation could not go on.
@@ -54,6 +56,13 @@ struct Waiting<J: Job> {
     group: usize,
     /// The fault that it has been counted toward.
     suspect: Option<usize>,
+}
+
+impl<J: Job> Waiting<J> {
+    /// Whose allowance its investigation is charged to: its group's, or that for hangs.
+    fn account(&self) -> Option<usize> {
+        (!self.symptom.is_hang()).then_some(self.group)
+    }
 }
 
 /// A symptom, whether the failure is a suspect, and whether its case is large. Failures of one kind
@@ -169,12 +178,10 @@ impl<J: Job> Triage<'_, J> {
     /// Whether `case` may well hang, so that a short wait for it is enough.
     pub(crate) fn expects_hang(&self, case: &J::Case) -> bool {
         let state = lock(&self.state);
-        let mut hangs = state.faults.list.iter().filter(|it| it.symptom.is_hang());
-        state
-            .under_way
-            .iter()
-            .any(|(symptom, suspected, _)| symptom.is_hang() && !suspected && state.saw_hang)
-            || hangs.any(|fault| fault.is_confirmed() && state.faults.may_meet(case, fault))
+        let (faults, mut under_way) = (&state.faults, state.under_way.iter());
+        let mut hangs = faults.list.iter().filter(|it| it.symptom.is_hang() && it.is_confirmed());
+        hangs.any(|fault| faults.may_meet(case, fault) || faults.may_cause(fault, case))
+            || (state.saw_hang && under_way.any(|kind| kind.0.is_hang() && !kind.1))
     }
 
     /// Whether `case` may well meet a known fault that costs a process each time.
@@ -198,7 +205,7 @@ impl<J: Job> Triage<'_, J> {
         let kind = |it: &Waiting<J>| {
             (it.symptom.clone(), it.suspect.is_some(), !job.cost(&it.seen.case).is_zero())
         };
-        let tries = |it: &Waiting<J>| state.in_vain.get(&it.group).map(|(count, _)| *count);
+        let tries = |it: &Waiting<J>| state.in_vain.get(&it.account()).map(|(count, _)| *count);
         let free = state.waiting.iter().enumerate();
         let free = free.filter(|(_, it)| !state.under_way.contains(&kind(it)));
         let next = free.min_by_key(|(_, it)| (it.suspect.is_some(), tries(it), it.size));
@@ -208,7 +215,7 @@ impl<J: Job> Triage<'_, J> {
         state.under_way.push(kind.clone());
         drop(state);
 
-        let Waiting { seen, group, suspect, .. } = next;
+        let (account, Waiting { seen, group, suspect, .. }) = (next.account(), next);
         let (start, tentative) = (Instant::now(), seen.tentative);
         let until = start + if kind.1 || kind.2 { SHRINKING.1 } else { SHRINKING.0 };
         let mut work =
@@ -235,7 +242,7 @@ impl<J: Job> Triage<'_, J> {
             }
         }
         if !is_new {
-            let (count, time) = state.in_vain.entry(group).or_default();
+            let (count, time) = state.in_vain.entry(account).or_default();
             (*count, *time) = (*count + 1, *time + start.elapsed());
         }
         state.stop = state.stop.take().or(outcome.err());
@@ -257,9 +264,13 @@ impl<J: Job> State<'_, J> {
                     *self.faults.list[index].failures.entry(it.group).or_default() += 1;
                 }
             }
-            let (count, time) = self.in_vain.get(&it.group).copied().unwrap_or_default();
-            let is_spent = count >= IN_VAIN.0 || time >= IN_VAIN.1;
-            if !(is_spent && (it.suspect.is_some() || it.seen.tentative && count >= IN_VAIN.0)) {
+            let (count, time) = self.in_vain.get(&it.account()).copied().unwrap_or_default();
+            let most = if it.symptom.is_hang() { HANGS_IN_VAIN } else { IN_VAIN };
+            let is_worth_a_look = match it.suspect {
+                Some(_) => count < most.0 && time < most.1,
+                None => count < most.0 || !it.seen.tentative,
+            };
+            if is_worth_a_look {
                 self.waiting.push(it);
             }
         }

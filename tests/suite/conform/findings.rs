@@ -84,7 +84,7 @@ fn a_history_is_kept_shrunk_and_replayed() {
 
     let file = found["file"].as_str().unwrap();
     let output = scratch.run(&format!("replay {file} -- sh a.sh")).exits(1);
-    assert!(output.stdout.contains("needs 2 earlier programs"), "{output:?}");
+    assert!(output.stdout.contains("after 2 earlier programs"), "{output:?}");
     scratch.write("alone.rev", found["program"].as_str().unwrap());
     scratch.run("replay alone.rev -- sh a.sh").exits(0);
 }

@@ -59,7 +59,7 @@ fn a_greeting_that_never_ends_is_not_waited_for() {
 }
 
 #[test]
-fn a_crash_is_shrunk_and_comes_with_the_end_of_standard_error() {
+fn a_crash_is_shrunk_and_comes_with_its_standard_error() {
     let scratch = with_faults(
         "--features none",
         r#"*'"fork"'*) echo last words >&2; kill -s SEGV $$; exit;;"#,
@@ -78,7 +78,10 @@ fn a_hang_is_confirmed_and_the_run_goes_on() {
         scratch.run("conform --seed 1 --cases 4 --timeout 1 --json -- sh a.sh").exits(1).json();
     let hang = &report["violations"][0];
     assert_eq!((&hang["kind"], &hang["confirmed"]), (&"hang".into(), &true.into()), "{report}");
-    assert_eq!(report["programs"], 4);
+    assert_eq!(
+        (&hang["got"], &report["programs"]),
+        (&"hang: no answer in 1.0 s".into(), &4.into())
+    );
 }
 
 #[test]
@@ -193,7 +196,7 @@ const FOR_EVER: Duration = Duration::from_secs(120);
 #[test]
 fn no_child_is_left_after_a_run() {
     let (_scratch, child, closed) = started("echo >&4; right; sleep 600");
-    let report = Output::from(child.wait_with_output().unwrap()).exits(0).json();
+    let report = Output::from(child.wait_with_output().unwrap()).exits(3).json();
     assert!(report["notes"][0].as_str().unwrap().contains("slow to exit"), "{report}");
     closed.recv_timeout(FOR_EVER).unwrap();
 }

@@ -85,7 +85,8 @@ fn a_failure_that_comes_and_goes_has_a_rate() {
     });
     let report = Conform::new().cases(16).library(library).unwrap();
     assert!(report.findings().any(|finding| finding.is_flaky()), "{report}");
-    assert!(report.to_string().contains("likely a race"), "{report}");
+    // The shrunk program has no revision that could race with main.
+    assert!(!report.to_string().contains("likely a race"), "{report}");
 }
 
 #[test]
@@ -126,7 +127,7 @@ fn values_that_fit_another_kind_of_conflict_are_pointed_out() {
 #[test]
 #[ignore = "long"]
 fn the_runtime_passes_the_one_call() {
-    assert_conforms(Threaded::new);
+    assert_conforms(|| Threaded::new().features(Feature::EVERY));
 }
 
 #[test]

@@ -7,6 +7,8 @@ mod findings;
 #[cfg(unix)]
 mod hostile;
 mod in_process;
+#[cfg(unix)]
+mod truthful;
 
 use crate::command::Scratch;
 

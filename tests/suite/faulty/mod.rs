@@ -116,6 +116,46 @@ fn is_found(fault: Fault, kind: &str, nodes: usize) {
     conform.wait().unwrap();
 }
 
+/// The violations of a run on a library with several faults, and its whole report.
+fn violations(faults: &[Fault], flags: &str) -> (Vec<Value>, Value) {
+    let line = format!("conform --seed 1 --json{flags}");
+    let report = exits(revcheck(&Scratch::new(), &line, faults), 1).json();
+    (report["violations"].as_array().unwrap().clone(), report)
+}
+
+#[test]
+#[ignore = "long"]
+fn three_unrelated_faults_give_a_short_report_with_every_row_run() {
+    let (found, report) =
+        violations(&[Fault::WalkHangs, Fault::MaxIsMin, Fault::NewLocationCrashes], "");
+    assert!((3..=4).contains(&found.len()), "{report}");
+    for kind in ["hang", "wrong-value", "crash"] {
+        assert!(found.iter().any(|it| it["kind"] == kind), "{report}");
+    }
+    assert!(found.iter().all(|it| it["size"].as_u64().unwrap() <= 40), "{report}");
+    let mut rows = report["features"].as_object().unwrap().values();
+    assert!(rows.all(|row| row["status"] != "not-run"), "{report}");
+}
+
+#[test]
+#[ignore = "long"]
+fn faults_with_one_symptom_are_told_apart_and_get_no_untested_hint() {
+    use Fault::{LastResultWins, MaxIsMin, NarrowDelta, ReadCountsAsWrite};
+    let faults = [ReadCountsAsWrite, MaxIsMin, NarrowDelta, LastResultWins];
+    let (found, report) = violations(&faults, " --cases 2500");
+    for features in ["[]", r#"["max"]"#, r#"["cumulative"]"#, r#"["join-result"]"#] {
+        let features: Value = features.parse().unwrap();
+        assert!(found.iter().any(|it| it["features"] == features), "{features}: {report}");
+    }
+    assert!(found.iter().all(|it| it["fits"].as_array().unwrap().is_empty()), "{report}");
+    assert!(report["notes"].as_array().unwrap().is_empty(), "{report}");
+}
+
+#[test]
+fn the_first_program_of_a_merge_function_depends_on_it() {
+    assert_eq!(violations(&[Fault::MaxIsMin], " --cases 5").0[0]["features"][0], "max");
+}
+
 macro_rules! found {
     ($($(#[$long:meta])? $test:ident: $fault:ident, $kind:literal, $nodes:expr;)+) => {$(
         #[test]
