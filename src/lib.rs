@@ -42,10 +42,8 @@ pub mod mutants;
 mod numbers;
 pub mod picture;
 mod report;
-#[allow(dead_code, unused_imports)]
 mod subject;
 pub mod threaded;
-#[allow(dead_code, unused_imports)]
 mod triage;
 mod variant;
 

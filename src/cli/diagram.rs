@@ -11,12 +11,12 @@ use super::run::ScheduleArgs;
 use super::settings::SettingsArgs;
 use super::{Console, Status, program, values};
 use crate::conform::calculus::semantics_for;
-use crate::variant::Variant;
 use crate::failure::{Document, Origin};
 use crate::guard::guard;
 use crate::input::Input;
 use crate::numbers::counted;
 use crate::picture::{self, Format, Panel, Timeline};
+use crate::variant::Variant;
 use crate::{Check, Conclusion, Error, files, laws};
 
 /// Less than `run` has, because a diagram keeps a vertex for every step.

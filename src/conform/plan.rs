@@ -6,7 +6,7 @@
 
 use revcheck_generators::Choices;
 use revcheck_generators::conformance::{self, Feature, Features, Ladder, Stress, Tier};
-use revcheck_semantics::Term;
+use revcheck_semantics::{Conflict, Term};
 
 use super::model::{Model, Program};
 use super::table::Row;
@@ -156,11 +156,11 @@ impl<'m> Plan<'m> {
             }
             let term = conformance::program(tier, statements + draw % 16 / 2, &mut choices);
             let suits = |program: &Program| match row {
-                // A merge function has been tried only if the value depends on it.
-                Row::Feature(feature)
-                    if feature.isolation().is_some() && index.is_multiple_of(4) =>
-                {
-                    program.merges() && (draw >= DRAWS || self.model.needs_merging(program))
+                // A merge function has been tried only if the value depends on it, and on when
+                // there is a conflict. Few programs do, so the first ones are picked for that.
+                Row::Feature(it) if it.isolation().is_some() && index < 16 && draw < DRAWS => {
+                    let other = [None, Some(Conflict::Always), None, Some(Conflict::Changed)];
+                    program.merges() && self.model.depends_on_conflicts(program, other[index % 4])
                 }
                 Row::Feature(feature) => program.features.contains(feature),
                 Row::Functions | Row::Locations => true,

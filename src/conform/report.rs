@@ -55,7 +55,9 @@ impl Report {
         let wrong = merges.iter().find(|(program, answer)| *answer != *program.right);
         let mut fits = wrong.map_or(Vec::new(), |(it, answer)| model.fits(it, &Ok(answer.clone())));
         fits.retain(|&other| {
-            merges.iter().all(|(it, answer)| model.answer_under(other, it).as_ref() == Some(answer))
+            merges
+                .iter()
+                .all(|(it, answer)| model.answer_under(Some(other), it).as_ref() == Some(answer))
         });
         if let Some(first) = fits.first() {
             let names: Vec<_> = fits.iter().map(|fit| fit.name()).collect();

@@ -226,7 +226,8 @@ impl Job for Tester<'_> {
         // A fault in how values are held is seldom one with a fault that integers show.
         let stores = |program: &Program| program.features.contains(Feature::StoredValues);
         let is_plainer = plain.stress.is_none()
-            && other.estimate.is_zero()
+            // A fault that needs no size would have shown at the smaller sizes that passed.
+            && (other.estimate.is_zero() || symptom.kind == "error")
             && plain.features.is_subset(other.features);
         is_plainer
             && match symptom.kind {

@@ -38,7 +38,8 @@ impl<'j, J: Job> Faults<'j, J> {
 
     /// Whether `fault` may be behind a failure of `case` with its symptom.
     pub(super) fn may_cause(&self, fault: &Found<J>, case: &J::Case) -> bool {
-        let is_general = fault.is_steady() && !fault.only_first;
+        let is_general =
+            fault.is_confirmed() && fault.trial.earlier.is_empty() && !fault.only_first;
         is_general && self.job.may_cause(&fault.symptom, &fault.trial.case, case)
     }
 

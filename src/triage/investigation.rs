@@ -33,6 +33,8 @@ pub(super) struct Investigation<'a, J: Job> {
     known: Vec<J::Case>,
     /// When to stop looking for something smaller.
     until: Instant,
+    /// How many more candidates are tried even after that time.
+    pub(super) owed: u32,
     /// The process that candidates share, while it lives.
     shared: Option<Live<J>>,
     shares_process: bool,
@@ -58,6 +60,7 @@ impl<'a, J: Job> Investigation<'a, J> {
             finding,
             known,
             until,
+            owed: 0,
             shared: None,
             shares_process: true,
             took: Duration::ZERO,
@@ -118,7 +121,7 @@ impl<'a, J: Job> Investigation<'a, J> {
         // The end of the run must leave time to confirm the result.
         let wait = if self.finding.symptom.is_hang() { self.runner.timeout } else { self.took };
         let reserve = wait.saturating_add(Duration::from_millis(700));
-        Instant::now() < self.until && self.runner.clock.left() > reserve
+        (self.owed > 0 || Instant::now() < self.until) && self.runner.clock.left() > reserve
     }
 
     fn patience(&self, live: &Live<J>, case: &J::Case, haste: Option<u32>) -> Duration {
@@ -285,6 +288,7 @@ impl<'a, J: Job> Investigation<'a, J> {
         if self.stop.is_some() || !self.has_time() {
             return Judgement::OutOfBudget;
         }
+        self.owed = self.owed.saturating_sub(trial.runs + trial.earlier.len() as u32 / 4);
         match self.try_candidate(&trial) {
             Ok(None) => return Judgement::Passes,
             Ok(Some(seen)) => self.failed.push((trial, seen.evidence)),

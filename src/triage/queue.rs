@@ -19,7 +19,10 @@ use super::runner::{Runner, SPARES, Sighting};
 use crate::subject::{Stop, lock};
 
 /// How long shrinking may take: of a new failure, and of a suspect or a large case.
-const SHRINKING: (Duration, Duration) = (Duration::from_secs(40), Duration::from_secs(8));
+const SHRINKING: (Duration, Duration) = (Duration::from_secs(30), Duration::from_secs(5));
+/// How many runs the shrinking of each may make regardless, so that a busy machine or a slow library
+/// gets as small a result. A large case gets none.
+const OWED_RUNS: (u32, u32) = (600, 60);
 /// How many investigations in one group may end without a new fault, and how long they may take,
 /// before its suspects are only counted.
 const IN_VAIN: (u32, Duration) = (24, Duration::from_secs(1));
@@ -220,6 +223,16 @@ impl<J: Job> Triage<'_, J> {
         let until = start + if kind.1 || kind.2 { SHRINKING.1 } else { SHRINKING.0 };
         let mut work =
             Investigation::new(self.runner, Finding::new(job, seen, group), known, until);
+        work.owed = match kind {
+            (_, _, true) => 0,
+            (_, suspected, _) => {
+                if suspected {
+                    OWED_RUNS.1
+                } else {
+                    OWED_RUNS.0
+                }
+            }
+        };
         let duplicated = |new: &Found<J>| lock(&self.state).faults.duplicated_by(new);
         let outcome = work.run(suspect.is_some(), &|new| duplicated(new).is_some());
         let mut finding = work.finding;

@@ -118,3 +118,17 @@ fn a_variable_from_another_run_cannot_be_written() {
         main.set(&stray, 2);
     });
 }
+
+#[test]
+fn an_abandoned_revision_leaves_no_writes_and_an_untyped_one_keeps_its_result() {
+    Runtime::new().run(|main| {
+        let x = main.versioned(0);
+        let child = fork_set(main, &x, 1);
+        main.abandon(&child).unwrap();
+        assert!(*main.get(&x) == 0 && main.join(&child).is_err());
+
+        let [a, b] = [7, 8].map(|result: i32| main.fork(move |_| result).unwrap().untyped());
+        main.join(&a).unwrap();
+        assert_eq!(main.join_boxed(&b).unwrap().downcast_ref(), Some(&8));
+    });
+}

@@ -180,10 +180,16 @@ impl Model {
         self.small(Term::let_in("x", Term::new_ref(Isolation::Versioned, Term::int(1)), body))
     }
 
-    /// The right answer if a conflict meant something else.
-    pub(super) fn answer_under(&self, conflict: Conflict, program: &Program) -> Option<Answer> {
-        let semantics =
-            self.semantics.clone().with_settings(|settings| settings.conflict = conflict);
+    /// The right answer if a conflict meant something else, or if there never were one.
+    pub(super) fn answer_under(
+        &self,
+        conflict: Option<Conflict>,
+        program: &Program,
+    ) -> Option<Answer> {
+        let semantics = match conflict {
+            Some(conflict) => self.semantics.clone().with_settings(|it| it.conflict = conflict),
+            None => self.semantics.clone().with_conflict_test(|_| false),
+        };
         answer(&self.execute(&semantics, &program.term, 4 * program.steps + 100, ROUND_ROBIN)?.0)
     }
 
@@ -195,14 +201,16 @@ impl Model {
             .iter()
             .copied()
             .filter(|&other| other != own && program.merges() && !program.is_large());
-        others.filter(|&other| self.answer_under(other, program).as_ref() == Some(got)).collect()
+        others
+            .filter(|&other| self.answer_under(Some(other), program).as_ref() == Some(got))
+            .collect()
     }
 
-    /// Whether its value would be another if the joinee always won.
-    pub(super) fn needs_merging(&self, program: &Program) -> bool {
-        let blind = self.semantics.clone().with_conflict_test(|_| false);
-        let run = self.execute(&blind, &program.term, 4 * program.steps + 100, ROUND_ROBIN);
-        run.is_some_and(|run| answer(&run.0).as_ref() != Some(&program.right))
+    /// Whether its value would change under the `other` kind of conflict, or with no conflicts.
+    pub(super) fn depends_on_conflicts(&self, program: &Program, other: Option<Conflict>) -> bool {
+        let own = self.semantics.settings().conflict;
+        let other = other.map(|other| if other == own { Conflict::Written } else { other });
+        self.answer_under(other, program).is_some_and(|answer| answer != *program.right)
     }
 
     /// What the guide promises to an adapter: a closed term of modest depth that uses only

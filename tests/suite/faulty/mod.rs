@@ -102,6 +102,9 @@ fn is_found(fault: Fault, kind: &str, nodes: usize) {
         let named = file.file_name().to_string_lossy().starts_with(&format!("conform-{kind}-"));
         // A file is removed when a smaller failure replaces it.
         let text = fs::read_to_string(file.path()).ok().filter(|_| named);
+        // Each form that a feature adds has the size of a standard one.
+        let forms = [("[weighted]", "[max]"), ("join_result", "rjoin"), ("abandon", "rjoin")];
+        let text = text.map(|text| forms.iter().fold(text, |text, (a, b)| text.replace(a, b)));
         text.is_some_and(|text| text.parse::<Term>().unwrap().size() <= nodes)
     };
     loop {
