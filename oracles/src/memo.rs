@@ -4,7 +4,7 @@
 //! So whatever depends on one local state alone is worked out once and looked up afterwards. The
 //! table has a fixed size, and a new entry takes the place of an old one. That costs only time.
 
-use revcheck_semantics::{Local, Rid, Step};
+use revcheck_semantics::{Local, Rid, State, Step};
 
 use crate::Answer;
 
@@ -51,16 +51,36 @@ pub(crate) struct Memo {
     entries: Vec<Entry>,
     /// A power of two.
     size: usize,
+    /// Whether the state being judged has a single revision. Its local state changes at every step,
+    /// so to remember it would cost more than it saves, and `scratch` stands in for each entry.
+    is_off: bool,
+    scratch: Entry,
 }
 
 impl Memo {
     pub(crate) fn new(size: usize) -> Self {
-        Self { entries: Vec::new(), size: size.next_power_of_two() }
+        let size = size.next_power_of_two();
+        Self { entries: Vec::new(), size, is_off: false, scratch: Entry::default() }
+    }
+
+    /// Says which state the oracles are about to judge.
+    #[inline]
+    pub(crate) fn turn_to(&mut self, state: &State) {
+        self.is_off = state.len() <= 1;
+    }
+
+    #[inline]
+    pub(crate) fn is_off(&self) -> bool {
+        self.is_off
     }
 
     /// The entry for `r` with `local`, which is blank if nothing is known.
     #[inline]
     pub(crate) fn entry(&mut self, r: Rid, local: &Local) -> &mut Entry {
+        if self.is_off {
+            self.scratch = Entry::default();
+            return &mut self.scratch;
+        }
         if self.entries.is_empty() {
             self.entries.resize_with(self.size, Entry::default);
         }
@@ -81,6 +101,9 @@ impl Memo {
         (r, local): (Rid, &Local),
         judge: impl FnOnce() -> Answer,
     ) -> Answer {
+        if self.is_off {
+            return judge();
+        }
         let entry = self.entry(r, local);
         entry.recall(topic).unwrap_or_else(|| entry.note(topic, judge()))
     }

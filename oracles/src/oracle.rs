@@ -249,6 +249,7 @@ impl Inquiry<'_> {
         oracles: &[Oracle],
         visit: &Visit,
     ) -> impl Iterator<Item = (usize, Answer)> {
+        self.memo.turn_to(visit.state());
         self.is_locally_determinate = false;
         self.asks_reference = oracles.iter().rev().any(|oracle| oracle.is_reference);
         oracles.iter().enumerate().filter_map(move |(index, oracle)| {

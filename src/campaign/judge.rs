@@ -94,16 +94,6 @@ impl<'a> Judge<'a> {
 
     /// Counts `case` as a program, and judges each of its states and then the whole.
     pub(super) fn case(self, case: &Case, tally: &mut Tally) -> Judged {
-        self.case_in(&mut self.inquiry(case.renaming(), case.is_reachable()), case, tally)
-    }
-
-    /// The same within an inquiry that has the case's renaming, and may have judged others before.
-    pub(super) fn case_in(
-        self,
-        inquiry: &mut Inquiry<'_>,
-        case: &Case,
-        tally: &mut Tally,
-    ) -> Judged {
         let first = case.executions().first();
         let visits = first.iter().flat_map(|execution| execution.visits());
         let revisions = visits.map(|visit| visit.state().len()).max().unwrap_or(0);
@@ -112,8 +102,20 @@ impl<'a> Judge<'a> {
             &first.map_or(Outcome::Stuck, |e| e.outcome()),
             revisions,
         );
+        let mut inquiry = self.inquiry(case.renaming(), case.is_reachable());
+        self.visits_then_case(&mut inquiry, case, case.visits(), tally)
+    }
+
+    /// Judges some of the visits of `case`, and then the whole. `inquiry` has the case's renaming.
+    pub(super) fn visits_then_case<'c>(
+        self,
+        inquiry: &mut Inquiry<'_>,
+        case: &'c Case,
+        visits: impl Iterator<Item = (usize, usize, &'c Visit)>,
+        tally: &mut Tally,
+    ) -> Judged {
         self.guarded(case, || {
-            for (index, place, visit) in case.visits() {
+            for (index, place, visit) in visits {
                 if let Some((oracle, violation)) = self.state(inquiry, visit, tally) {
                     let at = (index, place);
                     return Err(Failure::of_state(self.variant, oracle, case, at, violation).into());

@@ -11,6 +11,7 @@ mod namings;
 mod pool;
 mod replay;
 mod run;
+mod schedules;
 mod selection;
 mod space;
 mod sweep;

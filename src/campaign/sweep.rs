@@ -17,6 +17,7 @@ use revcheck_semantics::{
 };
 
 use super::judge::{Judge, Judged};
+use super::schedules::{all_executions, distinct_visits};
 use super::space::{Space, Successor, distinct};
 use super::worker::{Worker, highest_identifier, reversal};
 use crate::Failure;
@@ -125,13 +126,11 @@ impl<'a> Sweep<'a> {
 
     fn judge_all(&self, program: &Term, tally: &mut Tally) -> Judged<Option<Limit>> {
         let (start, limits) = (Start::Program(program.clone()), limits(program.size()));
-        if let Some(only) = self.only_execution(&start, limits) {
-            let renaming = renaming_for(std::slice::from_ref(&only));
-            let case = Case::new(start, vec![only], renaming.clone());
-            return self
-                .judge
-                .case_in(self.worker().inquiry(renaming), &case, tally)
-                .map(|()| None);
+        let tiny =
+            guard(|| all_executions(self.judge.semantics(), &start, limits, self.max_states));
+        // A panic is met again in the search, which knows the schedule that led to it.
+        if let Ok(Some(executions)) = tiny {
+            return self.judge_tiny(start, executions, tally).map(|()| None);
         }
         let (mut space, mut found) = (Space::new(start.state()), Findings::default());
         let mut search = || self.search(limits, &mut space, &mut found, tally);
@@ -168,13 +167,15 @@ impl<'a> Sweep<'a> {
         Ok(limit)
     }
 
-    /// The execution of a short program that never has a choice, which needs no search.
-    fn only_execution(&self, start: &Start, limits: Limits) -> Option<Execution> {
-        let fuel = limits.with_steps(32.min(self.max_states.saturating_sub(1)) as u64);
-        let execution =
-            guard(|| Execution::record(self.judge.semantics(), start.state(), fuel, |_| 0));
-        let forced = |e: &Execution| e.visits().iter().all(|visit| visit.steps().len() <= 1);
-        execution.ok().filter(|execution| execution.is_maximal() && forced(execution))
+    /// Judges a program by all of its `executions`, of which there is at least one.
+    fn judge_tiny(&self, start: Start, executions: Vec<Execution>, tally: &mut Tally) -> Judged {
+        let visits = executions.iter().flat_map(Execution::visits);
+        let revisions = visits.map(|visit| visit.state().len()).max().unwrap_or(0);
+        tally.count_program(&start, &executions[0].outcome(), revisions);
+        let renaming = renaming_for(&executions);
+        let case = Case::new(start, executions, renaming.clone());
+        let mut worker = self.worker();
+        self.judge.visits_then_case(worker.inquiry(renaming), &case, distinct_visits(&case), tally)
     }
 
     /// Shows the oracles on whole cases a way to every final state, which makes determinacy exact.

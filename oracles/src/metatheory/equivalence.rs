@@ -40,9 +40,8 @@ impl Procedures {
             let form = (self.canonical)(&state);
             Classed(state, form)
         };
-        on_a_few_states(case, |nth, state| {
+        on_a_few_states(case, |state, nth, is_repeat| {
             let (state, once) = (classed(state.clone()), classed(renaming.state(state)));
-            let twice = classed(renaming.state(&once.0));
             let near_miss = near_miss(&once.0, nth).map_or(Answer::NotApplicable, |near| {
                 let (truth, near) = (by_all_bijections(&state.0, &near), classed(near));
                 // The near miss shares most of its memory with `once`, and ≈ takes short cuts there.
@@ -50,6 +49,11 @@ impl Procedures {
                     [&state, &once].map(|a| self.agree(a, &near, truth, "a near miss of it")),
                 )
             });
+            // Only the near miss differs from the last time that this state was judged.
+            if is_repeat {
+                return near_miss;
+            }
+            let twice = classed(renaming.state(&once.0));
             Answer::all([
                 self.agree(&state, &state, Some(true), "itself"),
                 self.agree(&state, &once, Some(true), "a renaming of it"),

@@ -32,7 +32,7 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
     let mut violations = revisions(visit).filter_map(|revision @ (r, local, steps)| match steps {
         [] if local.expr().is_value() => None,
         [] => extra_step(inquiry, (state, &renamed), r),
-        _ => unmatched_step(inquiry, (state, &renamed), revision),
+        _ => unmatched_step(inquiry, (visit, &renamed), revision),
     });
     if let Some(violation) = violations.next() {
         return violation.into();
@@ -51,10 +51,10 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
 /// A step of `r` that its image in the renamed state cannot mimic.
 fn unmatched_step(
     inquiry: &mut Inquiry<'_>,
-    (state, renamed): (&State, &State),
+    (visit, renamed): (&Visit, &State),
     (r, local, steps): (Rid, &Local, &[Step]),
 ) -> Option<Violation> {
-    let Inquiry { semantics, renaming, memo, .. } = inquiry;
+    let (Inquiry { semantics, renaming, memo, last_renamed, .. }, state) = (inquiry, visit.state());
     let mut is_lasting = are_confined(steps);
     if is_lasting && memo.entry(r, local).recall(Topic::Mimicking).is_some() {
         return None;
@@ -70,7 +70,12 @@ fn unmatched_step(
         };
         is_lasting &= copy.is_confined();
         // The copy ends in the image of the step's end, which then need not be renamed again.
-        if let (Some(after), Cow::Borrowed(_)) = (step.next().get(r), renaming.along(step, copy)) {
+        if let Cow::Owned(_) = renaming.along(step, copy) {
+            continue;
+        }
+        if visit.taken().is_some_and(|taken| std::ptr::eq(taken, step)) {
+            *last_renamed = (step.next().clone(), copy.next().clone());
+        } else if let Some(after) = step.next().get(r) {
             let known = &mut memo.entry(r, after).image;
             *known = known.take().or_else(|| copy.next().get(image).cloned());
         }

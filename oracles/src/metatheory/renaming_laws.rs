@@ -22,7 +22,10 @@ pub fn renaming_laws() -> Oracle {
 type Rename = fn(&Renaming, &State) -> State;
 
 fn judge(semantics: &Semantics, case: &Case, rename: Rename) -> Answer {
-    on_a_few_states(case, |_, state| {
+    on_a_few_states(case, |state, _, is_repeat| {
+        if is_repeat {
+            return Answer::NotApplicable;
+        }
         let Some(law) = broken_law(semantics, case.renaming(), state, rename) else {
             return Answer::Held;
         };

@@ -45,7 +45,11 @@ pub(super) fn breach_of_s(state: &State) -> Option<Breach> {
 /// The first failure of `S_G ∧ A_G`.
 #[inline]
 pub(super) fn breach(memo: &mut Memo, state: &State) -> Option<Breach> {
-    if is_surely_sound(memo, state) == Some(true) { None } else { find_breach(state) }
+    if !memo.is_off() && is_surely_sound(memo, state) == Some(true) {
+        None
+    } else {
+        find_breach(state)
+    }
 }
 
 /// `S_G ∧ A_G` on remembered sets of bits, or `None` if an identifier is too high to have a bit.

@@ -40,12 +40,15 @@ pub(crate) fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
 }
 
 /// Judges a few states of each execution, for laws that are about states and not about steps.
-/// `judge` is also told how many came before.
-pub(crate) fn on_a_few_states(case: &Case, judge: impl Fn(usize, &State) -> Answer) -> Answer {
+/// `judge` is also told how many came before, and whether a recent one was this very state.
+pub(crate) fn on_a_few_states(
+    case: &Case,
+    judge: impl Fn(&State, usize, bool) -> Answer,
+) -> Answer {
     let visits = case.executions().iter().flat_map(|execution| spread(execution.visits(), 3));
-    let states = visits.map(Visit::state).filter(|state| !state.is_empty());
-    Answer::all(states.enumerate().map(|(nth, state)| match naive::is_small(state) {
-        true => judge(nth, state),
+    let states: Vec<&State> = visits.map(Visit::state).filter(|it| !it.is_empty()).collect();
+    Answer::all(states.iter().enumerate().map(|(nth, state)| match naive::is_small(state) {
+        true => judge(state, nth, states[nth.saturating_sub(12)..nth].contains(state)),
         false => naive::TOO_LARGE,
     }))
 }
