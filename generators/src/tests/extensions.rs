@@ -193,7 +193,9 @@ fn the_smallest_scenes_come_in_order_whatever_the_seed() {
 
 #[test]
 fn scenes_have_every_shape_of_join() {
-    fn joins(case: &Case, is_wanted: fn(&dyn Fn(Rid) -> Option<Rid>, Rid, Rid) -> bool) -> bool {
+    /// Is given the way to a revision's parent, a joiner and its joinee.
+    type Shape = fn(&dyn Fn(Rid) -> Option<Rid>, Rid, Rid) -> bool;
+    fn joins(case: &Case, is_wanted: Shape) -> bool {
         let events =
             || steps(case).flat_map(|(_, it)| it.events().iter().map(|e| (it.revision(), *e)));
         let parent = |child| events().find(|(_, it)| *it == Event::Forked(child)).map(|(r, _)| r);

@@ -102,7 +102,7 @@ fn objects(vocabulary: &Vocabulary<'_>) -> Vec<(Term, Option<Variable>)> {
 /// The statements that use `object`. With no object, those of the primitives that no added object
 /// fits.
 fn statements(vocabulary: &Vocabulary<'_>, object: &Option<Variable>) -> Vec<Term> {
-    let others = object.is_none().then(|| objects(vocabulary)).unwrap_or_default();
+    let others = if object.is_none() { objects(vocabulary) } else { Vec::new() };
     let primitives = vocabulary.primitives.iter().filter(|primitive| match object {
         Some(object) => object.suits(primitive),
         None => !others.iter().flat_map(|(_, it)| it).any(|other| other.suits(primitive)),
