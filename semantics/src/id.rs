@@ -17,12 +17,14 @@ macro_rules! identifier {
         impl Id for $name {}
 
         impl From<u32> for $name {
+            #[inline]
             fn from(number: u32) -> Self {
                 Self(number)
             }
         }
 
         impl From<$name> for u32 {
+            #[inline]
             fn from(id: $name) -> Self {
                 id.0
             }
@@ -63,6 +65,7 @@ impl Rid {
 /// In a mask of identifiers, the bit that stands for all those too large to have their own.
 pub(crate) const OVERFLOW: u64 = 1 << 63;
 
+#[inline]
 pub(crate) fn bit(number: u32) -> u64 {
     1 << number.min(63)
 }
@@ -71,23 +74,36 @@ pub(crate) fn bit(number: u32) -> u64 {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct IdSet<I> {
     low: u64,
-    high: BTreeSet<u32>,
+    /// `None` if there are no others. It is boxed so that the usual set is quick to move and drop.
+    #[expect(clippy::box_collection)]
+    high: Option<Box<BTreeSet<u32>>>,
     kind: PhantomData<I>,
 }
 
 impl<I: Id> IdSet<I> {
     /// The empty set.
     pub const fn new() -> Self {
-        Self { low: 0, high: BTreeSet::new(), kind: PhantomData }
+        Self { low: 0, high: None, kind: PhantomData }
     }
 
     /// Adds `id`.
     #[inline]
     pub fn insert(&mut self, id: I) {
         match bit(id.into()) {
-            OVERFLOW => drop(self.high.insert(id.into())),
+            OVERFLOW => self.insert_high(id.into()),
             bit => self.low |= bit,
         }
+    }
+
+    #[cold]
+    fn insert_high(&mut self, number: u32) {
+        self.high.get_or_insert_default().insert(number);
+    }
+
+    #[inline]
+    fn high(&self) -> &BTreeSet<u32> {
+        static NONE: BTreeSet<u32> = BTreeSet::new();
+        self.high.as_deref().unwrap_or(&NONE)
     }
 
     /// Adds the identifiers that have a bit of their own in `mask`.
@@ -100,33 +116,34 @@ impl<I: Id> IdSet<I> {
     #[inline]
     pub fn contains(&self, id: I) -> bool {
         match bit(id.into()) {
-            OVERFLOW => self.high.contains(&id.into()),
+            OVERFLOW => self.high().contains(&id.into()),
             bit => self.low & bit != 0,
         }
     }
 
     /// The number of identifiers.
     pub fn len(&self) -> usize {
-        self.low.count_ones() as usize + self.high.len()
+        self.low.count_ones() as usize + self.high().len()
     }
 
     /// Whether the set is empty.
     pub fn is_empty(&self) -> bool {
-        self.low == 0 && self.high.is_empty()
+        self.low == 0 && self.high.is_none()
     }
 
     /// `self ⊆ other`.
     #[inline]
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.low & !other.low == 0 && (self.high.is_empty() || self.high.is_subset(&other.high))
+        self.low & !other.low == 0
+            && self.high.as_ref().is_none_or(|high| high.is_subset(other.high()))
     }
 
     /// `self ∪ other`.
     #[must_use]
     pub fn union(mut self, other: &Self) -> Self {
         self.low |= other.low;
-        if !other.high.is_empty() {
-            self.high.extend(&other.high);
+        if let Some(high) = &other.high {
+            self.high.get_or_insert_default().extend(&**high);
         }
         self
     }
@@ -135,19 +152,21 @@ impl<I: Id> IdSet<I> {
     #[must_use]
     pub fn difference(mut self, other: &Self) -> Self {
         self.low &= !other.low;
-        if !self.high.is_empty() {
-            self.high.retain(|number| !other.high.contains(number));
-        }
+        self.high.take_if(|high| {
+            high.retain(|number| !other.high().contains(number));
+            high.is_empty()
+        });
         self
     }
 
     /// The identifiers in ascending order.
     pub fn iter(&self) -> impl Iterator<Item = I> + '_ {
-        set_bits(self.low).chain(self.high.iter().copied()).map(I::from)
+        set_bits(self.low).chain(self.high().iter().copied()).map(I::from)
     }
 }
 
 /// The positions of the ones in `mask`, lowest first.
+#[inline]
 pub(crate) fn set_bits(mut mask: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {
         let lowest = (mask != 0).then(|| mask.trailing_zeros())?;

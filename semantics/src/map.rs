@@ -7,7 +7,7 @@
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
-use triomphe::Arc;
+use triomphe::{Arc, UniqueArc};
 
 const WIDTH: usize = 16;
 
@@ -117,7 +117,16 @@ impl<K: Copy + Ord, V: Clone> Map<K, V> {
             entries[at].1 = value;
             return;
         }
-        *entries = spliced(entries, at..at + usize::from(replaced), Some((key, value)));
+        *entries = if replaced {
+            // This is what nearly every step does to a state, so it has a loop of its own.
+            let mut value = Some(value);
+            let entry = |(k, old): &(K, V)| {
+                (*k, value.take_if(|_| *k == key).unwrap_or_else(|| old.clone()))
+            };
+            entries.iter().map(entry).collect()
+        } else {
+            spliced(entries, at..at, Some((key, value)))
+        };
     }
 
     #[inline]
@@ -169,14 +178,14 @@ impl<K: Copy + Ord, V: Clone> Map<K, V> {
 
     /// The map of each entry's image under `rename`, which must keep keys distinct.
     #[inline]
-    pub(crate) fn renamed(&self, mut rename: impl FnMut(K, &V) -> (K, V)) -> Self {
+    pub(crate) fn renamed<'m>(&'m self, mut rename: impl FnMut(K, &'m V) -> (K, V)) -> Self {
         match self {
             Self::Tree(None) => Self::new(),
             Self::Leaf(entries) => {
-                let mut images: Arc<[_]> = entries.iter().map(|(k, v)| rename(*k, v)).collect();
-                let unshared = Arc::get_mut(&mut images).expect("a new leaf is not shared");
-                unshared.sort_unstable_by_key(|(key, _)| *key);
-                Self::Leaf(images)
+                let mut images: UniqueArc<[_]> =
+                    entries.iter().map(|(k, v)| rename(*k, v)).collect();
+                images.sort_unstable_by_key(|(key, _)| *key);
+                Self::Leaf(images.shareable())
             }
             Self::Tree(Some(_)) => self.iter().fold(Self::new(), |mut images, (key, value)| {
                 let (key, value) = rename(key, value);

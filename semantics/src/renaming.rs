@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
-use crate::id::bit;
+use crate::id::{OVERFLOW, bit, set_bits};
 use crate::notes::Notes;
 use crate::{Action, Event, Fresh, Id, Lid, Local, Rid, State, Store, Term};
 
@@ -13,7 +13,7 @@ use crate::{Action, Event, Fresh, Id, Lid, Local, Rid, State, Store, Term};
 type Moves = SmallVec<[(u32, u32); 2]>;
 
 /// A bijection that moves finitely many numbers.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Default, PartialEq, Eq, Hash)]
 struct Permutation {
     /// Sorted, and without fixed points.
     moves: Moves,
@@ -23,11 +23,49 @@ struct Permutation {
     first: [u32; 16],
 }
 
+impl Clone for Permutation {
+    /// The derived version would copy the moves one at a time.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { moves: Moves::from_slice(&self.moves), ..*self }
+    }
+}
+
 impl Permutation {
     /// Completes a partial map, unless it is not an injective function.
     fn extending<I: Id>(pairs: impl IntoIterator<Item = (I, I)>) -> Option<Self> {
-        let mut moves: Moves =
-            pairs.into_iter().map(|(from, to)| (from.into(), to.into())).collect();
+        let mut listed = SmallVec::<[(u32, u32); 16]>::new();
+        pairs.into_iter().for_each(|(from, to)| listed.push((from.into(), to.into())));
+        if listed.iter().all(|&(from, to)| bit(from.max(to)) != OVERFLOW) {
+            Self::extending_low(&listed)
+        } else {
+            Self::extending_any(Moves::from_slice(&listed))
+        }
+    }
+
+    /// [`Permutation::extending`] for numbers that each have a bit in a mask, which spares sorting.
+    fn extending_low(pairs: &[(u32, u32)]) -> Option<Self> {
+        let (mut images, mut sources, mut targets, mut moved) = ([0_u8; 64], 0, 0, 0);
+        for &(from, to) in pairs {
+            let image = &mut images[from as usize];
+            match (sources & bit(from) != 0, targets & bit(to) != 0) {
+                (false, false) => *image = to as u8,
+                (true, true) if u32::from(*image) == to => {}
+                _ => return None,
+            }
+            (sources, targets) = (sources | bit(from), targets | bit(to));
+            moved |= u64::from(from != to) << from;
+        }
+        for (from, to) in set_bits(targets & !sources).zip(set_bits(sources & !targets)) {
+            images[from as usize] = to as u8;
+            moved |= bit(from);
+        }
+        let mut moves = Moves::with_capacity(moved.count_ones() as usize);
+        set_bits(moved).for_each(|from| moves.push((from, images[from as usize].into())));
+        Some(Self::of_sorted(moves))
+    }
+
+    fn extending_any(mut moves: Moves) -> Option<Self> {
         moves.sort_unstable();
         moves.dedup();
         let sources: Vec<u32> = moves.iter().map(|pair| pair.0).collect();
@@ -46,9 +84,20 @@ impl Permutation {
         moves.retain(|&mut (from, to)| from != to);
         moves.sort_unstable();
         moves.dedup();
-        let moved = moves.iter().fold(0, |mask, (from, _)| mask | bit(*from));
-        let mut first = [0; _];
+        Self::of_sorted(moves)
+    }
+
+    #[inline]
+    fn swap(a: u32, b: u32) -> Self {
+        let (low, high) = (a.min(b), a.max(b));
+        if a == b { Self::default() } else { Self::of_sorted([(low, high), (high, low)].into()) }
+    }
+
+    #[inline(always)]
+    fn of_sorted(moves: Moves) -> Self {
+        let (mut moved, mut first) = (0, [0; _]);
         for &(from, to) in &moves {
+            moved |= bit(from);
             first.get_mut(from as usize).into_iter().for_each(|image| *image = to);
         }
         Self { moves, moved, first }
@@ -103,13 +152,15 @@ impl Renaming {
     }
 
     /// The swap of two revision identifiers.
+    #[inline]
     pub fn swap_revisions(a: Rid, b: Rid) -> Self {
-        Self { revisions: Permutation::of(smallvec![(a.0, b.0), (b.0, a.0)]), ..Self::default() }
+        Self { revisions: Permutation::swap(a.0, b.0), ..Self::default() }
     }
 
     /// The swap of two locations.
+    #[inline]
     pub fn swap_locations(a: Lid, b: Lid) -> Self {
-        Self { locations: Permutation::of(smallvec![(a.0, b.0), (b.0, a.0)]), ..Self::default() }
+        Self { locations: Permutation::swap(a.0, b.0), ..Self::default() }
     }
 
     /// The renaming that undoes this one.
@@ -155,6 +206,7 @@ impl Renaming {
     }
 
     /// Renames a step's choice of identifiers.
+    #[inline]
     pub fn fresh(&self, fresh: Fresh) -> Fresh {
         Fresh::new(
             fresh.location().map(|l| self.location(l)),
@@ -194,12 +246,12 @@ impl Renaming {
     }
 
     /// `R α β e`
-    #[inline]
+    #[inline(always)]
     pub fn term(&self, term: &Term) -> Term {
         match (term.as_loc(), term.as_rev()) {
             (Some(l), _) => Term::loc(self.location(l)),
             (_, Some(r)) => Term::rev(self.revision(r)),
-            _ if self.leaves_alone(term) => term.clone(),
+            _ if term.is_leaf() || self.leaves_alone(term) => term.clone(),
             _ => self.children(term),
         }
     }
@@ -211,20 +263,37 @@ impl Renaming {
     }
 
     /// `R α β σ`
+    #[inline]
     pub fn store(&self, store: &Store) -> Store {
+        if store.is_empty() { Store::new() } else { self.cells(store) }
+    }
+
+    fn cells(&self, store: &Store) -> Store {
         store.renamed(|l, cell| (self.location(l), cell.with_value(self.term(cell.value()))))
     }
 
     /// `R α β L`
     pub fn local(&self, local: &Local) -> Local {
+        self.local_with(local, self.store(local.snapshot()))
+    }
+
+    /// `R α β L`, given the image of its snapshot.
+    #[inline]
+    fn local_with(&self, local: &Local, snapshot: Store) -> Local {
         let notes = Notes(self.term(&local.all_notes().0));
-        let (snapshot, store) = (self.store(local.snapshot()), self.store(local.store()));
-        Local::of(snapshot, store, self.term(local.expr()), notes)
+        Local::of(snapshot, self.store(local.store()), self.term(local.expr()), notes)
     }
 
     /// `R α β s`
     pub fn state(&self, state: &State) -> State {
-        state.renamed(|r, local| (self.revision(r), self.local(local)))
+        // Revisions that were forked one after another often share a snapshot. It is renamed once.
+        let mut last: Option<(&Store, Store)> = None;
+        state.renamed(|r, local| {
+            last.take_if(|(snapshot, _)| !snapshot.is_shared_with(local.snapshot()));
+            let (_, image) =
+                last.get_or_insert_with(|| (local.snapshot(), self.store(local.snapshot())));
+            (self.revision(r), self.local_with(local, image.clone()))
+        })
     }
 }
 
@@ -240,5 +309,24 @@ impl fmt::Display for Renaming {
 impl fmt::Debug for Renaming {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Moves, Permutation};
+
+    #[test]
+    fn both_ways_to_complete_a_map_agree_on_every_three_pairs() {
+        const NUMBERS: [u32; 4] = [0, 1, 16, 62];
+        let mut refused = 0;
+        for code in 0..1 << 12 {
+            let number = |at: usize| NUMBERS[code >> (2 * at) & 3];
+            let pairs = [0, 2, 4].map(|at| (number(at), number(at + 1)));
+            let quick = Permutation::extending_low(&pairs);
+            assert!(quick == Permutation::extending_any(Moves::from_slice(&pairs)), "{pairs:?}");
+            refused += usize::from(quick.is_none());
+        }
+        assert!(0 < refused && refused < 1 << 12);
     }
 }

@@ -92,7 +92,10 @@ impl State {
 
     /// The state of each part's image under `rename`, which must keep identifiers distinct.
     #[inline]
-    pub(crate) fn renamed(&self, mut rename: impl FnMut(Rid, &Local) -> (Rid, Local)) -> Self {
+    pub(crate) fn renamed<'s>(
+        &'s self,
+        mut rename: impl FnMut(Rid, &'s Local) -> (Rid, Local),
+    ) -> Self {
         let mut ceiling = Ceiling::default();
         let locals = self.locals.renamed(|r, local| {
             let (r, local) = rename(r, local);

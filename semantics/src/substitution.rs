@@ -1,14 +1,20 @@
 //! The substitution functions `[v/x]e` that `--subst` chooses among.
 
-use crate::{Expr, Name, Term};
+use crate::{Expr, Head, Name, Term};
 
 /// Capture-avoiding substitution. It renames a binder only when it must, by adding primes.
+#[inline(always)]
 pub fn avoiding(v: &Term, x: Name, e: &Term) -> Term {
-    if !e.may_have_free(x) {
-        return e.clone();
+    match e.head() {
+        Head::Var(y) if y == x => v.clone(),
+        _ if e.is_leaf() || !e.may_have_free(x) => e.clone(),
+        _ => avoiding_inside(v, x, e),
     }
+}
+
+/// It is a function of its own so that the parts without `x`, which are most, cost no call.
+fn avoiding_inside(v: &Term, x: Name, e: &Term) -> Term {
     match e.view() {
-        Expr::Var(y) if y == x => v.clone(),
         Expr::Lam(y, _) if y == x => e.clone(),
         Expr::Lam(y, body) if v.has_free(y) && body.has_free(x) => {
             let mut z = y;

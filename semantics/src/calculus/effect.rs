@@ -194,7 +194,7 @@ impl Effect {
     /// Makes the change to `state`, in which `r` was `local`. `plug` puts the result in its context.
     #[inline(always)]
     pub(crate) fn apply(
-        self,
+        mut self,
         state: &mut State,
         (r, local): (Rid, &Local),
         plug: impl FnOnce(Term) -> Term,
@@ -208,8 +208,8 @@ impl Effect {
             notes = edits.notes.into_iter().fold(notes, |all, (name, value)| all.with(name, value));
         }
         state.insert(r, Local::of(local.snapshot().clone(), self.store, plug(self.result), notes));
-        for (other, local) in self.updates {
-            state.set_part(other, local);
+        for (other, local) in &mut self.updates {
+            state.set_part(*other, local.take());
         }
         self.events
     }

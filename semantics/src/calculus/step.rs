@@ -100,16 +100,19 @@ impl Fresh {
     pub const NONE: Self = Self::new(None, None);
 
     /// This location and this revision identifier.
+    #[inline]
     pub const fn new(location: Option<Lid>, revision: Option<Rid>) -> Self {
         Self { location, revision }
     }
 
     /// The location taken.
+    #[inline]
     pub fn location(self) -> Option<Lid> {
         self.location
     }
 
     /// The revision identifier taken.
+    #[inline]
     pub fn revision(self) -> Option<Rid> {
         self.revision
     }

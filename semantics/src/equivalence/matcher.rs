@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::numbering::IdMap;
 use super::shape;
 use crate::id::{OVERFLOW, bit, set_bits};
-use crate::{Cell, Head, Id, IdSet, Lid, Renaming, Rid, State, Store, Term};
+use crate::{Cell, Id, IdSet, Lid, Renaming, Rid, State, Store, Term};
 
 /// Searching is allowed this much work, and this much more for each revision or cell met. Beyond
 /// that the canonical form, which is near linear, is the better way.
@@ -36,11 +36,16 @@ impl<I: Id> Pairs<I> {
     }
 
     /// Whether the pair is new, or `None` if it contradicts an earlier one.
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, id: I, image: I) -> Option<bool> {
-        if let Some(known) = self.image(id) {
-            return (known == image).then_some(false);
+        match self.image(id) {
+            Some(known) => (known == image).then_some(false),
+            None => self.add_new(id, image),
         }
+    }
+
+    #[inline(never)]
+    fn add_new(&mut self, id: I, image: I) -> Option<bool> {
         require(!self.taken.contains(image))?;
         self.images.insert(id.into(), image.into());
         self.taken.insert(image);
@@ -193,13 +198,21 @@ impl<'s> Matcher<'s> {
         self.term(a.value(), b.value())
     }
 
+    #[inline(always)]
     fn term(&mut self, a: &Term, b: &Term) -> Option<()> {
-        match (a.head(), b.head()) {
-            (Head::Loc(l), Head::Loc(image)) => return self.locations.add(l, image).map(drop),
-            (Head::Rev(r), Head::Rev(image)) => return self.revision(r, image),
-            _ if !a.has_identifiers() => return require(a == b),
-            (head, other) => require(head == other && a.children().len() == b.children().len())?,
+        match (a.as_loc(), a.as_rev()) {
+            (Some(l), _) => self.locations.add(l, b.as_loc()?).map(drop),
+            (_, Some(r)) => self.revision(r, b.as_rev()?),
+            _ if a.is_leaf() || !a.has_identifiers() => require(a == b),
+            _ => self.parts(a, b),
         }
+    }
+
+    /// Compares two terms, of which `a` has identifiers below its outermost form.
+    #[inline(never)]
+    fn parts(&mut self, a: &Term, b: &Term) -> Option<()> {
+        require(!a.is_leaf() && !b.is_leaf())?;
+        require(a.head() == b.head() && a.children().len() == b.children().len())?;
         let summary = a.summary();
         if a.is_shared_with(b) && (summary.locations | summary.revisions) & OVERFLOW == 0 {
             for l in set_bits(summary.locations & !self.locations.fixed).map(Lid) {

@@ -24,7 +24,7 @@ impl IdMap {
     #[inline]
     pub(super) fn get(&self, key: u32) -> Option<u32> {
         match bit(key) {
-            OVERFLOW => self.high.get(&key).copied(),
+            OVERFLOW => self.get_high(key),
             bit => (self.known & bit != 0).then(|| self.low[key as usize]),
         }
     }
@@ -32,9 +32,19 @@ impl IdMap {
     #[inline]
     pub(super) fn insert(&mut self, key: u32, value: u32) {
         match bit(key) {
-            OVERFLOW => drop(self.high.insert(key, value)),
+            OVERFLOW => self.insert_high(key, value),
             bit => (self.known, self.low[key as usize]) = (self.known | bit, value),
         }
+    }
+
+    #[cold]
+    fn get_high(&self, key: u32) -> Option<u32> {
+        self.high.get(&key).copied()
+    }
+
+    #[cold]
+    fn insert_high(&mut self, key: u32, value: u32) {
+        self.high.insert(key, value);
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (u32, u32)> {
@@ -99,15 +109,21 @@ impl Numbering {
     }
 
     /// The same, for the identifiers that have at most `depth` forms around them.
+    #[inline(always)]
     pub(crate) fn add_within(&mut self, term: &Term, depth: usize) {
         match term.head() {
             Head::Loc(l) => self.locations.add(l),
             Head::Rev(r) => self.revisions.add(r),
-            _ if depth == 0 || self.surely_covers(term) => {}
-            _ => term.descend(|| {
-                term.children().iter().rev().for_each(|child| self.add_within(child, depth - 1));
-            }),
+            _ if term.is_leaf() || depth == 0 || self.surely_covers(term) => {}
+            _ => self.add_children(term, depth - 1),
         }
+    }
+
+    #[inline(never)]
+    fn add_children(&mut self, term: &Term, depth: usize) {
+        term.descend(|| {
+            term.children().iter().rev().for_each(|child| self.add_within(child, depth))
+        });
     }
 
     #[inline]

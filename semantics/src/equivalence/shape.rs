@@ -17,7 +17,7 @@ pub(crate) fn mix(a: u64, b: u64) -> u64 {
     wide as u64 ^ (wide >> 64) as u64
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn of_term(term: &Term) -> u64 {
     let summary = term.summary();
     u64::from(summary.shape) << 32 | u64::from(summary.size)

@@ -73,17 +73,16 @@ impl Term {
 
     fn node(head: Head, arity: usize, children: [Self; Self::MAX_CHILDREN]) -> Self {
         let mut summary = Summary::of(head);
-        for child in &children[..arity] {
-            // An arm for each leaf, so that what it leaves alone is not worked out.
-            match &child.0 {
-                Repr::Node(node) => summary.add(&node.summary),
-                Repr::Unit => summary.add(&Summary::of(Head::Unit)),
-                Repr::Bool(b) => summary.add(&Summary::of(Head::Bool(*b != 0))),
-                Repr::Int(n) => summary.add(&Summary::of(Head::Int(*n))),
-                Repr::Var(x) => summary.add(&Summary::of(Head::Var(*x))),
-                Repr::Loc(l) => summary.add(&Summary::of(Head::Loc(Lid(*l as u32)))),
-                Repr::Rev(r) => summary.add(&Summary::of(Head::Rev(Rid(*r as u32)))),
-            }
+        let [a, b, c] = &children;
+        // Each child has code of its own, which makes the branches on its form easier to predict.
+        if arity > 0 {
+            a.add_to(&mut summary);
+        }
+        if arity > 1 {
+            b.add_to(&mut summary);
+        }
+        if arity > 2 {
+            c.add_to(&mut summary);
         }
         if let Head::Lam(x) = head {
             summary.free.bind(x);
@@ -91,6 +90,26 @@ impl Term {
         let is_value =
             matches!(head, Head::Lam(_)) || (head.is_data() && children.iter().all(Self::is_value));
         Self(Repr::Node(Arc::new(Node { head, arity: arity as u8, is_value, children, summary })))
+    }
+
+    /// There is an arm for each leaf, so that the parts of a summary that it leaves alone cost nothing.
+    #[inline(always)]
+    fn add_to(&self, summary: &mut Summary) {
+        match &self.0 {
+            Repr::Node(node) => summary.add(&node.summary),
+            Repr::Unit => summary.add(&Summary::of(Head::Unit)),
+            Repr::Bool(b) => summary.add(&Summary::of(Head::Bool(*b != 0))),
+            Repr::Int(n) => summary.add(&Summary::of(Head::Int(*n))),
+            Repr::Var(x) => summary.add(&Summary::of(Head::Var(*x))),
+            Repr::Loc(l) => summary.add(&Summary::of(Head::Loc(Lid(*l as u32)))),
+            Repr::Rev(r) => summary.add(&Summary::of(Head::Rev(Rid(*r as u32)))),
+        }
+    }
+
+    /// Whether this is a constant, a variable or an identifier, none of which takes an allocation.
+    #[inline(always)]
+    pub(crate) fn is_leaf(&self) -> bool {
+        !matches!(self.0, Repr::Node(_))
     }
 
     #[inline(always)]
@@ -158,11 +177,13 @@ impl Term {
     #[must_use]
     pub fn map_children(&self, mut f: impl FnMut(usize, &Self) -> Self) -> Self {
         let Repr::Node(node) = &self.0 else { return self.clone() };
-        let mut children = [Self::UNIT; Self::MAX_CHILDREN];
-        self.descend(|| {
-            for (at, (new, old)) in children.iter_mut().zip(self.children()).enumerate() {
-                *new = f(at, old);
-            }
+        let (arity, [a, b, c]) = (usize::from(node.arity), &node.children);
+        let children = self.descend(|| {
+            [
+                if arity > 0 { f(0, a) } else { Self::UNIT },
+                if arity > 1 { f(1, b) } else { Self::UNIT },
+                if arity > 2 { f(2, c) } else { Self::UNIT },
+            ]
         });
         Self::node(node.head, node.arity.into(), children)
     }
@@ -185,7 +206,12 @@ impl Term {
     /// [`deep`], skipped when this term is too small to need it.
     #[inline(always)]
     pub fn descend<R>(&self, f: impl FnOnce() -> R) -> R {
-        if self.size() <= SHALLOW as usize { f() } else { deep(f) }
+        #[cold]
+        #[inline(never)]
+        fn with_room<R>(f: impl FnOnce() -> R) -> R {
+            deep(f)
+        }
+        if self.size() <= SHALLOW as usize { f() } else { with_room(f) }
     }
 
     /// This term and every term inside it, outermost and leftmost first.
@@ -227,7 +253,9 @@ impl Term {
 
     #[inline(never)]
     fn has_parts_of(&self, other: &Self) -> bool {
-        self.head() == other.head() && self.descend(|| self.children() == other.children())
+        let (Repr::Node(a), Repr::Node(b)) = (&self.0, &other.0) else { return false };
+        let ([a0, a1, a2], [b0, b1, b2]) = (&a.children, &b.children);
+        (a.arity, a.head) == (b.arity, b.head) && self.descend(|| a0 == b0 && a1 == b1 && a2 == b2)
     }
 
     /// The memory that dropping this copy would free, but for nodes that it holds twice.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::id::OVERFLOW;
+use crate::id::{OVERFLOW, bit};
 use crate::{Expr, Head, IdSet, Lid, Name, Rid, Term};
 
 impl Term {
@@ -22,24 +22,42 @@ impl Term {
         found
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_locations(&self, found: &mut IdSet<Lid>) {
-        let mask = self.summary().locations;
+        let mask = if self.is_leaf() {
+            self.as_loc().map_or(0, |l| bit(l.0))
+        } else {
+            self.summary().locations
+        };
         found.insert_mask(mask);
         if mask & OVERFLOW != 0 {
-            found.extend(self.as_loc());
-            self.descend(|| self.children().iter().for_each(|child| child.add_locations(found)));
+            self.add_high_locations(found);
         }
     }
 
-    #[inline]
+    #[cold]
+    fn add_high_locations(&self, found: &mut IdSet<Lid>) {
+        found.extend(self.as_loc());
+        self.descend(|| self.children().iter().for_each(|child| child.add_locations(found)));
+    }
+
+    #[inline(always)]
     pub(crate) fn add_revisions(&self, found: &mut IdSet<Rid>) {
-        let mask = self.summary().revisions;
+        let mask = if self.is_leaf() {
+            self.as_rev().map_or(0, |r| bit(r.0))
+        } else {
+            self.summary().revisions
+        };
         found.insert_mask(mask);
         if mask & OVERFLOW != 0 {
-            found.extend(self.as_rev());
-            self.descend(|| self.children().iter().for_each(|child| child.add_revisions(found)));
+            self.add_high_revisions(found);
         }
+    }
+
+    #[cold]
+    fn add_high_revisions(&self, found: &mut IdSet<Rid>) {
+        found.extend(self.as_rev());
+        self.descend(|| self.children().iter().for_each(|child| child.add_revisions(found)));
     }
 
     /// Whether any location or revision identifier occurs. A program holds none.
