@@ -24,7 +24,7 @@
 //!
 //! # In your own property tests
 //!
-//! [`AnyHistory`] is a [`Sample`], and has proptest's and arbitrary's `Arbitrary`. For other
+//! [`AnyHistory`](crate::samples::AnyHistory) has proptest's and arbitrary's `Arbitrary`. For other
 //! kinds of data or other features, feed [`Plan::random`].
 
 mod draft;
@@ -34,44 +34,10 @@ mod plan;
 mod random;
 mod shrink;
 mod small;
+#[cfg(test)]
+mod tests;
 mod words;
 
-use std::fmt;
-use std::sync::Arc;
-
-use revcheck_semantics::Semantics;
-use revcheck_semantics::history::{Data, Features, History};
-
-use crate::samples::Sample;
-use crate::{Choices, Config};
 pub use plan::Plan;
+pub(crate) use shrink::candidates;
 pub use shrink::{shrink, shrink_with};
-
-/// A random history on a map, a list, a text or a counter, which needs no feature of its subject.
-/// `Debug` prints its text.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct AnyHistory(History);
-
-impl AnyHistory {
-    /// The history.
-    pub fn history(&self) -> &History {
-        &self.0
-    }
-}
-
-impl fmt::Debug for AnyHistory {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(&self.0, f)
-    }
-}
-
-impl Sample for AnyHistory {
-    fn generate(_: &Arc<Semantics>, _: &Config, choices: &mut Choices) -> Self {
-        let data = choices.one_of([Data::Map, Data::List, Data::Text, Data::Counter]);
-        Self(random::generate(data, Features::default(), &[], choices))
-    }
-
-    fn simpler(&self) -> Box<dyn Iterator<Item = Self>> {
-        Box::new(shrink::candidates(&self.0).map(Self))
-    }
-}

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use revcheck_semantics::history::{Data, Features, Key, Op, Operand, Path, Signature, Value};
+use revcheck_semantics::history::{Data, Features, Key, Op, Operand, Path, Rev, Signature, Value};
 
 use super::draft::Revision;
 use super::guess::Guess;
@@ -28,15 +28,19 @@ enum Change {
     Restore,
 }
 
-/// Where in a list the operations fall.
-#[derive(Clone, Copy)]
+/// Where the operations fall.
+#[derive(Clone, Copy, PartialEq)]
 enum Aim {
     /// Within one place of this many sixteenths of the length.
     Near(usize),
+    /// On the element at this many sixteenths of the length, or in a gap next to it.
+    At(usize),
     Anywhere,
     Ends,
     /// Just after the previous operation, as in typing.
     Onwards,
+    /// In a part of the list, or at a key, that the revision has nearly to itself.
+    Apart,
 }
 
 pub(super) struct Style<'s> {
@@ -51,6 +55,7 @@ pub(super) struct Style<'s> {
     /// The number of the next plain value.
     next: usize,
     last_index: usize,
+    last_container: Vec<Key>,
     /// The scalars written so far with their keys, or a counter's amounts.
     written: Vec<(Option<Arc<str>>, Value)>,
 }
@@ -73,12 +78,28 @@ impl<'s> Style<'s> {
         ];
         let signatures = if data == Data::Own { signatures } else { &[] };
         let signatures = signatures.iter().map(|it| (weight(4, true).max(1), it)).collect();
-        let near = Aim::Near(choices.below(17));
-        let aim =
-            choices.weighted(&[(4, near), (4, Aim::Anywhere), (1, Aim::Ends), (1, Aim::Onwards)]);
-        let (keys, odd, written) = Default::default();
-        let mut style =
-            Self { data, signatures, changes, aim, keys, odd, next: 0, last_index: 0, written };
+        let place = choices.below(17);
+        let aim = choices.weighted(&[
+            (4, Aim::At(place)),
+            (3, Aim::Near(place)),
+            (3, Aim::Anywhere),
+            (1, Aim::Ends),
+            (1, Aim::Onwards),
+            (if features.stateless { 5 } else { 1 }, Aim::Apart),
+        ]);
+        let (keys, odd, last_container, written) = Default::default();
+        let mut style = Self {
+            data,
+            signatures,
+            changes,
+            aim,
+            keys,
+            odd,
+            next: 0,
+            last_index: 0,
+            last_container,
+            written,
+        };
         if !matches!(data, Data::Counter | Data::Own) {
             style.choose_words(choices);
         }
@@ -159,11 +180,12 @@ impl<'s> Style<'s> {
 
     pub fn start(&mut self, choices: &mut Choices) -> Value {
         let size = choices.weighted(&[(6, 0), (7, 1), (6, 2), (4, 3), (3, 6), (5, 20), (1, 70)]);
+        let size = if self.aim == Aim::Apart { size.max(choices.one_of([8, 20])) } else { size };
         match self.data {
             Data::Own => Value::Null,
             Data::Counter => Value::Int(size as i64),
             Data::List | Data::Text => self.list(size, 0, choices),
-            Data::Json if size > 3 && choices.chance(1, 2) => {
+            Data::Json if size > 0 && choices.chance(1, 2) => {
                 let list = self.list(size.min(20), 1, choices);
                 BTreeMap::from([(self.keys[0].clone(), list)]).into()
             }
@@ -179,7 +201,7 @@ impl<'s> Style<'s> {
     }
 
     /// An operation that fits what `revision` is thought to hold.
-    pub fn operation(&mut self, revision: &Revision, choices: &mut Choices) -> Op {
+    pub fn operation(&mut self, rev: Rev, revision: &Revision, choices: &mut Choices) -> Op {
         match self.data {
             Data::Counter => Op::Add(self.amount(choices)),
             Data::Own => self.own(choices),
@@ -191,10 +213,13 @@ impl<'s> Style<'s> {
                     Some(length)
                         if length == 0 || matches!(change, Change::Insert | Change::Restore) =>
                     {
-                        let gap = Key::Index(self.index(length + 1, choices));
+                        let gap = Key::Index(self.index(rev, length, true, choices));
                         return Op::Insert(path(gap), self.value(outer.len() + 1, choices));
                     }
-                    Some(length) => Key::Index(self.index(length, choices)),
+                    Some(length) => Key::Index(self.index(rev, length, false, choices)),
+                    None if self.aim == Aim::Apart && choices.chance(7, 8) => {
+                        Key::Name(words::name(rev + 8 * choices.below(2)))
+                    }
                     None => Key::Name(self.keys[choices.below(self.keys.len())].clone()),
                 };
                 let old = match (change, &key) {
@@ -218,8 +243,13 @@ impl<'s> Style<'s> {
         }
     }
 
-    /// Walks down from the top to a map or a list, by the keys and the aim of the style.
+    /// A map or a list to change. It is often the one changed last, so that operations meet.
     fn container<'g>(&mut self, top: &'g Guess, choices: &mut Choices) -> (Vec<Key>, &'g Guess) {
+        let again = self.last_container.iter().try_fold(top, |at, key| at.part(key));
+        let again = again.filter(|it| !self.last_container.is_empty() && it.scalar().is_none());
+        if let Some(again) = again.filter(|_| choices.chance(2, 3)) {
+            return (self.last_container.clone(), again);
+        }
         let (mut path, mut at) = (Vec::new(), top);
         while self.data == Data::Json && choices.chance(if path.is_empty() { 5 } else { 3 }, 6) {
             let mut inner = at.parts();
@@ -229,15 +259,19 @@ impl<'s> Style<'s> {
             path.push(key);
             at = next;
         }
+        self.last_container.clone_from(&path);
         (path, at)
     }
 
-    /// One of `count` places.
-    fn index(&mut self, count: usize, choices: &mut Choices) -> usize {
+    /// An element, or a gap, of a list of this `length`.
+    fn index(&mut self, rev: Rev, length: usize, is_gap: bool, choices: &mut Choices) -> usize {
+        let count = length + usize::from(is_gap);
         let index = match self.aim {
             _ if choices.chance(1, 8) => choices.below(count),
+            Aim::At(place) => place * length / 17 + choices.below(1 + usize::from(is_gap)),
             Aim::Near(place) => (place * count / 16 + choices.below(3)).saturating_sub(1),
             Aim::Anywhere => choices.below(count),
+            Aim::Apart => [0, 7, 4, 2, 6, 1, 5, 3][rev % 8] * count / 8 + choices.below(2),
             Aim::Ends => choices.one_of([count, 0]),
             Aim::Onwards => self.last_index + choices.one_of([1, 1, 0]),
         };

@@ -28,6 +28,9 @@ enum Move {
     Reload,
     /// A revision forks a successor and is joined, so the joiner gets its work in two parts.
     HandOver,
+    /// A revision forks, both sides make one to three changes, and it joins the child, which
+    /// may have handed over to a successor.
+    Round,
 }
 
 pub(super) fn generate(
@@ -48,6 +51,11 @@ pub(super) fn generate(
         (if features.can_reload() { choices.one_of([0, 0, 1, 2]) } else { 0 }, Move::Reload),
         (choices.swarm(2), Move::HandOver),
     ];
+    // Most faults in merges show in one round, so some histories are nothing but rounds.
+    let (moves, length) = match choices.chance(1, 3) {
+        true => (&[(1, Move::Round)][..], choices.between(2, 4)),
+        false => (&moves[..], length),
+    };
     let mut walk = Walk { draft, style, features, choices, width, orders: 1 };
     for _ in 0..walk.choices.one_of([0, 0, 0, 1, 2, 3]) {
         walk.operate(0);
@@ -57,7 +65,7 @@ pub(super) fn generate(
             break;
         }
         walk.choices.next_frame();
-        let chosen = walk.choices.weighted(&moves);
+        let chosen = walk.choices.weighted(moves);
         walk.make(chosen);
     }
     walk.close();
@@ -81,7 +89,7 @@ impl Walk<'_> {
         let running: SmallVec<[Rev; 8]> = self.draft.handles.running().collect();
         let rev = running[self.choices.below(running.len())];
         let has_room = self.draft.revisions.len() < MOST_REVISIONS;
-        if running.len() == 1 && has_room {
+        if running.len() == 1 && has_room && !matches!(chosen, Move::Round) {
             self.draft.push(self.draft.fork(rev));
             return;
         }
@@ -89,6 +97,7 @@ impl Walk<'_> {
             Move::Fork if has_room && running.len() < self.width => {
                 self.draft.push(self.draft.fork(rev))
             }
+            Move::Round if has_room => self.round(rev),
             Move::Reload => self.draft.push(Step::Reload { rev, actor: 0 }),
             Move::Join | Move::Pull | Move::HandOver => {
                 let is_pull = matches!(chosen, Move::Pull);
@@ -104,6 +113,27 @@ impl Walk<'_> {
             }
             _ => self.operate(rev),
         }
+    }
+
+    fn round(&mut self, rev: Rev) {
+        let other = self.draft.revisions.len();
+        self.draft.push(self.draft.fork(rev));
+        self.operate_a_little(rev);
+        self.operate_a_little(other);
+        let successor = other + 1;
+        let hands_over = successor < MOST_REVISIONS && self.choices.chance(1, 4);
+        if hands_over {
+            self.draft.push(self.draft.fork(other));
+        }
+        self.draft.push(Step::Join { rev, other });
+        if hands_over {
+            self.operate_a_little(successor);
+            self.draft.push(Step::Join { rev, other: successor });
+        }
+    }
+
+    fn operate_a_little(&mut self, rev: Rev) {
+        (0..self.choices.one_of([1, 1, 2, 2, 3])).for_each(|_| self.operate(rev));
     }
 
     /// A revision, and one that it can merge. Pairs in which both have changed are preferred, and if
@@ -137,7 +167,7 @@ impl Walk<'_> {
             }
             self.orders = orders;
         }
-        let op = self.style.operation(&revisions[rev], self.choices);
+        let op = self.style.operation(rev, &revisions[rev], self.choices);
         self.draft.push(Step::Apply { rev, op });
     }
 

@@ -2,7 +2,7 @@
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 
-use super::{Program, Reachable, Sample, Scheduled, standard};
+use super::{AnyHistory, Program, Reachable, Sample, Scheduled, standard};
 use crate::{Choices, Config};
 
 /// Takes only the bytes that it needs, and leaves the rest for whatever is made next.
@@ -23,4 +23,4 @@ macro_rules! arbitrary {
     )*};
 }
 
-arbitrary!(Program, Scheduled, Reachable);
+arbitrary!(Program, Scheduled, Reachable, AnyHistory);

@@ -1,4 +1,4 @@
-//! Programs, schedules and reachable states as inputs of your own property tests.
+//! Programs, schedules, reachable states and histories as inputs of your own property tests.
 //!
 //! | feature | gives |
 //! |---|---|
@@ -24,6 +24,7 @@
 
 #[cfg(feature = "arbitrary")]
 mod arbitrary;
+mod history;
 #[cfg(feature = "proptest")]
 mod proptest;
 #[cfg(feature = "quickcheck")]
@@ -39,6 +40,7 @@ use revcheck_semantics::{Semantics, Term};
 pub use self::proptest::{SampleStrategy, SampleTree, strategy};
 use crate::shrink::term_candidates;
 use crate::{Choices, Config, generate_program};
+pub use history::AnyHistory;
 pub use runs::{Reachable, Scheduled};
 
 /// The most candidates that [`Sample::minimise`] tries.

@@ -9,7 +9,7 @@ use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 use revcheck_semantics::Semantics;
 
-use super::{Program, Reachable, Sample, Scheduled, standard};
+use super::{AnyHistory, Program, Reachable, Sample, Scheduled, standard};
 use crate::{Choices, Config};
 
 /// A strategy for a [`Program`], a [`Scheduled`] one or a [`Reachable`] state of `semantics`.
@@ -95,4 +95,4 @@ macro_rules! arbitrary {
     )*};
 }
 
-arbitrary!(Program, Scheduled, Reachable);
+arbitrary!(Program, Scheduled, Reachable, AnyHistory);

@@ -2,8 +2,9 @@
 //! and with the reads left out.
 //!
 //! One further run tests both. It takes the steps in an order as far from the written one as the
-//! diagram allows, makes no extra copies, and reads each revision only at the end.
+//! diagram allows, makes no extra copies, and reads only the revisions that run at the end.
 
+use revcheck_semantics::history::Step;
 use smallvec::{SmallVec, smallvec};
 
 use super::law::Check;
@@ -18,8 +19,13 @@ pub(super) fn check(record: &Record<'_>, last: Vertex, subject: &mut dyn Subject
     let order = other_schedule(record, last);
     let mut script = Script::new(record.history, record.features, record.building);
     order.iter().for_each(|&step| script.step(step));
-    let is_final =
-        |&state: &Vertex| (state + 1..=last).all(|it| record.owner(it) != record.owner(state));
+    // The last state of each revision that has not been joined.
+    let steps = &record.history.steps()[..last];
+    let is_final = |&state: &Vertex| {
+        let rev = record.owner(state);
+        let ends_it = |step: &Step| matches!(*step, Step::Join { other, .. } if other == rev);
+        !steps[state..].iter().any(|step| step.target() == rev || ends_it(step))
+    };
     for state in (0..=last).filter(is_final) {
         script.note = (state, Purpose::Step);
         script.read(record.owner(state));

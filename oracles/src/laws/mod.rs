@@ -48,6 +48,8 @@ mod record;
 mod run;
 mod script;
 mod subject;
+#[cfg(test)]
+mod tests;
 
 pub use counts::Counts;
 pub use judge::Judge;

@@ -46,6 +46,8 @@ mod op;
 mod parse;
 mod reader;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use data::{Data, UnknownData};

@@ -44,7 +44,7 @@ pub fn shrink_with(
 }
 
 /// The histories that are one edit simpler, the boldest first.
-pub(super) fn candidates(history: &History) -> impl Iterator<Item = History> + use<> {
+pub(crate) fn candidates(history: &History) -> impl Iterator<Item = History> + use<> {
     simpler(Candidate(history.clone())).map(|candidate| candidate.0)
 }
 
@@ -60,9 +60,11 @@ impl Candidate {
         edit: impl for<'h> Fn(&Sketch<'h>, usize) -> Vec<Sketch<'h>>,
     ) -> Vec<History> {
         let sketch = Sketch::of(&self.0);
-        let line =
-            place.checked_sub(self.0.size()).unwrap_or_else(|| sketch.lines.len() - 1 - place);
-        let edited = if line < sketch.lines.len() { edit(&sketch, line) } else { Vec::new() };
+        let line = match place.checked_sub(self.0.size()) {
+            None => Some(sketch.lines.len() - 1 - place),
+            Some(part) => Some(part).filter(|&part| part < sketch.start_lines()),
+        };
+        let edited = line.map_or(Vec::new(), |line| edit(&sketch, line));
         edited.iter().filter_map(Sketch::history).collect()
     }
 }
@@ -77,8 +79,8 @@ impl Shrinkable for Candidate {
     /// In order of importance: the size of the values, the pulls, the numbers, and the names.
     fn oddity(&self) -> u128 {
         let (history, ops) = (&self.0, self.0.steps().iter().filter_map(Step::op));
-        let nodes = ops.clone().filter_map(Op::written).map(nodes).sum::<u128>()
-            + history.start().elements().map_or(nodes(history.start()), |all| all.len() as u128);
+        let nodes =
+            ops.clone().filter_map(Op::written).map(nodes).sum::<u128>() + start_nodes(history);
         let pulls = history.steps().iter().filter(|it| matches!(it, Step::Pull { .. })).count();
         let numbers =
             ops.map(numbers).sum::<u128>() + history.start().as_int().map_or(0, magnitude);
@@ -86,8 +88,7 @@ impl Shrinkable for Candidate {
     }
 
     fn places(&self) -> usize {
-        let parts = self.0.data().building(self.0.start()).map_or(0, |ops| ops.len());
-        (self.0.size() + parts).max(1)
+        self.0.size() + start_nodes(&self.0) as usize
     }
 
     fn edited(&self, pass: usize, place: usize) -> Vec<Self> {
@@ -111,6 +112,12 @@ impl Shrinkable for Candidate {
         let near = self.sketched(place, |it, line| structure::sideways(it, line, revisions));
         near.into_iter().map(Self).collect()
     }
+}
+
+/// The size of the starting value, in which each character of a text counts.
+fn start_nodes(history: &History) -> u128 {
+    let start = history.start();
+    start.as_str().map_or(nodes(start), |text| 1 + text.chars().count() as u128)
 }
 
 fn nodes(value: &Value) -> u128 {

@@ -1,10 +1,10 @@
-//! Edits that make the operands of one step, or the nested parts of the starting value, simpler.
+//! Edits that make the operands of one step, or the starting value, simpler.
 
 use std::sync::Arc;
 
 use revcheck_semantics::history::{History, Key, Op, Path, Step, Value};
 
-use super::sketch::with_path;
+use super::sketch::{with_path, with_value};
 use crate::histories::words::FIRST_FRESH;
 
 /// `history` with a simpler operation at step `index`.
@@ -21,16 +21,26 @@ pub(super) fn of_step(history: &History, index: usize) -> Vec<History> {
     together.into_iter().chain(simpler(op).into_iter().filter_map(with)).collect()
 }
 
-/// `history` with a simpler part in its starting value.
+/// `history` with a lower starting count, or with one level of nesting taken out of its paths.
 pub(super) fn of_start(history: &History) -> Vec<History> {
-    let starts = match history.start() {
-        Value::Int(n) => nearer_zero(*n).map(Value::Int).collect(),
-        map @ Value::Map(_) => with_a_smaller_part(map),
-        _ => Vec::new(),
+    let rebuilt = |start, steps| History::new(history.data(), start, history.actor(), steps).ok();
+    if let Value::Int(n) = *history.start() {
+        return nearer_zero(n).filter_map(|n| rebuilt(n.into(), history.steps().into())).collect();
+    }
+    let paths = history.steps().iter().filter_map(|step| step.op()?.path());
+    let outer = paths.flat_map(|path| (2..path.len()).map(|length| &path[..length]));
+    let lifted = |outer: &[Key]| {
+        let inner = Path::find(outer, history.start())?.clone();
+        let start = Op::Set(outer[0].clone().into(), inner).apply(history.start())?;
+        let step = |step: &Step| {
+            let rest = step.op().and_then(|op| Some((op, op.path()?.strip_prefix(outer)?)));
+            let Some((op, rest)) = rest else { return step.clone() };
+            let op = with_path(op, outer[..1].iter().chain(rest).cloned().collect());
+            Step::Apply { rev: step.rev(), op }
+        };
+        rebuilt(start, history.steps().iter().map(step).collect())
     };
-    let with =
-        |start| History::new(history.data(), start, history.actor(), history.steps().to_vec()).ok();
-    starts.into_iter().filter_map(with).collect()
+    outer.filter_map(lifted).collect()
 }
 
 /// Makes every amount of this `magnitude` 1 or -1 at once, so that those which cancel still do.
@@ -65,11 +75,8 @@ fn simpler(op: &Op) -> Vec<Op> {
             })
             .collect(),
         Op::Set(path, value) | Op::Insert(path, value) => {
-            let is_set = matches!(op, Op::Set(..));
-            let writing = |value| {
-                if is_set { Op::Set(path.clone(), value) } else { Op::Insert(path.clone(), value) }
-            };
-            smaller(value).into_iter().map(writing).chain(lower_indices(op, path)).collect()
+            let values = smaller(value).into_iter().map(|value| with_value(op, value));
+            values.chain(lower_indices(op, path)).collect()
         }
         Op::Delete(path) => lower_indices(op, path).collect(),
     }
@@ -84,28 +91,19 @@ fn lower_indices(op: &Op, path: &Path) -> impl Iterator<Item = Op> {
         .map(move |it| with_path(op, at(it)))
 }
 
-/// The parts of a map or a list, and then the whole with one part taken out or made smaller.
+/// A map or a list replaced by its first part, and then with one part taken out or made smaller.
 fn smaller(value: &Value) -> Vec<Value> {
-    let parts: Vec<Value> = match value {
-        Value::List(elements) => elements.to_vec(),
-        Value::Map(entries) => entries.values().cloned().collect(),
-        _ => return Vec::new(),
-    };
-    let fewer = (0..parts.len()).rev().map(|place| with_part(value, place, None));
-    let first = parts.first().cloned().unwrap_or(Value::Null);
-    [first].into_iter().chain(fewer).chain(with_a_smaller_part(value)).collect()
-}
-
-fn with_a_smaller_part(value: &Value) -> Vec<Value> {
     let parts: Vec<&Value> = match value {
         Value::List(elements) => elements.iter().collect(),
-        _ => value.as_map().into_iter().flat_map(|entries| entries.values()).collect(),
+        Value::Map(entries) => entries.values().collect(),
+        _ => return Vec::new(),
     };
-    let options = parts
-        .into_iter()
-        .enumerate()
-        .flat_map(|(place, it)| smaller(it).into_iter().map(move |it| (place, it)));
-    options.map(|(place, part)| with_part(value, place, Some(part))).collect()
+    let mut all = vec![parts.first().copied().cloned().unwrap_or_default()];
+    for (place, part) in parts.into_iter().enumerate() {
+        all.push(with_part(value, place, None));
+        all.extend(smaller(part).into_iter().map(|part| with_part(value, place, Some(part))));
+    }
+    all
 }
 
 /// `value` with its part number `place` replaced, or taken out.

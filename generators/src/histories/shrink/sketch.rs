@@ -1,8 +1,9 @@
 //! Takes steps out of a history, or moves them, and mends the steps that depended on them.
 
-use revcheck_semantics::history::{Data, Handles, History, Op, Path, Rev, Step};
+use revcheck_semantics::history::{Data, Handles, History, Op, Path, Rev, Step, Value};
 
 use crate::histories::guess::{Anchor, Guess};
+use crate::histories::words;
 
 /// A step, or one of the operations that build the starting value.
 #[derive(Clone)]
@@ -46,7 +47,10 @@ impl Guesses {
 impl<'h> Sketch<'h> {
     pub fn of(history: &'h History) -> Self {
         let building = history.data().building(history.start()).unwrap_or_default();
-        let building = building.into_iter().map(|op| (Step::Apply { rev: 0, op }, true));
+        let building = building
+            .into_iter()
+            .flat_map(part_by_part)
+            .map(|op| (Step::Apply { rev: 0, op }, true));
         let steps = building.chain(history.steps().iter().map(|step| (step.clone(), false)));
         let mut guesses = Guesses::new(history);
         let line = |((step, is_start), number): ((Step, bool), usize)| {
@@ -73,6 +77,28 @@ impl<'h> Sketch<'h> {
         let mut sketch = self.clone();
         sketch.lines.iter_mut().filter(|line| !line.is_start).for_each(|line| line.anchors = None);
         sketch
+    }
+
+    /// A copy whose starting value has one more key or element, which no step touches.
+    pub fn with_longer_start(&self) -> Option<Self> {
+        let ops = || self.lines.iter().filter_map(|line| line.step.op());
+        let (data, count) = (self.origin.data(), self.start_lines());
+        let mut values = (0..).map(|n| words::plain(data, n));
+        let value = values.find(|new| ops().all(|op| op.written() != Some(new)))?;
+        let op = match data {
+            Data::List | Data::Text => Op::Insert(count.into(), value),
+            Data::Map | Data::Json => {
+                let mut paths = (0..).map(|n| Path::from(&*words::name(n)));
+                let is_unused =
+                    |new: &Path| ops().filter_map(Op::path).all(|it| !it.starts_with(new));
+                Op::Set(paths.find(is_unused)?, value)
+            }
+            _ => return None,
+        };
+        let number = self.lines.iter().map(|line| line.number).max().unwrap_or(0) + 1;
+        let (step, mut longer) = (Step::Apply { rev: 0, op }, self.clone());
+        longer.lines.insert(count, Line { step, is_start: true, number, anchors: None });
+        Some(longer)
     }
 
     /// A copy with other revisions in the steps.
@@ -106,6 +132,27 @@ impl<'h> Sketch<'h> {
             }
         }
         History::new(data, start, self.origin.actor(), steps).ok()
+    }
+}
+
+/// Operations that do what `op` does, but write a nested value one part at a time.
+fn part_by_part(op: Op) -> Vec<Op> {
+    let (Some(path), Some(value)) = (op.path(), op.written()) else { return vec![op] };
+    let data = if value.as_list().is_some() { Data::List } else { Data::Map };
+    let Some(parts) = data.building(value) else { return vec![op] };
+    let inside = |part: Op| {
+        let keys = part.path().into_iter().flat_map(|keys| keys.iter());
+        with_path(&part, path.iter().chain(keys).cloned().collect())
+    };
+    let empty = with_value(&op, data.empty());
+    [empty].into_iter().chain(parts.into_iter().map(inside).flat_map(part_by_part)).collect()
+}
+
+pub(super) fn with_value(op: &Op, value: Value) -> Op {
+    match op {
+        Op::Set(path, _) => Op::Set(path.clone(), value),
+        Op::Insert(path, _) => Op::Insert(path.clone(), value),
+        other => other.clone(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use revcheck_semantics::history::{Data, Rev, Step};
 
-use super::sketch::{Sketch, with_revisions};
+use super::sketch::{Line, Sketch, with_revisions};
 
 /// Pairs of steps are taken out only of histories up to this size, as there are many pairs.
 const PAIRS_UP_TO: usize = 16;
@@ -23,8 +23,8 @@ pub(super) fn bold<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
     }
 }
 
-/// Takes out a run of the starting value that begins at `place`: first those elements that no step
-/// can miss because all are gone, then a half, a quarter and so on.
+/// Takes out a part of the starting value that begins at `place`: all of it, then a half, a quarter
+/// and so on.
 pub(super) fn smaller_start<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
     let count = sketch.start_lines();
     let lengths = (0..=count.next_power_of_two().ilog2()).rev().map(|power| 1 << power);
@@ -52,6 +52,14 @@ pub(super) fn rearranged<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h
             for heir in [rev].into_iter().chain(older) {
                 all.push(shorter.with_revisions(|it| if it == child { heir } else { it }));
             }
+            // If both are merged later, the parent must stay until the second time.
+            let merges =
+                |line: &Line| line.step.merged().is_some_and(|it| it == rev || it == child);
+            if let Some(merge) = (place..shorter.lines.len()).find(|&it| merges(&shorter.lines[it]))
+            {
+                let shorter = shorter.without(|it| it == merge);
+                all.push(shorter.with_revisions(|it| if it == child { rev } else { it }));
+            }
         }
         Step::Apply { .. } => {
             let mut hoisted = line.clone();
@@ -59,6 +67,8 @@ pub(super) fn rearranged<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h
             let mut moved = shorter.clone();
             moved.lines.insert(first, hoisted);
             all.push(moved);
+            // The step may be needed only to make the value, or its log, long enough.
+            all.extend(shorter.with_longer_start());
         }
         Step::Pull { rev, other } => {
             all.push(replaced(sketch, place, Step::Join { rev, other }));

@@ -114,6 +114,12 @@ impl Walk<'_> {
             }
         }
         if !self.pair_up(&loose) {
+            // Blame an element that is wrong in any case, and not one that a dispute may excuse.
+            if self.pair_up(&Loose { surplus: Vec::new(), ..loose.clone() }) {
+                loose.added.iter_mut().flatten().for_each(|(_, is_kept)| *is_kept = true);
+            }
+            loose.added.iter_mut().for_each(|added| added.sort_by_key(|it| !it.0.is_scalar()));
+            loose.surplus.sort_by_key(|it| !it.is_scalar());
             return Err(self.unaccounted(&loose, lists[0]));
         }
         self.order(lists)
@@ -225,7 +231,7 @@ impl Walk<'_> {
     /// The current place, for a sentence.
     fn here(&self) -> String {
         match self.path.as_slice() {
-            [] => "the top".into(),
+            [] => "the whole value".into(),
             path => path.iter().map(|key| format!("[{}]", key.to_value().brief())).collect(),
         }
     }
@@ -243,12 +249,12 @@ impl Walk<'_> {
             Some(_) if result != base => "invented",
             _ => "lost",
         };
+        let changes = match mine == base && theirs == base {
+            true => "neither side changed it".into(),
+            false => format!("{} and {}", did(0), did(1)),
+        };
         let (place, base, result) = (self.here(), shown(base), shown(result));
-        let message = format!(
-            "{place} was {base}; {} and {}, but it is {result} after the join",
-            did(0),
-            did(1)
-        );
+        let message = format!("{place} was {base}; {changes}, but it is {result} after the join");
         Breach { kind, message }
     }
 

@@ -33,17 +33,20 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
 
 /// A counter is the sum of its starting value and of the additions that it has seen.
 fn counter(record: &Record<'_>, vertex: Vertex, join: &Joined<'_>) -> Check {
-    let ops = record.building.iter().chain(record.operations(vertex).map(|(_, op)| op));
+    let (start, ops) = (record.history.start(), record.operations(vertex).map(|(_, op)| op));
     let amounts = ops.filter_map(|op| if let Op::Add(n) = op { Some(*n) } else { None });
-    let sum: i64 = amounts.clone().sum();
+    let sum = start.as_int().unwrap_or(0) + amounts.clone().sum::<i64>();
     Check::that(join.result.as_int() == Some(sum), "miscounted", || {
         let amounts: Vec<String> = amounts.map(|n| n.to_string()).collect();
         let seen = match amounts.as_slice() {
             [] => "no addition".into(),
             [only] => format!("one addition, of {only}"),
-            _ => format!("the additions {}, which come to {sum}", amounts.join(", ")),
+            [first @ .., last] => format!("additions of {} and {last}", first.join(", ")),
         };
-        let merge = record.merge_name(vertex);
-        format!("r{} has seen {seen}, but holds {} after {merge}", join.rev, join.result)
+        let (rev, result, merge) = (join.rev, join.result, record.merge_name(vertex));
+        format!(
+            "the counter began at {start} and r{rev} has seen {seen}, so it should hold {sum}, but \
+             it holds {result} after {merge}"
+        )
     })
 }
