@@ -12,6 +12,8 @@ use super::protocol::{self, Expected};
 use super::target::{Outcome, Problem, Process, Started, Tally, Target};
 use crate::subject::{Adapter, Clock, Connection, Log, Protocol, Stop, Trouble};
 
+const TIME_TO_EXIT: Duration = Duration::from_millis(250);
+
 /// The command that starts an adapter.
 pub(super) struct Command(Arc<Adapter>);
 
@@ -76,6 +78,15 @@ impl Process for Running {
         let (last_words, living) = (self.last_words.take(), self.connection.as_ref());
         let log = || last_words.or_else(|| living.map(Connection::log)).unwrap_or_default();
         Ok(Outcome::new(run, self.problem.take(), log))
+    }
+}
+
+/// The end of its input gives the adapter a moment to remove its own files before it is killed.
+impl Drop for Running {
+    fn drop(&mut self) {
+        if let Some(connection) = &mut self.connection {
+            let _ = connection.close(TIME_TO_EXIT, &Clock::default());
+        }
     }
 }
 

@@ -13,7 +13,7 @@ use super::target::{Outcome, Problem, Process, Tally, Target};
 use super::{file, story};
 use crate::failure::Document;
 use crate::subject::{Clock, Stop, lock};
-use crate::triage::{Job, Symptom};
+use crate::triage::{Job, Shown, Symptom};
 
 /// The code under test, with the laws that it is held to.
 pub(super) struct HistoryJob {
@@ -83,6 +83,12 @@ impl Job for HistoryJob {
     fn covers(&self, history: &Self::Case, shrunk: &Self::Case) -> bool {
         let does = |step: &Step| history.steps().iter().any(|other| action(other) == action(step));
         history.data() == shrunk.data() && shrunk.steps().iter().all(does)
+    }
+
+    fn alike(&self, a: Shown<'_, Self>, b: Shown<'_, Self>) -> bool {
+        // Nothing tells two hangs apart, and each takes several timeouts to shrink and confirm.
+        let both_hang = self.symptom(a.0, a.1).is_hang() && a.0.data() == b.0.data();
+        both_hang || self.covers(a.0, b.0) || self.covers(b.0, a.0)
     }
 
     fn document(&self, history: &Self::Case, outcome: &Outcome) -> Document {

@@ -39,6 +39,7 @@ mod target;
 mod traits;
 
 // What runs histories on it.
+mod cause;
 mod job;
 mod options;
 mod replay;

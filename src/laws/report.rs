@@ -125,6 +125,9 @@ impl Report {
             let joins = counted(total.gave_up(law), "step");
             format!("the law `{law}` could not be decided at {joins}, which the table leaves out")
         }));
+        if self.findings.iter().any(|finding| finding.found.symptom.is_hang()) {
+            notes.push("if the code is slow and has not hung, raise --timeout".into());
+        }
         if total.errors > 0 && !self.laws().any(|law| law == Law::NoError) {
             let errors = counted(total.errors, "error");
             notes.push(format!("{errors} ended histories early, but `no-error` was not asked"));

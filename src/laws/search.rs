@@ -9,6 +9,7 @@ use revcheck_generators::histories::Plan;
 use revcheck_oracles::laws::Law;
 use revcheck_semantics::history::History;
 
+use super::cause::Causes;
 use super::job::HistoryJob;
 use super::target::{Failed, Tally};
 use crate::subject::{Stop, lock};
@@ -105,6 +106,7 @@ impl Search<'_> {
         let (runner, progress) = (self.runner, &self.progress);
         let mut live = runner.start()?;
         let (mut end, mut failures_in_a_row, mut hung) = (0, 0, None);
+        let mut causes = Causes::default();
         loop {
             if *index == end {
                 *index = progress.next.fetch_add(live.process.batch(), Relaxed);
@@ -133,6 +135,7 @@ impl Search<'_> {
             let mut is_usable = live.passed.len() < PROCESS_LIFE;
             if let Some(failed) = failed {
                 failures_in_a_row += 1;
+                let failed = causes.behind(failed, runner.job, &mut *live.process, patience);
                 is_usable &= self.report(triage, &mut live, failed, patience, &mut hung);
                 is_usable &= !live.has_failed || failures_in_a_row < DAMAGED_AFTER;
             }

@@ -67,7 +67,10 @@ fn each_bad_answer_is_named() {
         ("echo 'last words' >&2; exit 7", "last words"),
         (":", "hang: no answer"),
     ] {
-        let output = run("laws --cases 1 --timeout 0.3", &script(MERGE, body)).exits(1);
+        // These two are known only when the wait has run out.
+        let timeout = if words.contains("not JSON") || words.contains("hang") { 0.5 } else { 60.0 };
+        let output =
+            run(&format!("laws --cases 1 --timeout {timeout}"), &script(MERGE, body)).exits(1);
         assert!(output.stdout.contains(words), "{body}: {}", output.stdout);
     }
 }
@@ -87,5 +90,9 @@ fn a_greeting_that_cannot_be_tested_is_explained() {
     ] {
         run("laws", &script(&format!(r#"{{"protocol": 1, {fields}}}"#), ":")).refuses(words);
     }
+}
+
+#[test]
+fn conform_sends_an_adapter_for_laws_to_the_right_command() {
     run("conform", &script(MERGE, ":")).refuses("it is an adapter for `revcheck laws`");
 }

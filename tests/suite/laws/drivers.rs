@@ -55,13 +55,13 @@ fn a_driver_that_cannot_be_run_is_bad_usage() {
 #[test]
 fn each_way_to_go_wrong_is_named() {
     for (driver, flags, words) in [
-        ("exit 1", "--data list", "but it reports a conflict"),
-        ("exit 129", "--data list", "crash: exited with status 129"),
-        ("rm %A", "--data list", "the result in %A was deleted"),
-        ("rm -r \"$(dirname %A)\"", "--data list", "the result in %A was deleted"),
-        ("rm %A; mkfifo %A", "--data list", "is no longer a file"),
-        ("head -c 5000000 /dev/zero > %A", "--data list", "is larger than 4 MB"),
-        ("printf '\\377' > %A", "--data list", "is not UTF-8"),
+        ("exit 1", "--data list --timeout 60", "but it reports a conflict"),
+        ("exit 129", "--data list --timeout 60", "crash: exited with status 129"),
+        ("rm %A", "--data list --timeout 60", "the result in %A was deleted"),
+        ("rm -r \"$(dirname %A)\"", "--data list --timeout 60", "the result in %A was deleted"),
+        ("rm %A; mkfifo %A", "--data list --timeout 60", "is no longer a file"),
+        ("head -c 5000000 /dev/zero > %A", "--data list --timeout 60", "is larger than 4 MB"),
+        ("printf '\\377' > %A", "--data list --timeout 60", "is not UTF-8"),
         ("echo '{' > %A", "--data json", "is not JSON"),
         ("echo 7 > %A", "--data map", "gives 7"),
         ("sleep 600", "--timeout 0.1", "hang: no answer in 0.1 s"),

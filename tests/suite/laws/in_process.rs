@@ -17,29 +17,30 @@ const PANICS: u8 = 2;
 const HANGS: u8 = 3;
 const REFUSES: u8 = 4;
 
-/// A counter whose join has the fault `FAULT` when both sides have changed.
-struct Counter<const FAULT: u8>(i64);
+/// A counter whose join has the fault `FAULT` when both sides have changed. It also counts its
+/// operations, to tell when they have.
+struct Counter<const FAULT: u8>(i64, u32);
 
 impl<const FAULT: u8> Replica for Counter<FAULT> {
     const DATA: &[Data] = &[Data::Counter];
     const FEATURES: &[&str] = &["three-way"];
 
     fn new(_: Data, _: Actor) -> Self {
-        Self(0)
+        Self(0, 0)
     }
 
     fn fork(&self, _: Actor) -> Self {
-        Self(self.0)
+        Self(self.0, self.1)
     }
 
     fn apply(&mut self, op: &Op) {
         let Op::Add(n) = op else { unreachable!() };
-        self.0 += n;
+        *self = Self(self.0 + n, self.1 + 1);
     }
 
     fn join(&mut self, other: &Self, base: Option<&Self>) -> Result<(), Conflict> {
-        let base = base.unwrap().0;
-        match if self.0 != base && other.0 != base { FAULT } else { SOUND } {
+        let &Self(base, operations) = base.unwrap();
+        match if self.1 > operations && other.1 > operations { FAULT } else { SOUND } {
             FORGETS_BASE => self.0 += other.0,
             PANICS => panic!("cannot add {}", other.0),
             HANGS => loop {
@@ -48,6 +49,7 @@ impl<const FAULT: u8> Replica for Counter<FAULT> {
             REFUSES => return Err(Conflict),
             _ => self.0 += other.0 - base,
         }
+        self.1 += other.1 - operations;
         Ok(())
     }
 
@@ -147,6 +149,53 @@ fn the_published_flag_breaks_serial() {
         faults(&report).iter().any(|&(law, size)| law == Law::Serial && size <= 10),
         "{report}"
     );
+}
+
+/// A counter that caches its sum, and stops updating the cache once it has been through a join.
+#[derive(Clone)]
+struct Cached {
+    sum: i64,
+    shown: i64,
+    joined: bool,
+}
+
+impl Replica for Cached {
+    const DATA: &[Data] = &[Data::Own];
+    const FEATURES: &[&str] = &["three-way", "reload"];
+    const OPERATIONS: &[(&str, &[Operand])] = &[("increment", &[])];
+
+    fn new(_: Data, _: Actor) -> Self {
+        Cached { sum: 0, shown: 0, joined: false }
+    }
+
+    fn fork(&self, _: Actor) -> Self {
+        self.clone()
+    }
+
+    fn apply(&mut self, _: &Op) {
+        self.sum += 1;
+        self.shown += i64::from(!self.joined);
+    }
+
+    fn join(&mut self, other: &Self, base: Option<&Self>) -> Result<(), Conflict> {
+        let sum = self.sum + other.sum - base.unwrap().sum;
+        *self = Cached { sum, shown: sum, joined: true };
+        Ok(())
+    }
+
+    fn read(&self) -> Value {
+        Value::Int(self.shown)
+    }
+
+    fn reload(&self, _: Actor) -> Self {
+        Cached { shown: self.sum, ..*self }
+    }
+}
+
+#[test]
+fn a_stale_view_is_reported_under_reload_alone() {
+    let report = Laws::replica::<Cached>().cases(600).run().unwrap();
+    assert_eq!(faults(&report), [(Law::Reload, 3)], "{report}");
 }
 
 /// Keeps every key of both sides, so a deleted key comes back.
