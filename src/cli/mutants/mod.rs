@@ -17,7 +17,8 @@ use super::settings::SettingsArgs;
 use super::values::{self, one_of};
 use super::{Console, Status};
 use crate::campaign::fresh_seed;
-use crate::mutants::Mutant;
+use crate::extensions::Extension;
+use crate::mutants::{self, Mutant};
 use crate::numbers::{counted, grouped};
 use crate::{Check, Conclusion, Error, Failure};
 
@@ -40,7 +41,7 @@ const HEADINGS: [&str; 6] = ["mutant", "found", "oracle", "programs", "seconds",
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Planted bugs from `revcheck list` [default: all]
+    /// Planted bugs from `revcheck list` [default: all, or with --extension all of its own]
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     /// The seed of the first trial; each further trial takes the next [default: a new one]
@@ -127,7 +128,7 @@ impl Args {
             }
         }
         if chosen.is_empty() {
-            chosen.extend(variant.mutants());
+            chosen.extend(variant.extension().map_or(mutants::all(), Extension::mutants));
         }
         (check.variant, check.out) = (variant.with(variant.settings(), None)?, None);
         if !self.generators.is_empty() {

@@ -45,6 +45,7 @@ fn an_unknown_or_useless_extension_is_refused() {
     scratch
         .feed("replay -", SAMPLE.replace("incremental", "other"))
         .refuses("no extension `other`");
+    scratch.write("f.rev", PROGRAM);
     scratch.run("replay f.rev --extension incremental -- true").refuses("cannot apply");
 }
 
