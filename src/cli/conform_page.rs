@@ -1,6 +1,5 @@
 //! The reports of `conform`, and of a replay through an adapter, as pages.
 
-use crate::Conclusion;
 use crate::conform::table::Status;
 use crate::conform::{Finding, Report};
 use crate::html::{Cell, Page, Tone};
@@ -11,17 +10,9 @@ use crate::triage::Replay;
 /// More earlier programs than this are left to the failure file.
 const SHOWN_EARLIER: usize = 20;
 
-fn badge(conclusion: Conclusion) -> (Tone, &'static str) {
-    match conclusion {
-        Conclusion::Pass => (Tone::Good, "pass"),
-        Conclusion::Violation => (Tone::Bad, "violation"),
-        Conclusion::Inconclusive => (Tone::Unsure, "inconclusive"),
-    }
-}
-
 pub(super) fn report_page(report: &Report) -> String {
     let mut page = Page::new(format!("revcheck conform: {}", printable(&report.name)));
-    page.verdict(badge(report.verdict()).0, report.summary()).figures([
+    page.verdict(Tone::of(report.verdict()), report.summary()).figures([
         ("programs", grouped(report.programs())),
         ("runs", grouped(report.runs)),
         ("processes", grouped(report.processes)),
@@ -64,11 +55,9 @@ pub(super) fn replay_page<F>(replay: &Replay<F>, show: impl Fn(&mut Page, &F)) -
     let mut page = Page::new(format!("revcheck replay: {}", replay.name));
     let rows = replay.files.iter().map(|(path, rerun)| {
         let (conclusion, detail) = rerun.outcome();
-        let (tone, word) = badge(conclusion);
-        vec![Cell::code(path.display()), Cell::badge(tone, word), Cell::text(detail)]
+        vec![Cell::code(path.display()), Cell::badge(Tone::of(conclusion), detail)]
     });
-    page.verdict(badge(replay.verdict()).0, replay.summary())
-        .table(&["file", "result", "remarks"], rows);
+    page.verdict(Tone::of(replay.verdict()), replay.summary()).table(&["file", "result"], rows);
     replay.failures().for_each(|(path, finding)| show(page.heading(path.display()), finding));
     page.finish()
 }

@@ -70,7 +70,7 @@ impl<'m> Plan<'m> {
         match row {
             Row::LongLived => 16,
             Row::Stress(Stress::Overlap) => 40,
-            Row::FirstOperation => self.span / (3 * self.required(row) as u64),
+            Row::FirstOperation => (self.span / (2 * self.required(row) as u64)).max(6),
             Row::Stress(_) => self.span / self.required(row).max(1) as u64,
             _ => declared.map(weight).sum::<u64>() / weight(row),
         }

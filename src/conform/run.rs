@@ -145,16 +145,18 @@ impl<'r, 'a> Run<'r, 'a> {
             let goes_on = rows.clone().any(|(at, it)| at != again || it.next == 0);
             let next = rows.min_by_key(|(_, it)| it.due).filter(|_| goes_on);
             let Some((at, _)) = next else { return Ok(()) };
-            self.take_turn(plan, at)?;
+            self.take_turn(plan, at, phase)?;
         }
     }
 
-    fn take_turn(&mut self, plan: &Plan<'_>, at: usize) -> Result<(), Stop> {
+    fn take_turn(&mut self, plan: &Plan<'_>, at: usize, phase: Phase) -> Result<(), Stop> {
         let (row, progress) = (self.record.tallies[at].row, &mut self.progress[at]);
         progress.due += progress.period;
         let (index, required) = (progress.next, progress.next < progress.required);
-        let is_extra = !required && !row.is_essential() && row != Row::Mixed;
-        if is_extra && !self.budget.allows_extras(progress.on_extras) {
+        // Processes can be so slow to start that even the required first operations have to wait.
+        let is_extra =
+            row == Row::FirstOperation || !(required || row.is_essential() || row == Row::Mixed);
+        if is_extra && phase == Phase::Open && !self.budget.allows_extras(progress.on_extras) {
             return Ok(());
         }
         // A row that loses much time waits until triage can say which programs to leave out.

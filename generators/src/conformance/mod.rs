@@ -14,6 +14,7 @@ mod busy;
 mod feature;
 mod ladder;
 mod operands;
+mod palette;
 mod script;
 mod template;
 

@@ -3,7 +3,7 @@
 use revcheck_semantics::{Isolation, Name, Op, Term};
 
 use super::block::{Block, Pending, add, call};
-use super::operands::Palette;
+use super::palette::Palette;
 use super::{Feature, Features, Tier};
 use crate::Choices;
 use crate::programs::vocabulary::versioned;
