@@ -50,7 +50,9 @@ impl<'m> Plan<'m> {
     /// How many of its first tasks a row must have run to count as run in full.
     pub(super) fn required(&self, row: Row) -> usize {
         match row {
-            Row::FirstOperation => self.openings(0).len(),
+            Row::FirstOperation => {
+                conformance::openings(self.model.features, 0, &mut self.choices(row, 0)).len()
+            }
             Row::Stress(Stress::Overlap) => RUNGS,
             Row::Stress(stress) => self.rungs(stress).count(),
             _ => 1,
@@ -93,11 +95,11 @@ impl<'m> Plan<'m> {
         match row {
             Row::LongLived => Some(Task::Again),
             Row::FirstOperation => {
-                let terms = (0..TAILS.len()).flat_map(|batch| self.openings(batch));
-                let term = terms.clone().nth(index)?;
-                // If its random statements are of no use, the first operation is tried without.
-                let plain = || self.model.small(terms.clone().nth(index % required())?);
-                self.model.small(term).or_else(plain).map(Task::First)
+                let (tail, first) = (*TAILS.get(index / required())?, index % required());
+                let mut choices = self.choices(row, index);
+                let mut draw =
+                    || conformance::openings(features, tail, &mut choices).swap_remove(first);
+                (0..DRAWS).find_map(|_| self.model.small(draw())).map(Task::First)
             }
             Row::Stress(Stress::Overlap) => {
                 let ladder = conformance::busy(features, &mut self.choices(row, index / RUNGS));
@@ -120,11 +122,6 @@ impl<'m> Plan<'m> {
     /// Each row and index has a stream of choices of its own.
     fn choices(&self, row: Row, index: usize) -> Choices {
         Choices::seeded(self.seed, (row.number() as u64) << 48 | index as u64)
-    }
-
-    fn openings(&self, batch: usize) -> Vec<Term> {
-        let mut choices = self.choices(Row::FirstOperation, batch);
-        conformance::openings(self.model.features, TAILS[batch], &mut choices)
     }
 
     /// The ladder and the height of each fixed rung: the lowest of every ladder, then the next.

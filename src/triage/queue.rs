@@ -242,7 +242,9 @@ impl<J: Job> Triage<'_, J> {
         let mut is_new = false;
         // A suspect stays with its fault unless something better has been found out about it.
         let settled = outcome.is_ok() || suspect.is_none();
-        if (finding.is_confirmed() && settled) || (suspect.is_none() && !tentative) {
+        // Two slow answers among many quick ones are more likely the machine's doing.
+        let was_slow = tentative && finding.symptom.is_hang() && !finding.replays;
+        if (finding.is_confirmed() && settled && !was_slow) || (suspect.is_none() && !tentative) {
             let count = suspect.and_then(|it| state.faults.list[it].failures.get_mut(&group));
             count.into_iter().for_each(|count| *count = count.saturating_sub(1));
             if tentative && finding.symptom.is_hang() && matches!(outcome, Ok(false)) {
