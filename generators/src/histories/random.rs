@@ -28,8 +28,8 @@ enum Move {
     Reload,
     /// A revision forks a successor and is joined, so the joiner gets its work in two parts.
     HandOver,
-    /// A revision forks, both sides make one to three changes, and it joins the child, which
-    /// may have handed over to a successor.
+    /// A revision forks, both sides make one to three changes, and the child's work is merged back,
+    /// directly or through a third revision.
     Round,
 }
 
@@ -50,9 +50,10 @@ pub(super) fn generate(
         (if features.can_pull() { choices.swarm(3) } else { 0 }, Move::Pull),
         (if features.can_reload() { choices.one_of([0, 0, 1, 2]) } else { 0 }, Move::Reload),
         (choices.swarm(2), Move::HandOver),
+        (choices.one_of([0, 1]), Move::Round),
     ];
     // Most faults in merges show in one round, so some histories are nothing but rounds.
-    let (moves, length) = match choices.chance(1, 3) {
+    let (moves, length) = match choices.chance(2, 5) {
         true => (&[(1, Move::Round)][..], choices.between(2, 4)),
         false => (&moves[..], length),
     };
@@ -120,16 +121,26 @@ impl Walk<'_> {
         self.draft.push(self.draft.fork(rev));
         self.operate_a_little(rev);
         self.operate_a_little(other);
-        let successor = other + 1;
-        let hands_over = successor < MOST_REVISIONS && self.choices.chance(1, 4);
-        if hands_over {
-            self.draft.push(self.draft.fork(other));
+        let third = other + 1;
+        let mut last = other;
+        match if third < MOST_REVISIONS { self.choices.below(5) } else { 0 } {
+            0 | 1 => {}
+            // The child's work arrives in two parts.
+            2 => {
+                self.draft.push(self.draft.fork(other));
+                self.draft.push(Step::Join { rev, other });
+                self.operate_a_little(third);
+                last = third;
+            }
+            // The child's work arrives at second hand, together with a change to the parent's own.
+            _ => {
+                self.draft.push(self.draft.fork(rev));
+                self.operate(third);
+                self.draft.push(Step::Join { rev: third, other });
+                last = third;
+            }
         }
-        self.draft.push(Step::Join { rev, other });
-        if hands_over {
-            self.operate_a_little(successor);
-            self.draft.push(Step::Join { rev, other: successor });
-        }
+        self.draft.push(Step::Join { rev, other: last });
     }
 
     fn operate_a_little(&mut self, rev: Rev) {

@@ -13,7 +13,8 @@ pub struct Counts {
     /// The joins and pulls that were tried.
     pub joins: u64,
     /// Those of them at which each side had an operation that the other had not seen, and the two
-    /// values differed. For a merge function, both must also differ from the base.
+    /// values differed. At a join, both must also differ from the base, unless the data is `own`,
+    /// where a read may hide a change.
     pub two_sided_joins: u64,
     /// Those two-sided joins that gave a value, and neither a conflict nor an error.
     pub two_sided_merged: u64,

@@ -165,7 +165,7 @@ impl Trial<'_, '_> {
         let (record, sources) = (self.record, self.record.past.sources(vertex - 1));
         let value = |state: Option<Vertex>| state.map(|state| &record.values[state]);
         let (mine, theirs) = (value(Some(sources.mine)), value(sources.theirs));
-        let base = value(sources.base.filter(|_| record.features.stateless));
+        let base = value(sources.base.filter(|_| record.history.data() != Data::Own));
         let is_two_sided = record.past.two_sided().has(vertex - 1)
             && (mine != theirs && base != mine && base != theirs);
         self.counts.steps += 1;

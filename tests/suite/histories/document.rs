@@ -35,6 +35,9 @@ pub enum Bug {
     /// A join patches the cached view wrongly if one side replaced what the other deleted next to
     /// its own insertion.
     StaleViewAfterARace,
+    /// A join leaves the cached view as it was if it brings both a delete of a key's winning value and
+    /// a losing value that the delete had not seen.
+    StaleViewAfterADeletedWinner,
     OneClockForAll,
     ReadingAdvancesTheClock,
 }
@@ -127,6 +130,24 @@ impl Document {
         }
     }
 
+    /// Whether `other` brings a delete of a value that shows here, and a weaker write that outlives it.
+    fn loses_a_winner_to(&self, other: &Self) -> bool {
+        let on_key = |log: &BTreeMap<Id, Entry>, op: &Op| -> Vec<(Id, Entry)> {
+            let same = log.iter().filter(|(_, it)| it.op.path() == op.path());
+            same.map(|(id, it)| (*id, it.clone())).collect()
+        };
+        self.log.iter().filter(|(_, it)| it.op.written().is_some()).any(|(id, winner)| {
+            let (mine, theirs) = (on_key(&self.log, &winner.op), on_key(&other.log, &winner.op));
+            let is_seen = |id: &Id| theirs.iter().any(|(_, it)| it.seen.contains(id));
+            let survivors =
+                theirs.iter().filter(|(id, it)| it.op.written().is_some() && !is_seen(id));
+            let strongest = survivors.map(|(id, _)| id).max();
+            mine.last().is_some_and(|last| last.0 == *id)
+                && is_seen(id)
+                && strongest.is_some_and(|it| it < id && !self.log.contains_key(it))
+        })
+    }
+
     /// Whether one side replaced an element that the other deleted and inserted after.
     fn races_with(&self, other: &Self) -> bool {
         let new = |one: &Self, another: &Self, name: &str| -> Vec<Option<Id>> {
@@ -176,11 +197,12 @@ impl Replica for Document {
         self.shared_clock.set(self.shared_clock.get() + 1);
         self.clock =
             if self.has(Bug::OneClockForAll) { self.shared_clock.get() } else { self.clock + 1 };
-        let seen = Rc::new(if self.data == Data::List {
-            self.log.keys().copied().collect()
-        } else {
-            Vec::new()
-        });
+        let seen =
+            Rc::new(if self.data == Data::List || self.has(Bug::StaleViewAfterADeletedWinner) {
+                self.log.keys().copied().collect()
+            } else {
+                Vec::new()
+            });
         self.log.insert((self.clock, self.actor), Entry { op, element, seen });
         self.wrong_view = None;
     }
@@ -190,6 +212,9 @@ impl Replica for Document {
             return Answer::Error("duplicate sequence number".into());
         }
         let is_stale = self.has(Bug::StaleViewAfterARace) && self.races_with(other);
+        let old_view = (self.has(Bug::StaleViewAfterADeletedWinner)
+            && self.loses_a_winner_to(other))
+        .then(|| self.view());
         let is_behind = self.log.keys().all(|id| other.log.contains_key(id));
         let is_ahead = other.log.keys().all(|id| self.log.contains_key(id));
         for (count, (&id, entry)) in other.log.iter().enumerate() {
@@ -216,7 +241,7 @@ impl Replica for Document {
         if self.has(Bug::JoinChangesBothSides) {
             (other.log, other.clock) = (self.log.clone(), self.clock);
         }
-        self.wrong_view = is_stale.then(|| vec!["".into()].into());
+        self.wrong_view = is_stale.then(|| vec!["".into()].into()).or(old_view);
         Answer::Done
     }
 

@@ -8,11 +8,11 @@ use super::merges::{self, Switch, Switch::*};
 use super::own::{self, SetBug};
 use super::{Found, Specimen};
 
-/// About what a slow library gets through on one kind of data in a default run.
-const CASES: u64 = 2_000;
+/// A tenth of the histories of a default run.
+const CASES: u64 = 3_000;
 
 fn faulty() -> Vec<(Specimen, Law)> {
-    let documents: [(Data, Bug, Law); 20] = [
+    let documents: [(Data, Bug, Law); 21] = [
         (List, InsertsAtTheEnd, Sequential),
         (Text, CountsBytes, Sequential),
         (Map, ClockIsNotMerged, Sequential),
@@ -31,6 +31,7 @@ fn faulty() -> Vec<(Specimen, Law)> {
         (Counter, ReloadDropsAZeroSum, Reload),
         (Map, ReloadResetsTheClock, Sequential),
         (List, StaleViewAfterARace, Reload),
+        (Map, StaleViewAfterADeletedWinner, Reload),
         (Map, OneClockForAll, Determinacy),
         (Map, ReadingAdvancesTheClock, Determinacy),
     ];

@@ -7,16 +7,17 @@ use super::sketch::{Line, Sketch, with_revisions};
 /// Pairs of steps are taken out only of histories up to this size, as there are many pairs.
 const PAIRS_UP_TO: usize = 16;
 
-/// Ends the history early, or takes out the revision that the line at `place` forks.
+/// Halves the starting value, ends the history early, or takes out the revision that the line at `place` forks.
 pub(super) fn bold<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
     let (first, end) = (sketch.start_lines(), sketch.lines.len());
     match sketch.lines[place].step {
         _ if place + 1 == end => {
             let ends = [1, 2, 3].map(|quarters| first + (end - first) * quarters / 4);
-            ends.into_iter()
-                .filter(|&it| it > first)
-                .map(|end| sketch.without(|it| it >= end))
-                .collect()
+            let shorter =
+                ends.into_iter().filter(|&it| it > first).map(|end| sketch.without(|it| it >= end));
+            // A large starting value makes every run slow, so it is cut down early.
+            let cuts = [0..first, first / 2..first, 0..first / 2].into_iter().filter(|_| first > 3);
+            cuts.map(|cut| sketch.without(|it| cut.contains(&it))).chain(shorter).collect()
         }
         Step::Fork { .. } => vec![sketch.without(|it| it == place)],
         _ => Vec::new(),
