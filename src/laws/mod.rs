@@ -52,11 +52,15 @@ mod finding;
 mod report;
 mod story;
 
+// The same types in the calculus.
+mod isolation_type;
+
 pub use revcheck_oracles::laws::{Counts, Law};
 pub use revcheck_semantics::history::{Actor, Data, Features, History, Key, Op, Operand, Value};
 
 pub(crate) use self::file::Stored;
 pub use self::finding::Finding;
+pub use self::isolation_type::{with_merge, with_replica};
 pub use self::options::Laws;
 pub use self::report::Report;
 pub use self::tester::Tester;

@@ -4,6 +4,7 @@ mod correct;
 mod diagrams;
 mod document;
 mod faulty;
+mod isolation_type;
 mod merges;
 mod own;
 mod replicas;
