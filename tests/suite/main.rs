@@ -12,6 +12,7 @@ mod extension_points;
 mod extensions;
 mod faulty;
 mod fuzz;
+mod histories;
 mod incremental;
 mod laws;
 mod machine;
