@@ -1,7 +1,5 @@
 use revcheck_semantics::equivalence::equivalent;
-use revcheck_semantics::{
-    Case, Execution, Limits, Move, Outcome, Renaming, Rid, Semantics, State, Step,
-};
+use revcheck_semantics::{Case, Execution, Limits, Move, Outcome, Renaming, Rid, State};
 
 use crate::support::image::rename_state;
 use crate::support::mirror::mirror;
@@ -20,46 +18,32 @@ pub fn determinacy() -> Oracle {
 
 fn judge(inquiry: &mut Inquiry<'_>, case: &Case) -> Answer {
     let executions = case.executions();
-    let Some(at) = executions.iter().position(Execution::is_maximal) else {
+    let Some(first) = executions.iter().find(|execution| execution.is_maximal()) else {
         return if executions.is_empty() { Answer::NotApplicable } else { Answer::CUT_OFF };
     };
-    let first = &executions[at];
     let others = executions.iter().filter(|other| !std::ptr::eq(first, *other));
     let compared = others.map(|other| match other.is_maximal() {
         true => Answer::check(equivalent(first.end(), other.end()), || two_ends(first, other)),
         false => Answer::CUT_OFF,
     });
-    Answer::all(compared.chain(std::iter::once_with(|| vary_main(inquiry, case, at))))
-}
-
-/// Runs the execution at `index` again with another identifier for its main revision.
-fn vary_main(inquiry: &mut Inquiry<'_>, case: &Case, index: usize) -> Answer {
-    let (semantics, renaming, execution) =
-        (inquiry.semantics, case.renaming(), &case.executions()[index]);
-    if renaming.revision(Rid::MAIN) == Rid::MAIN {
-        let swap = Renaming::swap_revisions(Rid::MAIN, Rid(Rid::MAIN.0 + 1));
-        return with_another_main(
-            semantics,
-            (execution, &mirror(semantics, execution, &swap)),
-            &swap,
-        );
-    }
-    // If the renamed start is known to reach the renamed end, that end need only be final.
-    let reaches_the_end = execution.visits().len() == 1 || inquiry.has_mimicked(execution);
-    if reaches_the_end && semantics.steps(&rename_state(inquiry, execution.end())).is_empty() {
-        return Answer::Held;
-    }
-    with_another_main(semantics, (execution, inquiry.mirror(case, index)), renaming)
+    Answer::all(compared.chain(std::iter::once_with(|| vary_main(inquiry, first))))
 }
 
 /// Compares the end of `execution` with that of a run whose main revision has another identifier.
-/// `copies` are the steps by which that run, from the renamed start, follows `execution`.
-fn with_another_main(
-    semantics: &Semantics,
-    (execution, copies): (&Execution, &[Step]),
-    renaming: &Renaming,
-) -> Answer {
-    let (main, start) = (renaming.revision(Rid::MAIN), || renaming.state(execution.start()));
+fn vary_main(inquiry: &mut Inquiry<'_>, execution: &Execution) -> Answer {
+    let semantics = inquiry.semantics;
+    // `mimicking` may have made such a run already, and then its end need only be final.
+    if inquiry.renaming.revision(Rid::MAIN) != Rid::MAIN
+        && (execution.visits().len() == 1 || inquiry.has_mimicked(execution))
+        && semantics.steps(&rename_state(inquiry, execution.end())).is_empty()
+    {
+        return Answer::Held;
+    }
+    // Nothing else is renamed, so that a difference can be put down to the main revision.
+    let unused = execution.visits().iter().map(|visit| visit.state().unused_revision());
+    let main = unused.fold(Rid::MAIN, Rid::max);
+    let swap = Renaming::swap_revisions(Rid::MAIN, main);
+    let (copies, start) = (mirror(semantics, execution, &swap), || swap.state(execution.start()));
     let mut end = copies.last().map_or_else(start, |last| last.next().clone());
     if !semantics.steps(&end).is_empty() {
         // It has not followed the execution to an end, so it goes on in any way that it can.
