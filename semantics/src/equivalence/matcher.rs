@@ -2,7 +2,8 @@
 //! identifiers that it meets at the same places.
 //!
 //! Where nothing leads to a revision or a cell, it guesses, and never takes a guess back. Success
-//! is a proof, since every part has then been compared. Failure shows nothing.
+//! is a proof, since every part has then been compared. Failure is a proof of the opposite only if
+//! no guess had an alternative, which [`Matcher::refutes`] finds out.
 
 use smallvec::SmallVec;
 
@@ -75,6 +76,9 @@ pub(super) struct Matcher<'s> {
     /// Cells on the left whose location had no image yet, each with the store to find it in.
     waiting: SmallVec<[(Lid, &'s Cell, &'s Store); 16]>,
     patience: usize,
+    /// Whether every pair so far was the only one possible. It starts as false, and is then not kept
+    /// up, unless a refutation is wanted.
+    is_forced: bool,
 }
 
 impl<'s> Matcher<'s> {
@@ -88,11 +92,26 @@ impl<'s> Matcher<'s> {
             unvisited: SmallVec::new(),
             waiting: SmallVec::new(),
             patience: PATIENCE,
+            is_forced: false,
         }
     }
 
     pub(super) fn succeeds(&mut self) -> bool {
         self.states().is_some()
+    }
+
+    /// Whether the walk meets a contradiction before it has had any choice. No renaming then exists.
+    pub(super) fn refutes(left: &'s State, right: &'s State) -> bool {
+        let mut matcher = Self { is_forced: true, ..Self::new(left, right) };
+        !matcher.succeeds() && matcher.is_forced
+    }
+
+    /// Accounts for so much searching, or gives up.
+    #[inline]
+    fn spend(&mut self, work: usize) -> Option<()> {
+        self.is_forced &= work <= self.patience;
+        self.patience = self.patience.checked_sub(work)?;
+        Some(())
     }
 
     /// The pairs found.
@@ -108,14 +127,22 @@ impl<'s> Matcher<'s> {
                 continue;
             }
             let shape = shape::of_local(local);
-            let fits =
-                |r, local| !self.revisions.taken.contains(r) && shape::of_local(local) == shape;
-            let image = if right.get(r).is_some_and(|namesake| fits(r, namesake)) {
-                r
-            } else {
-                self.patience = self.patience.checked_sub(right.len())?;
-                right.iter().find(|&(r, local)| fits(r, local))?.0
+            let fits = |taken: &IdSet<Rid>, r, local| {
+                !taken.contains(r) && shape::of_local(local) == shape
             };
+            if self.is_forced {
+                self.spend(right.len())?;
+                let mut fitting =
+                    right.iter().filter(|&(r, local)| fits(&self.revisions.taken, r, local));
+                self.is_forced = fitting.nth(1).is_none();
+            }
+            let image =
+                if right.get(r).is_some_and(|namesake| fits(&self.revisions.taken, r, namesake)) {
+                    r
+                } else {
+                    self.spend(right.len())?;
+                    right.iter().find(|&(r, local)| fits(&self.revisions.taken, r, local))?.0
+                };
             self.revision(r, image)?;
             self.follow()?;
         }
@@ -131,12 +158,19 @@ impl<'s> Matcher<'s> {
 
     fn guess(&mut self, l: Lid, cell: &Cell, store: &Store) -> Option<Lid> {
         let shape = shape::of_cell(cell);
-        let fits = |l, cell| !self.locations.taken.contains(l) && shape::of_cell(cell) == shape;
-        if store.get(l).is_some_and(|namesake| fits(l, namesake)) {
+        let fits =
+            |taken: &IdSet<Lid>, l, cell| !taken.contains(l) && shape::of_cell(cell) == shape;
+        if self.is_forced {
+            self.spend(store.len())?;
+            let mut fitting =
+                store.iter().filter(|&(l, cell)| fits(&self.locations.taken, l, cell));
+            self.is_forced = fitting.nth(1).is_none();
+        }
+        if store.get(l).is_some_and(|namesake| fits(&self.locations.taken, l, namesake)) {
             return Some(l);
         }
-        self.patience = self.patience.checked_sub(store.len())?;
-        Some(store.iter().filter(|&(l, cell)| fits(l, cell)).last()?.0)
+        self.spend(store.len())?;
+        Some(store.iter().filter(|&(l, cell)| fits(&self.locations.taken, l, cell)).last()?.0)
     }
 
     /// Compares everything that the pairs so far lead to.
@@ -157,7 +191,7 @@ impl<'s> Matcher<'s> {
                 }
             }
             let before = self.waiting.len();
-            self.patience = self.patience.checked_sub(before)?;
+            self.spend(before)?;
             for at in (0..before).rev() {
                 let (l, cell, store) = self.waiting[at];
                 if let Some(image) = self.locations.image(l) {
@@ -222,5 +256,25 @@ impl<'s> Matcher<'s> {
             return revisions.try_for_each(|r| self.revision(r, r));
         }
         a.descend(|| a.children().iter().zip(b.children()).try_for_each(|(a, b)| self.term(a, b)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Matcher;
+    use crate::{Lid, Local, Rid, State, Store, Term};
+
+    /// A state in which each revision assigns one location to another.
+    fn assigning(pairs: &[(u32, u32)]) -> State {
+        let expr = |&(l, m)| Term::set(Term::loc(Lid(l)), Term::loc(Lid(m)));
+        let local = |pair| Local::new(Store::new(), Store::new(), expr(pair));
+        (1..).map(Rid).zip(pairs.iter().map(local)).collect()
+    }
+
+    #[test]
+    fn a_failure_refutes_only_if_there_was_no_choice() {
+        assert!(Matcher::refutes(&assigning(&[(1, 2)]), &assigning(&[(1, 1)])));
+        let (a, b) = (assigning(&[(1, 2), (2, 3)]), assigning(&[(2, 3), (1, 2)]));
+        assert!(!Matcher::new(&a, &b).succeeds() && !Matcher::refutes(&a, &b));
     }
 }

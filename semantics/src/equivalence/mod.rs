@@ -41,7 +41,7 @@ pub fn equivalent(a: &State, b: &State) -> bool {
     let (a, b) = (&*a.flattened(), &*b.flattened());
     a == b
         || (shape::of_state(a) == shape::of_state(b)
-            && (Matcher::new(a, b).succeeds() || by_canonical_form(a, b).is_some()))
+            && (Matcher::new(a, b).succeeds() || by_slower_means(a, b).is_some()))
 }
 
 /// A renaming that turns `a` into `b`, if they are equivalent.
@@ -54,10 +54,14 @@ pub fn witness(a: &State, b: &State) -> Option<Renaming> {
         return None;
     }
     let mut matcher = Matcher::new(a, b);
-    if matcher.succeeds() { matcher.renaming() } else { by_canonical_form(a, b) }
+    if matcher.succeeds() { matcher.renaming() } else { by_slower_means(a, b) }
 }
 
-fn by_canonical_form(a: &State, b: &State) -> Option<Renaming> {
+/// A renaming between two states that the quick walk could not pair.
+fn by_slower_means(a: &State, b: &State) -> Option<Renaming> {
+    if Matcher::refutes(a, b) {
+        return None;
+    }
     let renaming = canonical_renaming(a).then(&canonical_renaming(b).inverse());
     (renaming.state(a) == *b).then_some(renaming)
 }
