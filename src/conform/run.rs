@@ -63,7 +63,7 @@ struct Progress {
 enum Venue {
     /// The long-lived one.
     Shared,
-    /// A new one, which then becomes the long-lived one.
+    /// A new one, which then becomes the veteran.
     Young,
     /// A new one, which then has to exit.
     Own,
@@ -233,8 +233,9 @@ impl<'r, 'a> Run<'r, 'a> {
     }
 
     fn run_again(&mut self, at: usize, turn: usize) -> Result<(), Stop> {
-        let (venue, count) =
-            if self.triage.faults() > 0 { (Venue::Veteran, 16) } else { (Venue::Shared, 2) };
+        let count = if self.triage.faults() > 0 { 16 } else { 2 };
+        let venue =
+            if count > 2 || self.veteran.is_some() { Venue::Veteran } else { Venue::Shared };
         for index in (turn * count..).take(count.min(self.passed.len())) {
             let program = self.passed[index % self.passed.len()].clone();
             if self.budget.allows_losses(self.progress[at].lost) {
@@ -344,8 +345,8 @@ impl<'r, 'a> Run<'r, 'a> {
 
     fn keep(&mut self, live: Live<Tester<'a>>, venue: Venue) {
         match venue {
-            Venue::Shared | Venue::Young => self.shared = Some(live),
-            Venue::Veteran => self.veteran = Some(live),
+            Venue::Shared => self.shared = Some(live),
+            Venue::Veteran | Venue::Young => self.veteran = Some(live),
             Venue::Own => {}
         }
     }

@@ -235,6 +235,13 @@ impl<'a, J: Job> Investigation<'a, J> {
     /// Shrinks the list of earlier cases, the case, and each earlier case. Says if it got through.
     fn shrink(&mut self, mut best: Trial<J::Case>) -> Result<bool, Stop> {
         let (job, known, until) = (self.runner.job, self.known.clone(), self.until);
+        // After the right earlier cases, nearly any case may fail.
+        let plain = job.warm_up().filter(|it| job.size(it) < job.size(&best.case));
+        if let Some(case) = plain.filter(|_| !best.earlier.is_empty())
+            && self.judge(Trial { case: case.clone(), ..best.clone() }) == Judgement::Fails
+        {
+            best.case = case;
+        }
         self.until = Instant::now() + until.saturating_duration_since(Instant::now()) / 2;
         let mut minimal = self.drop_earlier(&mut best);
         self.until = until;
@@ -288,7 +295,7 @@ impl<'a, J: Job> Investigation<'a, J> {
         if self.stop.is_some() || !self.has_time() {
             return Judgement::OutOfBudget;
         }
-        self.owed = self.owed.saturating_sub(trial.runs + trial.earlier.len() as u32 / 4);
+        self.owed = self.owed.saturating_sub(trial.runs + trial.earlier.len() as u32 / 50);
         match self.try_candidate(&trial) {
             Ok(None) => return Judgement::Passes,
             Ok(Some(seen)) => self.failed.push((trial, seen.evidence)),

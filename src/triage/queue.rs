@@ -22,7 +22,7 @@ use crate::subject::{Stop, lock};
 const SHRINKING: (Duration, Duration) = (Duration::from_secs(30), Duration::from_secs(5));
 /// How many runs the shrinking of each may make regardless, so that a busy machine or a slow library
 /// gets as small a result. A large case gets none.
-const OWED_RUNS: (u32, u32) = (600, 60);
+const OWED_RUNS: (u32, u32) = (1000, 60);
 /// How many investigations in one group may end without a new fault, and how long they may take,
 /// before its suspects are only counted.
 const IN_VAIN: (u32, Duration) = (24, Duration::from_secs(1));
