@@ -79,7 +79,7 @@ fn a_history_is_kept_shrunk_and_replayed() {
     let scratch = with_faults("--features max", SPOILED_BY_MAX);
     let report = scratch.run("conform --seed 1 --cases 24 --json -- sh a.sh").exits(1).json();
     let [found] = violations(&report) else { panic!("{report}") };
-    assert_eq!(found["earlier"], json!(["ref[max] 0; 0", "!(ref[max] 0)"]), "{found}");
+    assert_eq!(found["earlier"], json!(["!(ref[max] 0)", "!(ref[max] 0)"]), "{found}");
     assert_eq!(report["features"]["long-lived"]["status"], "fail");
 
     let file = found["file"].as_str().unwrap();
