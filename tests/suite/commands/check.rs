@@ -95,9 +95,13 @@ fn a_failure_is_saved_before_and_after_shrinking() {
     assert_eq!(violation["oracle"], "determinacy");
     assert!(violation["file"].as_str().unwrap().starts_with("a folder"));
 
-    let replayed = scratch.run("replay 'a folder' --json").exits(1).json();
-    let both = replayed["violations"].as_array().unwrap();
-    let mut sizes: Vec<u64> = both.iter().map(|v| v["size"].as_u64().unwrap()).collect();
+    // A replay of the whole folder would count the two files as one counterexample.
+    let size = |file: std::io::Result<std::fs::DirEntry>| {
+        let replayed =
+            scratch.feed("replay - --json", std::fs::read(file.unwrap().path()).unwrap());
+        replayed.exits(1).json()["violations"][0]["size"].as_u64().unwrap()
+    };
+    let mut sizes: Vec<u64> = scratch.path("a folder").read_dir().unwrap().map(size).collect();
     sizes.sort_unstable();
     assert!(sizes.len() == 2 && sizes[0] == violation["size"] && sizes[0] < sizes[1], "{sizes:?}");
 }
