@@ -80,7 +80,7 @@ impl Finding {
         let own = plain(&found.trial.case);
         if !found.is_confirmed() {
             Row::all().nth(found.group).into_iter().collect()
-        } else if found.is_flaky() && found.trial.case.overlaps {
+        } else if found.is_race {
             vec![Row::Stress(Stress::Overlap)]
         } else if !found.trial.earlier.is_empty() {
             vec![Row::LongLived]

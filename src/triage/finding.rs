@@ -42,7 +42,8 @@ pub(crate) struct Finding<C, E> {
     /// Whether the case was seen to pass without the earlier ones.
     pub(super) passes_alone: bool,
     pub(super) rate: Option<Rate>,
-    pub(super) overlaps: bool,
+    /// Whether it fails at varying points, and parts of the case can run at once.
+    pub(crate) is_race: bool,
     noun: [&'static str; 2],
     /// The group in which it was seen.
     pub(crate) group: usize,
@@ -66,7 +67,7 @@ impl<C: Clone, E> Finding<C, E> {
         Finding {
             symptom: job.symptom(&seen.case, &seen.evidence),
             size: job.size(&seen.case),
-            overlaps: job.overlaps(&seen.case),
+            is_race: false,
             trial: Trial { earlier: seen.earlier.to_vec(), case: seen.case, runs: 1 },
             evidence: seen.evidence,
             recheck: Recheck::NotDone,
@@ -93,7 +94,7 @@ impl<C: Clone, E> Finding<C, E> {
     ) {
         let case = &trial.case;
         (self.symptom, self.size) = (job.symptom(case, &evidence), job.size(case));
-        (self.overlaps, self.rate) = (job.overlaps(case), None);
+        (self.is_race, self.rate) = (false, None);
         (self.trial, self.evidence) = (trial, evidence);
         (self.recheck, self.replays) = (Recheck::FailedAgain, true);
     }
@@ -157,7 +158,7 @@ impl<C: Clone, E> Finding<C, E> {
             (Recheck::NotDone, _) => Some("not rechecked: the run ended first".into()),
             (Recheck::Passed, _) => Some("it did not fail again in a fresh process".into()),
             (_, Some(Rate { failed, runs })) if failed < runs => {
-                let race = if self.overlaps { ": likely a race" } else { "" };
+                let race = if self.is_race { ": likely a race" } else { "" };
                 Some(format!("fails {failed} of {runs} runs{race}"))
             }
             (_, Some(Rate { runs: runs @ 2.., .. })) => {

@@ -360,13 +360,17 @@ impl<'a, J: Job> Investigation<'a, J> {
         }
         let trial = &self.finding.trial;
         let trial = Trial { runs: flaky_runs.max(trial.runs), ..trial.clone() };
-        let mut rate = Rate { failed: 0, runs: 0 };
+        let (mut rate, mut failed_at) = (Rate { failed: 0, runs: 0 }, Vec::new());
         let wanted = |rate: Rate| if rate.failed < rate.runs { flaky_runs } else { steady_runs };
         while rate.runs == 0 || (rate.runs < wanted(rate) && Instant::now() < until) {
             let attempt = self.attempt(&trial, None, until)?;
             rate.failed += u32::from(attempt.failure.is_some());
             rate.runs += attempt.runs.max(1);
+            failed_at.extend(attempt.failure.map(|_| attempt.runs));
         }
+        // What always fails on the same run is something that adds up in the process, not a race.
+        let varies = failed_at.windows(2).any(|pair| pair[0] != pair[1]);
+        self.finding.is_race = varies && self.runner.job.overlaps(&trial.case);
         // The run that confirmed it counts too.
         self.finding.rate = Some(Rate { failed: rate.failed + 1, runs: rate.runs + 1 });
         self.finding.trial.runs = match self.finding.is_flaky() {

@@ -105,7 +105,7 @@ pub(crate) fn run<'a, J: Job>(
     let stop = thread::scope(|scope| {
         let flags = (SetOnDrop(tested), SetOnDrop(done));
         let help = move || {
-            while !(tested.load(SeqCst) && triage.is_idle()) && !done.load(SeqCst) {
+            while !(done.load(SeqCst) || (tested.load(SeqCst) && triage.is_idle())) {
                 if !triage.investigate_next() {
                     thread::sleep(IDLE);
                 }

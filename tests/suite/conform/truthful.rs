@@ -33,6 +33,17 @@ fn a_slow_first_answer_does_not_put_the_blame_on_earlier_programs() {
 }
 
 #[test]
+fn a_failure_that_always_comes_on_the_same_run_is_not_called_a_race() {
+    let repeat =
+        format!(r#"*) [ "${{line#*,}}" != "$last" ] || {{ {RAISE}; }}; last=${{line#*,}};;"#);
+    let scratch = with_faults("--features none", &repeat);
+    let program = "let r = rfork 1 in let s = rfork 2 in rjoin r; rjoin s; 0";
+    scratch.write("f.rev", format!("#! format: 1\n#! oracle: conform\n#! runs: 3\n{program}"));
+    let output = scratch.run("replay f.rev -- sh a.sh").exits(1);
+    assert!(output.stdout.contains("fails 1 of 3 runs\n"), "{output:?}");
+}
+
+#[test]
 fn a_file_is_offered_only_if_it_fails_again() {
     let once = "*) if mkdir once 2>/dev/null; then exit 3; fi;;";
     let scratch = with_faults("--features none", once);
