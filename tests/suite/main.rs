@@ -13,6 +13,7 @@ mod extensions;
 mod faulty;
 mod fuzz;
 mod histories;
+mod imports;
 mod incremental;
 mod laws;
 mod machine;
