@@ -15,7 +15,7 @@ static TESTERS: LazyLock<[Tester; 2]> = LazyLock::new(|| {
         .map(|laws| laws.out("revcheck-failures").tester().unwrap_or_else(|e| panic!("{e}")))
 });
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: revcheck_fuzz::tuning::set_default_flags(), |bytes: &[u8]| {
     for tester in &*TESTERS {
         tester.fuzz(bytes);
         let history = tester.history(bytes);

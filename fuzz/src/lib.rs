@@ -1,6 +1,7 @@
 //! What the fuzz targets share.
 
 pub mod targets;
+pub mod tuning;
 pub mod variables;
 
 use revcheck::generators::Choices;
@@ -51,7 +52,7 @@ macro_rules! case_target {
             }
         }
 
-        libfuzzer_sys::fuzz_target!(|input: Input<'_>| {
+        libfuzzer_sys::fuzz_target!(init: $crate::tuning::set_default_flags(), |input: Input<'_>| {
             $crate::variables::remembered(input.0, || CHECK.fuzz(input.0))
         });
         libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
