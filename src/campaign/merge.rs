@@ -1,4 +1,4 @@
-//! Completes a merged report with what its JSON does not hold.
+//! Merges the reports of shards, and fills in the details that their JSON does not hold.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! `revcheck adapter`
+//! `revcheck adapter`: serves the threaded runtime over the adapter protocol, for `conform` to test.
 
 use std::io::{self, ErrorKind, IsTerminal};
 

@@ -1,4 +1,4 @@
-//! `revcheck completions`
+//! `revcheck completions`: prints a shell's completion script.
 
 use clap::CommandFactory;
 use clap_complete::Shell;
@@ -20,7 +20,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, console: &Console) -> Conclusion {
-    // A command line over a user's calculus has another name.
+    // Use the name that the program was called by, since a command line built over a user's
+    // calculus is not called `revcheck`.
     let called = std::env::args_os().next().map(std::path::PathBuf::from);
     let name = called.as_deref().and_then(|path| path.file_stem()?.to_str()).unwrap_or("revcheck");
     let mut script = Vec::new();

@@ -17,7 +17,7 @@ use crate::{Conclusion, Report};
 pub(super) struct Console {
     /// Whether standard output is for one JSON object and nothing else.
     pub(super) json: bool,
-    /// Or the error that ended it.
+    /// Standard output, or the error after which nothing more can be written to it.
     stdout: RefCell<io::Result<BufWriter<Stdout>>>,
 }
 
@@ -123,7 +123,8 @@ impl Console {
             // Without a handler Ctrl-C still ends the process, only without the report.
             drop(ctrlc::set_handler(move || {
                 set.store(true, Ordering::Relaxed);
-                // `timeout` and terminals send one request twice: to the process and to its group.
+                // `timeout` and terminals send a single request twice, to the process and to its
+                // group. That must not count as a second request.
                 if first.get_or_insert_with(std::time::Instant::now).elapsed().as_secs() >= 1 {
                     std::process::exit(3);
                 }

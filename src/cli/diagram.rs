@@ -1,4 +1,4 @@
-//! `revcheck diagram`
+//! `revcheck diagram`: draws a program's execution, a failure file or a history.
 
 use std::path::{Path, PathBuf};
 
@@ -19,7 +19,8 @@ use crate::picture::{self, Format, Panel, Timeline};
 use crate::variant::Variant;
 use crate::{Check, Conclusion, Error, files, laws};
 
-/// Less than `run` has, because a diagram keeps a vertex for every step.
+/// The default limit on steps. It is lower than that of `run`, because a diagram keeps a vertex for
+/// every step.
 const DEFAULT_FUEL: u64 = 100_000;
 const MAX_FUEL: u64 = 2_000_000;
 

@@ -1,4 +1,4 @@
-//! `revcheck explore`
+//! `revcheck explore`: visits every state of a program, and reports its final states.
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -15,7 +15,7 @@ use crate::guard::guard;
 use crate::numbers::{counted, grouped};
 use crate::{Check, Conclusion, Error, files};
 
-/// The most states drawn, and the most when they were found to grow without bound.
+/// The most states that `--dot` draws: normally, and when the states grow without bound.
 const DRAWN: (usize, usize) = (20_000, 200);
 /// Text shows this many revisions of a final state, and the last so many moves that lead to it.
 const SHOWN: usize = 24;
@@ -66,8 +66,8 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     let asked = u64::from(args.max_memory) << 20;
     let watch = Watch::start(asked, stop.clone());
     let progress = |states: usize| bar.set_position(states as u64);
-    // The search's own count is the same on every run, so it should end the search before the
-    // watch does.
+    // The explorer's own count of its memory is the same on every run, and the watch's measurement
+    // is not. So the explorer gets the lower limit, and normally stops first.
     let explorer = Explorer::new(variant.semantics())
         .max_states(args.max_states.unwrap_or(usize::MAX))
         .max_memory(watch.limit() / 4 * 3)
@@ -96,7 +96,8 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     }
     let drawn = args.dot.map(|path| draw(&path, variant.semantics(), &program, &found, console));
     match drawn {
-        // The exit status must not hide a violation.
+        // A failure to write the graph is only a warning here, so that the exit status still shows
+        // the violation.
         Some(Err(error)) if conclusion == Conclusion::Violation => console.warn(error),
         other => other.unwrap_or(Ok(()))?,
     }

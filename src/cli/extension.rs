@@ -1,4 +1,4 @@
-//! The flag `--extension`, which the commands that step a program have beside their own.
+//! The flag `--extension`, which several commands take in addition to their own arguments.
 
 use super::values::one_of;
 use super::{Console, Status};

@@ -28,7 +28,8 @@ impl HtmlArgs {
             let file = file.display();
             return Err(Error::file(path, format!("cannot write it: {file} is not a folder")));
         }
-        // In `merge --html shard-*.json` the flag takes the first report for its own.
+        // If the page's name is forgotten, as in `merge --html shard-*.json`, the first report
+        // becomes the flag's value. It must not be overwritten.
         if path.is_file() && !is_page(path) {
             return Err(Error::file(path, "--html would replace this file, which is no web page"));
         }

@@ -105,7 +105,7 @@ fn test_of(driver: Option<String>, command: &[OsString], timeout: Option<Duratio
     timeout.into_iter().fold(laws, Laws::timeout)
 }
 
-/// The test to replay `paths` with, unless they are files for another command.
+/// The test with which to replay `paths`, or `None` if they are not meant for `laws`.
 pub(super) fn for_replay(
     paths: &[PathBuf],
     driver: Option<String>,
@@ -130,7 +130,8 @@ pub(super) fn for_replay(
     }
     let laws = test_of(None, command, timeout);
     let has_programs = origins.iter().any(|origin| matches!(origin, None | Some(Origin::Conform)));
-    // The commands share their default folder, and then the adapter's greeting decides.
+    // `conform` and `laws` save to the same default folder. If there are files of both, the
+    // adapter's greeting decides which are replayed.
     let is_meant =
         origins.contains(&Some(Origin::Laws)) && (!has_programs || laws.tester().is_ok());
     Ok(is_meant.then_some(laws))
@@ -146,7 +147,8 @@ pub(super) fn replay(
     let stored = files.into_iter().map(|(path, input)| Stored::read(path, &input));
     let stored = stored.collect::<Result<Vec<_>, _>>()?;
     laws.interrupt = Some(console.interrupt());
-    // A driver is first tried on the data of a file, which it is known to take.
+    // A driver is tried out before the replay. Use the kind of data of the first file for that,
+    // since the driver is known to accept it.
     let data = stored.first().map(|file| file.history().data()).filter(|&data| data != Data::Own);
     let replay = laws.data(data).replay(stored)?;
     let verdict = replay.outcomes.verdict();

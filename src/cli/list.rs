@@ -1,13 +1,14 @@
 //! `revcheck list`: prints the names that `--oracle`, `--generator` and `--mutant` take.
 
 use revcheck_generators::Generator;
+use revcheck_oracles::laws::Law;
 use serde_json::{Value, json};
 
 use super::{Console, Status};
 use crate::extensions::Extension;
 use crate::{Check, Conclusion};
 
-/// List the oracles, the generators, the mutants and the extensions
+/// List the oracles, the generators, the mutants, the extensions and the laws
 #[derive(clap::Args)]
 pub(super) struct Args {}
 
@@ -17,11 +18,12 @@ pub(super) fn run(_: Args, base: Check, console: &Console) -> Status {
         json!({ "name": name, "about": about, "lemma": oracle.lemma(), "default": asked })
     });
     let described = |name: &str, about: &str| json!({ "name": name, "about": about });
-    let kinds: [(&str, Vec<Value>); 4] = [
+    let kinds: [(&str, Vec<Value>); 5] = [
         ("oracle", oracles.collect()),
         ("generator", Generator::ALL.iter().map(|g| described(g.name(), g.about())).collect()),
         ("mutant", base.variant.mutants().map(|m| described(m.name(), m.about())).collect()),
         ("extension", Extension::ALL.iter().map(|e| described(e.name(), e.about())).collect()),
+        ("law", Law::ALL.iter().map(|law| described(law.name(), law.about())).collect()),
     ];
     if console.json {
         console.line(Value::from_iter(kinds.map(|(kind, entries)| (format!("{kind}s"), entries))));

@@ -22,7 +22,8 @@ impl Watch {
     /// Sets `stop` once the process holds `wanted` bytes, or fewer if the system has no room for
     /// that many.
     pub(super) fn start(wanted: u64, stop: Arc<AtomicBool>) -> Self {
-        // The last quarter is for a table that doubles between two looks, and for the report.
+        // Keep a quarter of the room free, for a table that doubles between two measurements and
+        // for the report.
         let room = [system_room(Path::new("/")), address_room()].into_iter().flatten().min();
         let limit = wanted.min(room.map_or(u64::MAX, |room| room / 4 * 3));
         let exceeded = Arc::new(AtomicBool::new(false));
@@ -43,7 +44,7 @@ impl Watch {
         Self { limit, exceeded }
     }
 
-    /// The bytes at which it fires.
+    /// The resident memory, in bytes, at which the watch stops the work.
     pub(super) fn limit(&self) -> u64 {
         self.limit
     }

@@ -1,4 +1,4 @@
-//! `revcheck replay`
+//! `revcheck replay`: reruns failure files, whichever command wrote them.
 
 use std::ffi::OsString;
 use std::path::PathBuf;

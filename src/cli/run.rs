@@ -1,4 +1,4 @@
-//! `revcheck run`
+//! `revcheck run`: runs a program on one schedule, and prints how it ends.
 
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
@@ -20,7 +20,7 @@ use crate::{Check, Conclusion, Error};
 
 /// How many stuck revisions are explained.
 const EXPLAINED: usize = 20;
-/// Bytes. The other limits do not bound what the stores hold.
+/// The limit on memory, in bytes. It is needed because no other limit bounds what the stores hold.
 const MAX_MEMORY: u64 = 2 << 30;
 
 const EXAMPLES: &str = "\
@@ -115,7 +115,7 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         outcome.value().into_iter().for_each(|value| fields["value"] = value.into());
         limit.into_iter().for_each(|limit| fields["limit"] = limit.into());
         seed.into_iter().for_each(|seed| fields["seed"] = seed.into());
-        // A trace has opened the object already.
+        // With `--trace` the opening brace has already been printed, so it is left out here.
         console.line(&fields.to_string()[usize::from(args.trace)..]);
         return Ok(conclusion);
     }

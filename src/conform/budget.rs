@@ -1,4 +1,4 @@
-//! Every limit of a run, and every share of its time.
+//! The limits of a run of `conform`, and how its time is shared among the rows of the report.
 //!
 //! Time decides only how far each row gets in the plan, never which programs it has. The time that
 //! one failure's investigation may take is set in `triage`.

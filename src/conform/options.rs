@@ -1,4 +1,4 @@
-//! Sets up a run.
+//! The options of a run of `conform`, and the functions that start one.
 
 use std::ffi::OsString;
 use std::path::PathBuf;

@@ -1,4 +1,5 @@
-//! A Rust library as an adapter.
+//! Serves a Rust library over the adapter protocol, so that it can be tested in a process of its
+//! own.
 
 use std::io::{self, BufRead, Write};
 use std::sync::Arc;

@@ -1,4 +1,5 @@
-//! Shrinks a failing program with the shared search, without sliding into a known fault.
+//! Shrinks a failing program, and takes care that it does not become an example of a fault that is
+//! already known.
 //!
 //! A program that shows a new fault is often one edit away from showing an old one, which a plain
 //! search would then find again. To prevent that, a program is compared with its *control*: the

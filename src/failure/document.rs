@@ -149,7 +149,8 @@ impl Document {
         self.get("extension")?.map(parse).transpose()
     }
 
-    /// Refuses a failure of a calculus that `variant` is not: under other rules it would just hold.
+    /// Refuses a file that was written under another calculus than `variant`. Under the wrong rules
+    /// its case would simply pass.
     pub(crate) fn expect_calculus(&self, variant: &Variant) -> Result<(), Error> {
         if let Some(needed) = self.extension()?.filter(|&it| variant.extension() != Some(it)) {
             let advice = format!("add `--extension {}`, or use `replay`", needed.name());

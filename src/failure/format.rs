@@ -1,4 +1,5 @@
-//! A recipe as the headers of a failure file, and back. docs/formats.md describes them.
+//! Writes a case's recipe (its start, schedules and renaming) as the headers of a failure file, and
+//! reads it back. docs/formats.md describes the headers.
 
 use std::collections::BTreeMap;
 

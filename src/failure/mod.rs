@@ -26,10 +26,10 @@ pub(crate) const WIDTH: usize = 88;
 /// Where failure files go unless another folder is named.
 pub(crate) const DEFAULT_FOLDER: &str = "revcheck-failures";
 
-/// What stands for the oracle when a user's rule or oracle panics.
+/// The name that is recorded in place of an oracle's when a user's rule or oracle panics.
 pub(crate) const PANIC: &str = "panic";
 
-/// What stands for the oracle when a library departs from the semantics.
+/// The name that is recorded in place of an oracle's when a library departs from the semantics.
 pub(crate) const CONFORM: &str = "conform";
 
 /// What marks the name of the file that is saved before shrinking, in case the run is killed.
@@ -111,7 +111,8 @@ impl Failure {
         if traces.is_empty() {
             traces.push(through(&[]));
         }
-        // The identifier that the next step took is among those that the oracle was shown.
+        // If the next step took a fresh identifier, keep that step in the schedule. The oracle was
+        // shown that identifier, and a replay must show it too.
         let next = execution.visits()[place].taken().filter(|step| step.fresh() != Fresh::NONE);
         let schedule = before().chain(next).map(|step| Move::of(step)).collect();
         let recipe = Recipe::new(case.start().clone(), vec![schedule], case.renaming().clone());

@@ -17,7 +17,8 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
-    /// `None` for a plain program. A history needs no headers, since people write them too.
+    /// The origin of a file, or `None` for a plain program. A history is recognised even without
+    /// headers, since people write histories by hand.
     pub(crate) fn of(input: &Input) -> Result<Option<Origin>, Error> {
         let Some(document) = Document::read(input)? else {
             return Ok(History::is_history(&input.text).then_some(Origin::Laws));

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use revcheck_semantics::equivalence::witness;
 use revcheck_semantics::{Lid, Renaming, Rid, State, Trace, syntax};
 
-/// The characters of printed states that the search for better names may compare. It only makes a
-/// page easier to read, so on large states it stops early.
+/// How many characters of printed states the search for better names may compare in all. The search
+/// only makes a page easier to read, so on large states it may stop early.
 const BUDGET: usize = 500_000;
 
 /// A renaming of `right` that leaves its `distance` from `left` small. `traces` are the executions

@@ -63,7 +63,7 @@ pub fn campaign(report: &Report) -> String {
     page.finish()
 }
 
-/// What would make the campaign again.
+/// The options that are needed to run the same campaign again, as names and values.
 fn setup(report: &Report) -> Vec<(String, String)> {
     let (plan, part) = (&report.plan, report.part);
     let mut facts = Vec::new();
@@ -182,7 +182,7 @@ impl Page {
     }
 }
 
-/// Never rounded to all or nothing.
+/// `share` as a percentage. It is 0% or 100% only if that is exact.
 fn percent(share: f64) -> String {
     match 100.0 * share {
         percent if percent > 0.0 && percent < 1.0 => "<1%".into(),

@@ -35,7 +35,8 @@ impl Page {
         let semantics = &failure.semantics;
         match failure.traces() {
             [] => self,
-            // It opens on the step at fault if there is one, and otherwise on the state.
+            // The player opens just before the step at fault if there is one, and otherwise at the
+            // last state.
             [trace] => {
                 let at_fault = usize::from(!failure.violation().branches().is_empty());
                 let opening = trace.steps().len().saturating_sub(at_fault);

@@ -1,7 +1,8 @@
-//! Executions side by side, to step through.
+//! The part of a page that shows executions side by side, and lets the reader step through them.
 //!
-//! A local state is written once, with the span of positions at which it is on show, so the page
-//! grows with the steps and not with steps times revisions. `page.js` only hides and reveals.
+//! Each local state of a revision is written into the page once, with the range of steps during
+//! which it is shown. So the page grows with the number of steps, and not with steps times
+//! revisions. `page.js` only hides and reveals those parts.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
@@ -167,7 +168,8 @@ fn drawing(diagram: &Diagram) -> String {
     }
 }
 
-/// A local state that stands from one position to another, and its step if it takes the next one.
+/// A revision's local state, which is shown from position `from` to position `to`. It has a `step`
+/// if that revision is the next to move.
 struct Card<'t> {
     from: usize,
     to: usize,

@@ -1,4 +1,4 @@
-//! Tables.
+//! The tables of a page, and their cells.
 
 use std::fmt::{Display, Write};
 

@@ -166,16 +166,18 @@ struct Progress {
     tally: Mutex<Tally>,
 }
 
+type Thread = (Worker<Task, Option<Outcome>>, Arc<Progress>);
+
 struct Running {
     judge_one: JudgeOne,
     /// A thread that hangs is left behind, and another is started when it is next needed.
-    thread: Option<(Worker<Task, Option<Outcome>>, Arc<Progress>)>,
+    thread: Option<Thread>,
     clock: Clock,
     timeout: Duration,
 }
 
 impl Running {
-    fn spawn(&self) -> Result<(Worker<Task, Option<Outcome>>, Arc<Progress>), Stop> {
+    fn spawn(&self) -> Result<Thread, Stop> {
         let (judge_one, shared) = (self.judge_one, Arc::<Progress>::default());
         let progress = Arc::clone(&shared);
         let serve = move |Task { judge, histories, hangs }| {

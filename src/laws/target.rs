@@ -1,4 +1,5 @@
-//! What the four ways of reaching the code under test have in common.
+//! The common interface to the code under test, whether it is reached through an adapter, as a Git
+//! merge driver, or as Rust code in this process.
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -52,7 +52,7 @@ fn write_graph(out: &mut String, figures: &[Figure]) -> fmt::Result {
     writeln!(out, "}}")
 }
 
-/// The names of its nodes and groups begin with `v`.
+/// Writes one figure. The names of its nodes and groups begin with the prefix `v`.
 fn write_figure(out: &mut String, figure: &Figure, v: &str) -> fmt::Result {
     for (index, node) in figure.nodes.iter().enumerate() {
         let (lane, group) = (&figure.lanes[node.lane], format!("group={v}lane{}", node.lane));

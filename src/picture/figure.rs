@@ -1,4 +1,5 @@
-//! What every picture shows: a diagram with its pure steps folded and its labels written.
+//! A figure is what a picture shows, in any format: a diagram with its labels written out, and with
+//! its pure steps (those that only read and compute) folded into the arrows before them.
 
 use std::fmt::Display;
 
@@ -20,7 +21,7 @@ const MOST_CONFLICTS: usize = 3;
 pub(super) struct Figure {
     pub title: Option<String>,
     pub lanes: Vec<Lane>,
-    /// Each comes after those that have an arrow into it.
+    /// The nodes, each after all those that have an arrow into it.
     pub nodes: Vec<Node>,
 }
 
@@ -29,7 +30,7 @@ pub(super) struct Lane {
     pub colour: usize,
     pub first: usize,
     pub last: usize,
-    /// How it ends, unless an arrow shows that.
+    /// The text that says how the lane ends, unless an arrow shows that.
     pub remark: Option<String>,
 }
 
@@ -41,7 +42,7 @@ pub(super) struct Node {
     pub mark: Mark,
     /// The steps that lead here from `previous`, counted from 1; for a child's start, its fork.
     pub steps: Vec<usize>,
-    /// Whether the first of them is pure. The others always are.
+    /// Whether the first of those steps is pure. The later ones always are.
     pub is_pure: bool,
     /// What the arrow from `previous` is labelled with.
     pub label: Option<String>,

@@ -196,7 +196,7 @@ fn rows(figure: &Figure, columns: &[usize]) -> Vec<usize> {
     rows
 }
 
-/// Gives each link into one column a channel that no link beside it has.
+/// Places the upright part of each link into one column, so that no two uprights overlap.
 fn uprights(figure: &Figure, nodes: &[usize], row: impl Fn(usize) -> usize) -> Vec<Upright> {
     let mut all = Vec::new();
     for &node in nodes {

@@ -80,7 +80,7 @@ pub fn fits(diagram: &Diagram) -> Result<(), TooLarge> {
     if arrows.count() > MAX_ARROWS { Err(TooLarge::Arrows) } else { Ok(()) }
 }
 
-/// How many steps of a diagram that does not fit would.
+/// For a diagram that is too large to draw, how many of its first steps could be drawn.
 #[cfg(feature = "cli")]
 pub(crate) fn steps_that_fit(diagram: &Diagram) -> Option<usize> {
     let vertices = diagram.vertices();

@@ -18,7 +18,8 @@ const TEXT: Colour = colour("text", "1f2328", "e6edf3");
 const FAINT: Colour = colour("faint", "6a737d", "9198a1");
 const CONFLICT: Colour = colour("conflict", "b35900", "f0a640");
 const FAILURE: Colour = colour("failure", "cf222e", "ff7b72");
-/// The main revision's first. None is near the orange of a conflict or the red of a failure.
+/// The colours of lanes, beginning with the main revision's. None is near the orange of a conflict
+/// or the red of a failure.
 const LANES: [Colour; 6] = [
     colour("main", "39424e", "c5ced8"),
     colour("blue", "0b62d6", "6cb2ff"),

@@ -1,4 +1,5 @@
-//! A laid-out figure as lines, symbols and texts, which SVG and TikZ only have to spell.
+//! A scene is a laid-out figure as plain lines, symbols and texts. The SVG and TikZ writers only
+//! translate those shapes into their own syntax.
 
 use super::figure::{Figure, Link, LinkKind, Mark, Node};
 use super::layout::{CELL, Layout, MARGIN, Place, Point};

@@ -10,7 +10,8 @@ use super::palette;
 use super::scene::{Ink, Scene, Segment, Shape};
 use super::{Panel, TooLarge};
 
-/// TeX points to a pixel, so that a cell is one character of 8-point typewriter type.
+/// The TeX points in one pixel, chosen so that a cell is as wide as a character of 8-point
+/// typewriter type.
 const POINTS: f32 = 4.25 / CELL;
 /// Just under `\maxdimen`.
 const LONGEST: f32 = 16_000.0;
@@ -48,7 +49,8 @@ fn spell(c: char) -> (String, usize) {
         '⊥' => math("\\bot"),
         '…' => ("...".into(), 3),
         _ if c.is_ascii_alphanumeric() || "@=+*().[]".contains(c) => (c.into(), 1),
-        // By code, since a document may have made any punctuation active, or a ligature.
+        // Write punctuation by its character code, since a document may have made any of it active
+        // or part of a ligature.
         _ if c.is_ascii() => (format!("{{\\char{}}}", c as u32), 1),
         _ => {
             let code = format!("U+{:04X}", c as u32);

@@ -1,4 +1,4 @@
-//! The end of a run, as every wait sees it.
+//! The deadline and the interruption of a whole run, which end every wait for the code under test.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};

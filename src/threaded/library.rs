@@ -1,4 +1,4 @@
-//! The runtime behind the trait for libraries.
+//! Implements the trait `Library` for the threaded runtime, so that `conform` can test it.
 
 use std::num::Wrapping;
 

@@ -1,8 +1,8 @@
 //! From one failure to a finding: see it again, shrink it, confirm the result, and count how often
 //! it fails.
 //!
-//! Shrinking takes two short cuts. It sends many candidates to one process, and it guesses at a
-//! hang after a short wait. Either can mislead it, so its result is run again in a fresh process
+//! Shrinking takes two short cuts. It sends many candidates to one process, and it assumes a hang
+//! after only a short wait. Either can mislead it, so its result is run again in a fresh process
 //! with the full timeout. If that passes, the search is repeated without the short cuts.
 
 use std::time::{Duration, Instant};

@@ -4,7 +4,7 @@
 //! failure to [`Triage`], which does the rest:
 //!
 //! 1. It sets aside failures that a known fault probably explains (`queue`).
-//! 2. It looks for the least that shows a new failure again in a fresh process, shrinks that, and
+//! 2. It finds out what must be run to repeat a new failure in a fresh process, shrinks that, and
 //!    confirms the result with the full timeout (`investigation`).
 //! 3. It groups the results and saves a failure file for each (`faults`).
 //!

@@ -1,4 +1,5 @@
-//! All that it takes to see a failure in a fresh process, and its headers in a failure file.
+//! A trial is everything that must be run in a fresh process to see a failure. This module also
+//! writes a trial as the headers of a failure file.
 
 use std::fmt::Display;
 

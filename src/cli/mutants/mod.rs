@@ -33,7 +33,8 @@ Exit status: 0 every trial found its bug, 1 a bug survived one, 3 stopped early.
 
 /// The programs after which a trial gives up, unless told otherwise.
 const DEFAULT_CASES: u64 = 50_000;
-/// Every trial's counterexample is kept until the end.
+/// The limit on `--trials`. There is one because every trial's counterexample is kept in memory
+/// until the end.
 const MOST_TRIALS: u64 = 1_000;
 const HEADINGS: [&str; 6] = ["mutant", "found", "oracle", "programs", "seconds", "size"];
 

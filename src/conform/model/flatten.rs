@@ -1,7 +1,8 @@
 //! Rewrites a program as the bare operations of its execution, with fewer features if asked.
 //!
-//! Editing the text a node at a time cannot get rid of, say, a handle that travels through a
-//! location. Left in, it would make one fault look like several, in features that it does not need.
+//! Shrinking a node at a time cannot get rid of, say, a handle that travels through a location. If
+//! that stayed in the program, a fault would seem to involve features that it does not need, and
+//! would be reported several times.
 
 use revcheck_generators::conformance::{Feature, Features};
 use revcheck_semantics::{Action, Event, Expr, Isolation, Lid, Name, Op, Rid, Term};

@@ -1,4 +1,5 @@
-//! The semantics as the judge of a library: which programs it may be sent, and their answers.
+//! Uses the semantics to decide which programs a library may be sent, and what their right answers
+//! are.
 
 mod flatten;
 mod profile;

@@ -1,5 +1,5 @@
-//! Planted bugs. Each leaves out one thing that correct reuse needs, and its witness is a program
-//! that then ends otherwise than from scratch.
+//! Planted bugs. Each leaves out one thing that correct reuse needs. Its witness is a program that
+//! then ends differently from a run that reuses nothing.
 
 use super::rules::{Policy, merge_bases, reads};
 use crate::mutants::Mutant;

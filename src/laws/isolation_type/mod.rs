@@ -1,4 +1,4 @@
-//! Makes a type that was written for the laws an isolation type of the calculus.
+//! Turns a Rust type that was written for `revcheck laws` into an isolation type of the calculus.
 
 mod log;
 mod operations;

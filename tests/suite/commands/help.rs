@@ -34,7 +34,7 @@ fn no_command_is_bad_usage_with_help() {
 fn list_has_a_line_for_each_name() {
     let scratch = Scratch::new();
     let (text, json) = (scratch.run("list").exits(0).stdout, scratch.run("list --json").json());
-    let kinds = ["oracles", "generators", "mutants", "extensions"]
+    let kinds = ["oracles", "generators", "mutants", "extensions", "laws"]
         .map(|kind| json[kind].as_array().unwrap());
     let names: Vec<_> =
         kinds.iter().copied().flatten().map(|e| e["name"].as_str().unwrap()).collect();

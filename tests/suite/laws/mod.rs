@@ -1,4 +1,5 @@
-//! `revcheck laws`, through its four ways in. The laws themselves are tested in `oracles`.
+//! `revcheck laws` on adapters, Git merge drivers and Rust types. The laws themselves are tested in
+//! `oracles`.
 
 #[cfg(unix)]
 mod adapters;

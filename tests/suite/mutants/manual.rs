@@ -1,4 +1,4 @@
-//! The tables of docs/oracles.md say what is so.
+//! Checks that the tables of docs/oracles.md are true.
 
 use revcheck::{Check, mutants};
 

@@ -1,4 +1,5 @@
-//! Every oracle ends in `==` or in ≈. If either overlooked a difference, campaigns would only pass.
+//! Tests that `==` and ≈ notice every difference. Every oracle relies on one of them, so a
+//! difference that they overlooked would make campaigns pass wrongly.
 
 use revcheck::semantics::equivalence::equivalent;
 use revcheck::semantics::{Lid, Op, Rid};
