@@ -1,4 +1,4 @@
-//! Bytes are a program's file.
+//! The fuzzer's bytes are parsed as a program's file.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! Whole cases: a start, executions from it, and a renaming.
+//! Generates whole cases: a program or a state to start from, executions from it, and a renaming.
 
 use revcheck_semantics::{Case, Execution, Limits, Move, Semantics, Start};
 

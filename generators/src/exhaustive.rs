@@ -1,4 +1,5 @@
-//! Every closed core program up to a size, one for each α-class, by number.
+//! Enumerates every closed core program up to a size. Programs that differ only in the names of
+//! their variables count as one.
 //!
 //! Programs are numbered from 0, smallest first, so those of up to `n` nodes are exactly the
 //! numbers below [`count(n)`](count). Threads and shards split that range, and nothing is stored.

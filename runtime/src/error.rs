@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::io;
 
-/// Why a fork or a join failed. The caller's view of the variables is as it was before.
+/// Why a fork or a join failed. A failure leaves the caller's view of the variables unchanged.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

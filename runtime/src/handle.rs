@@ -33,7 +33,8 @@ pub(crate) struct Slot {
 #[derive(Default)]
 struct State {
     finished: bool,
-    /// Signalling costs a system call, which most revisions can do without.
+    /// Whether a joiner is waiting to be woken. Waking costs a system call, which most revisions
+    /// can do without.
     awaited: bool,
     outcome: Option<Outcome>,
 }
@@ -59,12 +60,12 @@ impl Slot {
 }
 
 thread_local! {
-    /// While this thread drops an outcome, the further outcomes that it has come across.
+    /// The outcomes that this thread has yet to drop. It is `Some` only while a drop is under way.
     static TO_DROP: RefCell<Option<Vec<Outcome>>> = const { RefCell::new(None) };
 }
 
-/// An unjoined revision may have written the handle of another, and so on without bound, so the
-/// outermost drop works through a list instead of recursing.
+/// Dropping one revision's writes may drop the handle of another, and so on without bound. To keep
+/// the stack small, the outermost drop works through a list instead of recursing.
 impl Drop for Slot {
     fn drop(&mut self) {
         struct Outermost;

@@ -14,7 +14,8 @@ use crate::Error;
 /// The stack that a revision on one of the pool's threads can count on.
 pub(crate) const STACK: usize = 2 << 20;
 
-/// How much stack the joiners beneath a revision may take up.
+/// A joiner may run its joinee on its own stack. This is how many bytes of stack such waiting
+/// joiners may take up on one thread.
 const NESTING: usize = 256 << 10;
 
 type Job = Box<dyn FnOnce(Ticket, Stack) + Send>;
@@ -23,7 +24,7 @@ type Job = Box<dyn FnOnce(Ticket, Stack) + Send>;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Ticket(u64);
 
-/// Where the outermost revision on this thread began.
+/// The place in this thread's stack at which its outermost revision began.
 #[derive(Clone, Copy)]
 pub(crate) struct Stack(usize);
 
@@ -137,7 +138,8 @@ impl Pool {
             if let Some((ticket, job)) = state.queue.pop_first() {
                 state.idle -= 1;
                 drop(state);
-                // A job reports its own panic. This is for the destructors of what nobody joins.
+                // A job reports its own panic. What is caught here is a panic in a destructor, when
+                // the result of an unjoined revision is dropped.
                 let _ = panic::catch_unwind(AssertUnwindSafe(|| job(ticket, stack)));
                 state = lock(&self.state);
                 state.idle += 1;
@@ -159,7 +161,7 @@ impl Pool {
     }
 }
 
-/// No user code runs under this crate's locks, so poison says nothing about their contents.
+/// No user code runs under this crate's locks, so a poisoned lock still holds sound data.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

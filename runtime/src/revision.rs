@@ -17,7 +17,8 @@ const UNKNOWN: &str = "the variable did not reach this revision through forks an
 
 /// A running revision: its view of the variables, and its right to fork and join.
 ///
-/// [`Runtime::run`](crate::Runtime::run) lends out the main one and [`fork`](Self::fork) the rest.
+/// [`Runtime::run`](crate::Runtime::run) passes the main revision to its closure, and
+/// [`fork`](Self::fork) does the same for each child.
 pub struct Revision {
     pub(crate) store: Store,
     pub(crate) pool: Arc<Pool>,
@@ -62,7 +63,8 @@ impl Revision {
 
     /// Whether the variable was made in this revision's history.
     ///
-    /// Only one that came by another way than forks and joins, such as a channel, is not.
+    /// This is false only for a variable that came here by some other way than forks and joins,
+    /// such as a channel.
     pub fn knows<T>(&self, variable: &Variable<T>) -> bool {
         self.store.get(&variable.declaration).is_some()
     }

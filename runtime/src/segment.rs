@@ -1,4 +1,5 @@
-//! Segments: the versions written between two forks.
+//! Segments. A segment holds the versions of variables that a revision wrote between two forks, and
+//! a chain of segments makes up its view.
 
 use std::sync::{Arc, Weak};
 use std::{iter, mem};
@@ -14,7 +15,8 @@ const FIRST_SWEEP: usize = 32;
 #[derive(Default)]
 pub(crate) struct Segment {
     entries: FxHashMap<u64, Entry>,
-    /// Sweeping whenever this number has doubled costs each write a bounded share.
+    /// How many entries the last sweep left. The next sweep comes when there are twice as many, so
+    /// the average cost of a write stays constant.
     left_by_sweep: usize,
 }
 

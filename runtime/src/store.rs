@@ -1,4 +1,5 @@
-//! One revision's view of the variables, and what forks and joins do to it. No threads here.
+//! One revision's view of the variables, and what forks and joins do to it. This module knows
+//! nothing of threads.
 
 use std::mem;
 use std::sync::{Arc, Weak};
@@ -27,7 +28,7 @@ pub(crate) struct Writes(Vec<Write>);
 
 struct Write {
     variable: Weak<Declaration>,
-    /// Kept only for a variable with a merge function.
+    /// The version in the joinee's snapshot. It is kept only for a variable with a merge function.
     snapshot: Option<Version>,
     joinee: Version,
 }
@@ -70,7 +71,7 @@ impl Store {
         let writes = self.current.into_entries().filter_map(|(id, entry)| {
             let merges = entry.variable.upgrade()?.merge.is_some();
             let snapshot = self.snapshot.get(id);
-            // What `shorten` copied out of the snapshot is no write.
+            // A version that `shorten` merely copied from the snapshot does not count as a write.
             if snapshot.is_some_and(|version| Arc::ptr_eq(version, &entry.version)) {
                 return None;
             }
@@ -101,8 +102,8 @@ impl Store {
 
     /// Copies shared segments into the current one while they are at most twice its size.
     ///
-    /// Sizes then double along the chain, which keeps it short even if some child is always
-    /// running, so that `reclaim` never gets its turn.
+    /// Sizes then double along the chain, which keeps it short. `reclaim` alone would not do that,
+    /// since it can fold nothing while some child is always running.
     fn shorten(&mut self) {
         while self.sealed.len() > self.inherited.min(NEVER_COPIED) {
             let small = |newest: &&Segment| newest.len() <= 2 * self.current.len();

@@ -19,8 +19,9 @@ pub struct Variable<T> {
 
 /// A value as one write left it.
 ///
-/// The allocation stands for the writes in the variable's history: two views hold the same one
-/// exactly when they have seen the same writes. That decides conflicts with no record of the past.
+/// The address of a version stands for the writes in the variable's history: two views hold the
+/// same allocation exactly when they have seen the same writes. So comparing pointers decides
+/// conflicts, and no record of the past is needed.
 pub(crate) type Version = Arc<dyn Any + Send + Sync>;
 
 /// What all clones of a variable share. Segments refer to it weakly, to learn when it is gone.

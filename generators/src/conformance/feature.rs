@@ -1,4 +1,4 @@
-//! What a library can do beyond the least that every library can.
+//! The optional features that a library may declare, beyond what every library must support.
 
 use std::fmt;
 

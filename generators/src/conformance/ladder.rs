@@ -1,7 +1,7 @@
 //! Programs that are large in one way, each at a series of sizes.
 //!
-//! No loop here recurses once an iteration: they double, so an interpreter without tail calls
-//! needs a stack only as deep as the logarithm of the count.
+//! A loop here repeats its body by doubling, and does not recurse once for each iteration. So an
+//! interpreter without tail calls needs a stack only as deep as the logarithm of the count.
 
 use revcheck_semantics::{Isolation, Term};
 

@@ -1,9 +1,9 @@
 //! Programs for testing a library of concurrent revisions against the semantics.
 //!
-//! Only a program's value can be compared, so these programs make what they see count toward it:
-//! reads inside children, reads between joins, and each location at the end. Each is closed and
-//! has an integer for its value. They aim at the features asked for, but whether a run keeps to
-//! them is for the caller to decide, by running it.
+//! Only a program's value can be compared, so these programs work everything that they read into
+//! it: reads inside children, reads between joins, and each location at the end. Each program is
+//! closed, and its value is an integer. A program is meant to use only the features asked for, but
+//! the caller must run it to be sure.
 //!
 //! Small programs are random throughout ([`program`], [`openings`]). Large ones come as a
 //! [`Ladder`]: one fixed shape at rising sizes.

@@ -1,8 +1,8 @@
 //! Making a failing program, case or anything else [`Shrinkable`] small.
 //!
-//! Shrinking is deterministic and bounded. It never frees a variable, so a closed program stays
-//! closed, and it brings no integer into a program without one. The result is a local minimum: a
-//! smaller failure may exist.
+//! Shrinking is deterministic and bounded. It never leaves a bound variable without its binder, so
+//! a closed program stays closed, and it brings no integer into a program without one. The result
+//! is a local minimum: a smaller failure may exist.
 
 mod case;
 mod edits;

@@ -1,7 +1,8 @@
 //! A big-step evaluator with environments and no scheduler: a fork runs its child to the end.
 //!
-//! That order suits every program, because a handle exists only once its fork is over. Conflicts are
-//! decided as §2.1 words it, from the set of writes in each history, and not by counting them.
+//! That order works for every program, because no revision can hold a handle before the fork that
+//! made it has returned. Conflicts are decided as §2.1 words it, from the set of writes in each
+//! history, and not by counting them.
 
 use std::collections::{BTreeMap, BTreeSet};
 

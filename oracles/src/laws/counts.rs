@@ -1,4 +1,4 @@
-//! How much was tested, so that a pass that tested nothing shows.
+//! Counts of what was tested, so that a run that tested nothing is not taken for a pass.
 
 use super::law::Law;
 

@@ -1,4 +1,4 @@
-//! Runs a history on a subject, and puts each step before the laws.
+//! Runs a history on the code under test, and asks each law about each step.
 
 use revcheck_semantics::history::{Data, Features, History, Op, Step};
 use smallvec::{SmallVec, smallvec};

@@ -1,4 +1,4 @@
-//! A three-way merge function as a subject.
+//! Wraps a three-way merge function so that it answers the same requests as a replicated type.
 
 use revcheck_semantics::history::{Rev, Value};
 

@@ -7,21 +7,22 @@ use std::iter::successors;
 use super::{Diagram, Join};
 use crate::{Cell, Conflict, IdSet, Lid};
 
-/// Which vertices of a diagram are ancestors of which. Each vertex is one of its own.
+/// Which vertices of a diagram are ancestors of which. Each vertex counts as its own ancestor.
 ///
 /// It keeps a vector clock for each fork and each join, so its size is quadratic in the lanes.
 #[derive(Clone, Debug)]
 pub struct Ancestry<'d> {
     diagram: &'d Diagram,
-    /// Clocks, end to end. A clock holds, for each lane, one more than the latest ancestor there,
-    /// or 0. Vertices between two joins share one, and its entry for their own lane is not used.
+    /// All the vector clocks, one after another. A vertex's clock holds, for each lane, one more
+    /// than its latest ancestor there, or 0 if it has none. The vertices between two joins share
+    /// one clock, whose entry for their own lane is not used.
     clocks: Vec<usize>,
     /// Where each vertex's clock begins.
     offsets: Vec<usize>,
 }
 
 impl<'d> Ancestry<'d> {
-    /// The order of `diagram`.
+    /// Works out the ancestry of the vertices of `diagram`.
     pub fn of(diagram: &'d Diagram) -> Self {
         let lanes = diagram.lanes.len();
         let clocks = Vec::with_capacity(2 * lanes * lanes);

@@ -139,9 +139,10 @@ impl Diagram {
         }
     }
 
-    /// Adds the step that `machine` has just made, in a time that does not grow with its contexts.
-    /// Of a deep context, [`Lane::expr`] then has only the forms nearest to the redex, and it
-    /// shows the body of a `let` as `…` if that has more than 1,000 nodes.
+    /// Adds the step that `machine` has just made, in a time that does not grow with the depth of
+    /// its expression. The price is that [`Lane::expr`] may be abridged: it has only the forms
+    /// nearest to a deeply nested redex, and it shows the body of a `let` as `…` if that has more
+    /// than 1,000 nodes.
     pub fn push_from(&mut self, action: &Action, machine: &Machine<'_>) {
         self.push(action, machine.inner_state());
     }

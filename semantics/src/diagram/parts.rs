@@ -26,7 +26,8 @@ pub enum Link {
     Fork(usize),
     /// From the joinee's last state.
     Join(usize),
-    /// From the last state of a revision that was already gone. It makes no ancestor.
+    /// From the last state of a revision that was already gone. This link does not make that state
+    /// an ancestor.
     FailedJoin(usize),
 }
 

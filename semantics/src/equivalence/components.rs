@@ -11,10 +11,11 @@ pub(super) struct Component {
     pub vertices: Vec<u32>,
 }
 
-/// The components of the vertices that an equitable `partition` leaves undecided.
+/// The components formed by the vertices whose order the equitable `partition` does not decide.
 ///
-/// Edges that join all of one class to all of another hold under any order, so they connect
-/// nothing. That separates identical revisions even though they share a snapshot.
+/// If every vertex of one class has an edge to every vertex of another, those edges look the same
+/// in any order, so they are ignored. That puts identical revisions in separate components even
+/// though they share a snapshot.
 pub(super) fn components(graph: &Graph, partition: &Partition) -> Vec<Component> {
     const UNSEEN: u32 = u32::MAX;
     let mut number = vec![UNSEEN; graph.len()];

@@ -1,4 +1,5 @@
-//! The canonical numbering of any state, by way of a graph.
+//! Numbers the identifiers of any state in a way that does not depend on their names. It turns the
+//! state into a graph, and puts the graph's vertices in canonical order.
 //!
 //! Each identifier is a vertex, and so is each distinct pair of a location and a cell, however many
 //! stores hold it. A vertex's colour is the shape of its term, and edges say which identifier stands

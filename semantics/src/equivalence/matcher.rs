@@ -1,9 +1,10 @@
 //! A quick attempt to show that two states are equivalent. It walks both at once, and pairs the
 //! identifiers that it meets at the same places.
 //!
-//! Where nothing leads to a revision or a cell, it guesses, and never takes a guess back. Success
-//! is a proof, since every part has then been compared. Failure is a proof of the opposite only if
-//! no guess had an alternative, which [`Matcher::refutes`] finds out.
+//! If no identifier that is already paired leads to a revision or a cell, the matcher guesses its
+//! partner, and never takes a guess back. Success is a proof, since every part has then been
+//! compared. Failure is a proof of the opposite only if no guess had an alternative, which
+//! [`Matcher::refutes`] finds out.
 
 use smallvec::SmallVec;
 
@@ -12,8 +13,8 @@ use super::shape;
 use crate::id::{OVERFLOW, bit, set_bits};
 use crate::{Cell, Id, IdSet, Lid, Renaming, Rid, State, Store, Term};
 
-/// Searching is allowed this much work, and this much more for each revision or cell met. Beyond
-/// that the canonical form, which is near linear, is the better way.
+/// The work that searching may take: a fixed amount, and an amount for each revision or cell met.
+/// Beyond that it is quicker to use the canonical form, which takes near-linear time.
 const PATIENCE: usize = 1024;
 const PATIENCE_EARNED: usize = 8;
 
@@ -21,7 +22,7 @@ const PATIENCE_EARNED: usize = 8;
 struct Pairs<I> {
     images: IdMap,
     taken: IdSet<I>,
-    /// A mask of those that are their own image.
+    /// A bit mask of the identifiers that are paired with themselves.
     fixed: u64,
 }
 
@@ -76,8 +77,8 @@ pub(super) struct Matcher<'s> {
     /// Cells on the left whose location had no image yet, each with the store to find it in.
     waiting: SmallVec<[(Lid, &'s Cell, &'s Store); 16]>,
     patience: usize,
-    /// Whether every pair so far was the only one possible. It starts as false, and is then not kept
-    /// up, unless a refutation is wanted.
+    /// Whether every pair so far was the only one possible. This is tracked only when a refutation
+    /// is wanted, and is otherwise always false.
     is_forced: bool,
 }
 
@@ -106,7 +107,7 @@ impl<'s> Matcher<'s> {
         !matcher.succeeds() && matcher.is_forced
     }
 
-    /// Accounts for so much searching, or gives up.
+    /// Takes `work` from what searching may still use. Gives `None` if too little is left.
     #[inline]
     fn spend(&mut self, work: usize) -> Option<()> {
         self.is_forced &= work <= self.patience;
@@ -146,13 +147,15 @@ impl<'s> Matcher<'s> {
             self.revision(r, image)?;
             self.follow()?;
         }
-        // The newest garbage first, as it tends to lead to the older.
+        // The cells that are left are garbage: no expression leads to them. The newest go first,
+        // since they tend to lead to the older ones.
         while let Some((l, cell, store)) = self.waiting.pop() {
             let image = self.locations.image(l).or_else(|| self.guess(l, cell, store))?;
             self.locations.add(l, image)?;
             self.cell(cell, store.get(image)?)?;
         }
-        // A revision identifier first met in garbage is not live, and nor may its image be.
+        // A revision identifier that is first met in garbage names no live revision, so its partner
+        // must not name one either.
         self.follow()
     }
 

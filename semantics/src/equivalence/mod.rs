@@ -1,8 +1,9 @@
 //! Renaming equivalence, the paper's ≈: two states are equivalent if bijections on revision
 //! identifiers and on locations turn one into the other.
 //!
-//! It is exact. No revision is special, garbage counts, and so do identifiers under a λ; variables
-//! are never renamed. Hashes only decide what to try first, or that two states differ.
+//! The test is exact. The main revision is treated like any other. Garbage, which is the locations
+//! that no expression leads to, is compared too, and so are identifiers under a λ. Variables are
+//! never renamed. Hashes only decide what to try first, or that two states differ.
 //!
 //! ```
 //! use revcheck_semantics::equivalence::{canonical, equivalent, witness};
@@ -91,7 +92,8 @@ pub fn canonical_renaming(state: &State) -> Renaming {
     canonical_numbering(state).renaming()
 }
 
-/// Whether the walk gives up depends on the class alone, so each class meets one method.
+/// Numbers the identifiers by the quick walk, or by way of a graph if the walk gives up. The walk
+/// gives up on all equivalent states or on none, so they are all numbered by one method.
 fn canonical_numbering(state: &State) -> Numbering {
     let flat = &*state.flattened();
     let numbering = walk::numbering(flat).unwrap_or_else(|| encode::numbering(flat));

@@ -9,7 +9,7 @@ use crate::{Head, Id, Lid, Renaming, Rid, Term};
 
 /// A map on the numbers of identifiers. It allocates only for those above 62.
 pub(super) struct IdMap {
-    /// The keys in `low`, as a mask that can be held against a term's.
+    /// The keys in `low`, as a bit mask that can be compared with a term's mask of identifiers.
     known: u64,
     low: [u32; 64],
     high: FxHashMap<u32, u32>,
@@ -65,7 +65,7 @@ impl<I: Id> Order<I> {
         Self { places: IdMap::new(), ids: SmallVec::new() }
     }
 
-    /// Puts `id` last, unless it has a place.
+    /// Adds `id` at the end, unless it is already there.
     #[inline]
     pub(crate) fn add(&mut self, id: I) {
         if self.place(id).is_none() {

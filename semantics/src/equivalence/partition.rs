@@ -32,7 +32,7 @@ impl Splitters {
 }
 
 impl Partition {
-    /// One class a colour, not refined.
+    /// The partition with one class for each colour, before any refinement.
     pub fn by_colour(graph: &Graph) -> Partition {
         let colour = |v: &u32| graph.colours[*v as usize];
         let mut order: Vec<u32> = (0..graph.len() as u32).collect();
@@ -124,7 +124,9 @@ impl Partition {
         let parts = std::iter::successors(Some(class), |&part| {
             Some(self.end[part as usize]).filter(|&next| next < end)
         });
-        // Hopcroft's saving: counts into one part follow from those into the rest and the whole.
+        // As in Hopcroft's algorithm, the largest part need not be used to split other classes. A
+        // vertex's number of neighbours in it follows from those in the other parts and in the
+        // whole.
         let spared = match splitters.waiting[class as usize] {
             true => None,
             false => parts.clone().max_by_key(|&part| self.members(part).len()),

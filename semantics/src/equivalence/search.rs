@@ -1,8 +1,11 @@
-//! A canonical order of a graph's vertices, by refinement and individualisation.
+//! Finds a canonical order of a graph's vertices: one that does not depend on how they are
+//! numbered. The method is known as refinement and individualisation.
 //!
-//! Refinement orders most vertices. What it leaves falls into components, which are ordered one by
-//! one and then sorted. Only within a component does the search branch: it singles out each vertex
-//! of one class in turn, and keeps the least certificate. Automorphisms prune those branches.
+//! Colour refinement orders most vertices. The rest fall into components, which are ordered one by
+//! one and then sorted. Only within a component does the search branch. It singles out each vertex
+//! of one class in turn, and keeps the order with the least *certificate*, which is the graph
+//! written out in that order. A branch is skipped if a symmetry of the graph (an automorphism)
+//! shows that it repeats an earlier one.
 
 use super::components::{Component, components};
 use super::graph::Graph;
@@ -10,7 +13,8 @@ use super::partition::Partition;
 use super::shape::mix;
 use crate::deep;
 
-/// Leaves kept at one branching to spot automorphisms by. More would prune little and cost memory.
+/// How many leaves of the search are kept at one branching, to detect automorphisms. Keeping more
+/// would cost memory and prune little.
 const LEAVES_KEPT: usize = 16;
 
 /// An order of the vertices such that isomorphic graphs get the same certificate.
@@ -142,7 +146,7 @@ impl Orbits {
         v
     }
 
-    /// Marks the orbit of `v` as visited, and says whether that is news.
+    /// Marks the orbit of `v` as visited, and says whether this is its first visit.
     fn visit(&mut self, v: u32) -> bool {
         let root = self.root(v);
         !std::mem::replace(&mut self.visited[root], true)

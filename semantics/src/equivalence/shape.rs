@@ -43,7 +43,7 @@ pub(super) fn of_state(state: &State) -> u64 {
     state.iter().fold(0, |sum, (_, local)| of_local(local).wrapping_add(sum))
 }
 
-/// A total order on shapes. Unlike a hash, it never takes two for one.
+/// A total order on shapes. Unlike a hash, it never takes two different shapes to be equal.
 pub(super) fn compare(a: &Term, b: &Term) -> Ordering {
     let form = |term: &Term| match term.head() {
         Head::Loc(_) => (Head::Loc(Lid(0)), 0),

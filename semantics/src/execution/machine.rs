@@ -1,4 +1,4 @@
-//! One long execution, in time linear in its steps.
+//! The machine, which runs one long execution in time linear in its number of steps.
 
 use std::collections::VecDeque;
 

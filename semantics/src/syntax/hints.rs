@@ -126,7 +126,7 @@ pub(super) fn nearest<'c>(
         .min_by_key(|&(_, edits)| edits)
 }
 
-/// Whether so few edits could be a slip of the fingers.
+/// Whether this many edits are few enough to be a typing mistake.
 pub(super) fn is_slip(word: &str, edits: usize) -> bool {
     edits <= (word.chars().take(COMPARED).count() / 3).max(1)
 }

@@ -1,4 +1,5 @@
-//! What is decided once for a whole scene, so that scenes differ more than their statements do.
+//! The choices that are made once for a whole scene. They make scenes differ from each other more
+//! than independent choices for each statement would.
 
 use revcheck_semantics::{Primitive, Term, Type};
 

@@ -1,8 +1,9 @@
-//! A list or a text holds each element at most once, as one of its latest operations left it, and
-//! surely if none of those is a delete. Two elements keep the order that they had earlier.
+//! A list or a text holds each element at most once, as one of its latest operations left it. It
+//! must hold the element if none of those is a delete. Two elements keep the order that they had
+//! earlier.
 //!
-//! An element is followed by its value, so this needs values to be written once only. If a history
-//! writes one twice, the law judges the other elements and then gives up.
+//! The law recognises an element by its value, so each value must be written only once. If a
+//! history writes one twice, the law judges the other elements and then gives up.
 //!
 //! A merge that sees only values cannot tell a replacement from a delete and an insert. It may
 //! therefore keep both of two concurrent replacements, and may place them as it would new elements.

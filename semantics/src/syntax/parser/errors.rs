@@ -26,7 +26,8 @@ impl Parser<'_> {
         )
     }
 
-    /// The token just consumed, which came after `before`, starts no expression.
+    /// The error for when the token just consumed, which came after `before`, cannot start an
+    /// expression.
     pub(super) fn no_expression(&self, before: Token<'_>) -> Box<Diagnostic> {
         let found = self.previous;
         if found.kind == Kind::Minus {
@@ -99,7 +100,8 @@ impl Parser<'_> {
         }
     }
 
-    /// The current token neither continues the operand before it nor closes what is open.
+    /// The error for when the current token neither continues the operand before it nor closes what
+    /// is open.
     pub(super) fn unexpected(&self) -> Box<Diagnostic> {
         let token = self.token;
         let stray = || Diagnostic::new(token.span(), format!("unexpected {}", described(token)));
@@ -162,7 +164,7 @@ impl Parser<'_> {
         hint.into_iter().fold(error, |error, hint| error.help(hint))
     }
 
-    /// The innermost enclosure should have ended by the current token.
+    /// The error for when the innermost enclosure should have been closed by now.
     fn unclosed(&self) -> Box<Diagnostic> {
         let opening = self.innermost.span.clone();
         let end = self.previous.span().end;
@@ -260,7 +262,8 @@ pub(super) fn too_deep(bracket: Range<usize>) -> Box<Diagnostic> {
     Diagnostic::new(bracket, format!("brackets nest deeper than the limit of {MAX_NESTING}"))
 }
 
-/// The text is within the limits, but would not be once printed in so many bytes.
+/// The error for a text that is within the limits as written, but not once it is printed in full.
+/// `bytes` is its printed length.
 pub(super) fn too_large_in_full(bytes: usize) -> Box<Diagnostic> {
     let excess = match bytes >= MAX_BYTES {
         true => format!("is longer than the limit of {} MiB", MAX_BYTES >> 20),

@@ -167,8 +167,9 @@ impl<'t> Parser<'t> {
         if self.token.kind != Kind::End {
             return Err(self.unexpected());
         }
-        // Printing spells shorthands out, and its result must parse too. A short text cannot
-        // grow past a limit: a byte of it gives at most one bracket and a few bytes.
+        // Printing writes shorthands out in full, and the printed text must be within the limits
+        // too. A short text needs no check, since each of its bytes gives at most one bracket and a
+        // few bytes.
         if self.text.len() > MAX_NESTING {
             let (bytes, nesting) = printer::measure(&term);
             if bytes >= MAX_BYTES || nesting > MAX_NESTING {
@@ -221,7 +222,7 @@ impl<'t> Parser<'t> {
 
     fn push(&mut self, pending: Pending) -> Result<()> {
         let nodes = match pending {
-            // Counted when `let`, `if` or `?` was read.
+            // The nodes of these were already counted when `let`, `if` or `?` was read.
             Pending::LetBody(..) | Pending::Else(..) => 0,
             Pending::Seq(_) => 2,
             _ => 1,

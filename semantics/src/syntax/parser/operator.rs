@@ -140,7 +140,8 @@ impl Parser<'_> {
         if new_line || recursive {
             self.innermost.likely_end.get_or_insert(end);
         }
-        // The printer indents no further than this, not even arguments.
+        // The printer never indents past `MAX_INDENT`, so at that depth an argument may rightly
+        // lack further indentation.
         if new_line && token.indent < MAX_INDENT {
             self.warn(end..end, |_| {
                 Diagnostic::new(end..end, "the next line is read as an argument of this one")

@@ -38,7 +38,7 @@ impl Scope {
         }
     }
 
-    /// Forgoes the warning that `name` is unbound.
+    /// Suppresses the warning that `name` is unbound.
     pub fn excuse(&mut self, name: Name) {
         self.reported.insert(name);
     }
@@ -75,7 +75,7 @@ impl Parser<'_> {
             return format!("`let` binds its name only after `in`; {}", hints::RECURSION);
         }
         let in_scope = self.scope.nearest(word);
-        // No edits means that only the case differs.
+        // A distance of zero means that the names differ only in upper and lower case.
         if !matches!(in_scope, Some((_, 0)))
             && let Some(fix) = hints::for_word(word)
         {
@@ -84,7 +84,8 @@ impl Parser<'_> {
         let primitives = self.semantics.primitives().iter().map(|known| known.name().as_str());
         let reserved =
             hints::nearest(word, KEYWORDS.iter().map(|(text, _)| *text).chain(primitives));
-        // Every short name is one edit from `in` or `if`.
+        // Suggest no keyword for a short name, since many such names are one edit from `in` or
+        // `if`.
         let reserved = reserved.filter(|_| word.chars().count() > 2);
         let likely = in_scope.into_iter().chain(reserved).min_by_key(|&(_, edits)| edits);
         match (likely, in_scope) {

@@ -8,7 +8,7 @@ use crate::syntax::diagnostic::Diagnostic;
 use crate::syntax::excerpt::quoted;
 use crate::{Cell, Isolation, Lid, Local, Rid, Shared, State, Store, Term};
 
-/// Notes are kept in a list, so very many of them would take quadratic time.
+/// The most notes of one revision. They are kept in a list, so very many would take quadratic time.
 const MAX_NOTES: usize = 1_000;
 
 impl<'t> Parser<'t> {
@@ -123,7 +123,8 @@ impl<'t> Parser<'t> {
         let mut cell = Cell::new(self.isolation()?, value);
         if self.eat(Kind::Comma) {
             let digits = self.expect(Kind::Digits, "a number of writes")?;
-            // Signed, so that the count has room to grow.
+            // The count is kept in a `u64` but read as an `i64`, so further writes cannot overflow
+            // it.
             let writes = digits.spelling().parse::<i64>().map_err(|_| {
                 Diagnostic::new(digits.span(), format!("writes are counted up to {}", i64::MAX))
             })?;

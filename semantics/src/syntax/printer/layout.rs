@@ -22,7 +22,8 @@ impl Page {
     pub fn broken(pieces: impl Iterator<Item = Piece>, width: usize) -> Page {
         // An arena, because reference-counted documents are dropped by recursion.
         let arena = Arena::<()>::new();
-        // A line takes the indentation of the document after it: give it one in its own region.
+        // A line break takes the indentation of whatever follows it. The empty text after each
+        // break gives it the indentation of the region that the break itself is in.
         let line = arena
             .alloc(Doc::Append(arena.alloc(Doc::Hardline), arena.alloc(Doc::BorrowedText(""))));
         let line_or = |flat| arena.alloc(Doc::FlatAlt(line, arena.alloc(Doc::BorrowedText(flat))));

@@ -112,7 +112,8 @@ impl<'t> Sub<'t> {
         self.path.is_some_and(<[_]>::is_empty)
     }
 
-    /// The name, value and body of `(λx. body) value`. A marked λ has to be shown, so stays one.
+    /// The name, value and body of `(λx. body) value`, to print it as a `let`. If the λ is the
+    /// subterm to be marked, it must stay visible, so this gives `None`.
     fn as_let(self) -> Option<(Name, Self, Self)> {
         let (name, value, body) = self.term.as_let()?;
         let function = self.child(0, &self.term.children()[0], Level::Expr);
@@ -358,7 +359,8 @@ impl<'t> Pieces<'t> {
             let [first, others] = rest.term.children() else { unreachable!("it has two parts") };
             emit!(self: rest.child(0, first, Level::Expr));
             rest = rest.child(1, others, Level::Expr);
-            // A marked rest has to be shown as a term of its own.
+            // If the rest of the items is the subterm to be marked, it must be printed as a term of
+            // its own.
             if others.head() != head || rest.is_marked() {
                 break;
             }
