@@ -192,7 +192,8 @@ impl<C: Clone, E> Finding<C, E> {
             "shrunk": self.minimal,
             "only_first": self.only_first,
             "rate": self.rate.map(|rate| json!({"failed": rate.failed, "runs": rate.runs})),
-            "failures": self.failures.values().sum::<u64>(),
+            // Waits that were cut short are not counted, but the finding itself has failed.
+            "failures": self.failures.values().sum::<u64>().max(1),
         });
         for (key, value) in common.as_object().into_iter().flatten() {
             own[key] = value.clone();
