@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use revcheck_semantics::history::{Data, Value};
 
-/// Strings that are special to some language or format, or that are not ASCII.
-pub(super) const ODD_STRINGS: [&str; 12] = [
+/// Strings that are special to some language or format, or that are not ASCII. The last three differ
+/// only in case or in spaces, and are neighbours because a history takes neighbours as its keys.
+pub(super) const ODD_STRINGS: [&str; 15] = [
     "constructor",
     "two words",
     "日本語",
@@ -21,6 +22,9 @@ pub(super) const ODD_STRINGS: [&str; 12] = [
     "null",
     "back\\slash",
     "🦀",
+    "Twin",
+    "twin",
+    " twin ",
 ];
 
 /// Characters of one UTF-16 unit that take one to three bytes in UTF-8, or need an escape.

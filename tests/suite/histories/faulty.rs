@@ -35,7 +35,7 @@ fn faulty() -> Vec<(Specimen, Law)> {
         (Map, OneClockForAll, Determinacy),
         (Map, ReadingAdvancesTheClock, Determinacy),
     ];
-    let merges: [(Data, &[Switch], Law); 24] = [
+    let merges: [(Data, &[Switch], Law); 26] = [
         (Counter, &[ForgetsTheBase], Intent),
         (Counter, &[TakesTheLarger], Intent),
         (Counter, &[EqualChangesCountOnce], Intent),
@@ -51,6 +51,8 @@ fn faulty() -> Vec<(Specimen, Law)> {
         (List, &[SortsLists], Intent),
         (List, &[DoublesAfterACommonDeletion], Intent),
         (List, &[SplitsOnSpaces], Intent),
+        (List, &[TrimsElements], Intent),
+        (Map, &[IgnoresTheCaseOfKeys], Intent),
         (Json, &[IgnoresTheirDeletes], Intent),
         (Json, &[NullMeansAbsent], Intent),
         (Json, &[DropsEmptyContainers], Intent),

@@ -1,6 +1,7 @@
 //! Three-way merge functions, with switches for their choices and for planted bugs.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use revcheck_oracles::laws::{Answer, Merging};
 use revcheck_semantics::history::{Data, Value};
@@ -35,6 +36,8 @@ pub enum Switch {
     SortsLists,
     DoublesAfterACommonDeletion,
     SplitsOnSpaces,
+    TrimsElements,
+    IgnoresTheCaseOfKeys,
     DisputesVanish,
     ConflictsWhenIdle,
 }
@@ -114,6 +117,9 @@ impl Merger {
                         Value::List(all) => all.is_empty() && self.has(DropsEmptyContainers),
                         _ => false,
                     };
+                    if self.has(IgnoresTheCaseOfKeys) {
+                        merged.retain(|other: &Arc<str>, _| !other.eq_ignore_ascii_case(key));
+                    }
                     merged.extend(value.filter(|it| !is_dropped(it)).map(|it| (key.clone(), it)));
                 }
                 Ok(Some(merged.into()))
@@ -154,6 +160,8 @@ impl Merger {
         };
         if self.has(SortsLists) {
             merged.sort_by_key(Value::to_string);
+        } else if self.has(TrimsElements) {
+            merged = merged.iter().filter_map(Value::as_str).map(|it| it.trim().into()).collect();
         } else if self.has(SplitsOnSpaces) {
             merged = merged
                 .iter()
