@@ -11,9 +11,9 @@ impl Script<'_> {
         let small = self.choices.between(1, 99) as i64;
         Term::int(match (self.palette, self.choices.below(40)) {
             (Palette::Around(centre), _) => centre + small % 5 - 2,
-            (Palette::Negative, _) | (_, 35..38) => -small,
-            (_, 0..32) => small,
-            (_, 32..35) => 0,
+            (Palette::Negative, _) | (Palette::Mixed, 35..38) => -small,
+            (Palette::Mixed, 0..32) => small,
+            (Palette::Mixed, 32..35) => 0,
             _ => self.choices.one_of([1, -1]) * small + boundary(self.choices),
         })
     }

@@ -8,6 +8,8 @@ use crate::Choices;
 pub(super) enum Palette {
     Mixed,
     Negative,
+    /// So far apart that a sum or a difference of two may not fit where each of them does.
+    Wide,
     /// So close to this number that values are often equal, or on either side of it.
     Around(i64),
 }
@@ -15,7 +17,8 @@ pub(super) enum Palette {
 impl Palette {
     pub(super) fn new(choices: &mut Choices) -> Palette {
         match choices.below(8) {
-            0..4 => Palette::Mixed,
+            0..3 => Palette::Mixed,
+            3 => Palette::Wide,
             4 => Palette::Negative,
             5 | 6 => Palette::Around(0),
             _ => Palette::Around(boundary(choices)),
