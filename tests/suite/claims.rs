@@ -33,7 +33,7 @@ fn sound() -> [Check; 4] {
 
 /// A description of each mistake, the campaign over it, and the oracles that may catch it.
 fn wrong() -> Vec<(&'static str, Check, &'static [&'static str])> {
-    const ORDER: &[&str] = &["strong-local-confluence", "determinacy"];
+    const ORDER: &[&str] = &["strong-local-confluence", "determinacy", "same-diagram"];
     let items = |list: &Term| list.as_list().unwrap().into_iter().cloned().collect::<Vec<_>>();
     let union = or_set::calculus().with_merge_function(Isolation::named("orset"), move |merge| {
         Term::list([items(merge.joiner()), items(merge.joinee())].concat())
