@@ -1,6 +1,7 @@
 //! One fault of a library, as a report shows it.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 
 use revcheck_generators::conformance::{Feature, Features, Stress};
@@ -23,6 +24,11 @@ pub struct Finding {
     /// The rules by which a page draws the program.
     pub(crate) semantics: Semantics,
 }
+
+// The closures in `Semantics` would take these two traits away. A finding never changes, so a panic
+// cannot leave it half changed.
+impl UnwindSafe for Finding {}
+impl RefUnwindSafe for Finding {}
 
 impl Finding {
     /// The program that fails.
