@@ -34,8 +34,7 @@ impl Causes {
         patience: Duration,
     ) -> Failed {
         let (history, fault) = (&failed.0, failed.1.fault());
-        let is_symptom = fault.law >= Law::Idle && fault.law != Law::Reload;
-        let applies = is_symptom && job.judge.asks(Law::Reload, history.data());
+        let applies = fault.law > Law::Reload && job.judge.asks(Law::Reload, history.data());
         let Some(step) = fault.step.filter(|_| applies && self.in_vain < MOST_IN_VAIN) else {
             return failed;
         };

@@ -18,10 +18,10 @@ pub enum Law {
     Fork,
     /// A step changes no other revision's value.
     Isolation,
-    /// A join in which one side has seen nothing new gives the other side's value.
-    Idle,
     /// A saved and loaded revision has the same value.
     Reload,
+    /// A join in which one side has seen nothing new gives the other side's value.
+    Idle,
     /// Nothing is lost, invented, doubled, revived or reordered.
     Intent,
     /// Revisions that have seen the same operations have the same value.
@@ -39,8 +39,8 @@ impl Law {
         Self::Sequential,
         Self::Fork,
         Self::Isolation,
-        Self::Idle,
         Self::Reload,
+        Self::Idle,
         Self::Intent,
         Self::Convergence,
         Self::Serial,
@@ -54,8 +54,8 @@ impl Law {
             Self::Sequential => "sequential",
             Self::Fork => "fork",
             Self::Isolation => "isolation",
-            Self::Idle => "idle",
             Self::Reload => "reload",
+            Self::Idle => "idle",
             Self::Intent => "intent",
             Self::Convergence => "convergence",
             Self::Serial => "serial",
@@ -70,8 +70,8 @@ impl Law {
             Self::Sequential => "an operation does what it does to a plain value",
             Self::Fork => "a child starts with its parent's value",
             Self::Isolation => "a step changes no other revision's value",
-            Self::Idle => "if one side has seen nothing new, a join gives the other side's value",
             Self::Reload => "a saved and loaded revision has the same value",
+            Self::Idle => "if one side has seen nothing new, a join gives the other side's value",
             Self::Intent => "nothing is lost, invented, doubled, revived or reordered",
             Self::Convergence => "revisions that have seen the same operations have the same value",
             Self::Serial => "some order of the operations gives the merged value",
