@@ -1,7 +1,8 @@
 //! The hot paths, each over the same generated cases: `cargo bench [-- FILTER]`.
 //!
-//! Rates are in steps, states or cases a second, as each function says.
+//! Rates are in steps, states, cases or histories a second, as each function says.
 
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use divan::counter::ItemsCount;
@@ -130,4 +131,57 @@ mod generation {
 #[divan::bench(args = [revcheck::oracles::all(), vec![revcheck::threaded::oracle()]].concat())]
 fn oracle(bencher: Bencher, oracle: &Oracle) {
     each(bencher, &CORPUS, |case| assert!(oracle.find_violation(&SEMANTICS, case).is_none()));
+}
+
+mod laws {
+    use revcheck::laws::{Actor, Conflict, Data, Laws, Op, Replica, Value};
+
+    use super::*;
+
+    const HISTORIES: u64 = 10_000;
+
+    /// A replicated counter that keeps each actor's number of additions and their sum.
+    #[derive(Clone)]
+    struct Counter {
+        actor: Actor,
+        parts: BTreeMap<Actor, (u32, i64)>,
+    }
+
+    impl Replica for Counter {
+        const DATA: &[Data] = &[Data::Counter];
+        const FEATURES: &[&str] = &["symmetric", "pull"];
+
+        fn new(_: Data, actor: Actor) -> Self {
+            Counter { actor, parts: BTreeMap::new() }
+        }
+
+        fn fork(&self, actor: Actor) -> Self {
+            Counter { actor, ..self.clone() }
+        }
+
+        fn apply(&mut self, op: &Op) {
+            let Op::Add(amount) = op else { unreachable!("a counter has no other operation") };
+            let (count, sum) = self.parts.entry(self.actor).or_default();
+            (*count, *sum) = (*count + 1, *sum + amount);
+        }
+
+        fn join(&mut self, other: &Self, _: Option<&Self>) -> Result<(), Conflict> {
+            for (&actor, &theirs) in &other.parts {
+                let mine = self.parts.entry(actor).or_default();
+                *mine = theirs.max(*mine);
+            }
+            Ok(())
+        }
+
+        fn read(&self) -> Value {
+            Value::Int(self.parts.values().map(|(_, sum)| sum).sum())
+        }
+    }
+
+    /// Histories of a whole campaign, on one thread.
+    #[divan::bench]
+    fn replicated_counter(bencher: Bencher) {
+        let campaign = || Laws::replica::<Counter>().seed(1).cases(HISTORIES).jobs(1).assert();
+        bencher.counter(ItemsCount::new(HISTORIES)).bench(campaign);
+    }
 }
