@@ -134,11 +134,12 @@ fn oracle(bencher: Bencher, oracle: &Oracle) {
 }
 
 mod laws {
-    use revcheck::laws::{Actor, Conflict, Data, Laws, Op, Replica, Value};
+    use revcheck::laws::{Actor, Conflict, Data, Laws, Op, Replica, ThreeWayMerge, Value};
 
     use super::*;
 
-    const HISTORIES: u64 = 10_000;
+    /// As many as in a default run.
+    const HISTORIES: u64 = 30_000;
 
     /// A replicated counter that keeps each actor's number of additions and their sum.
     #[derive(Clone)]
@@ -178,10 +179,30 @@ mod laws {
         }
     }
 
+    struct Total;
+
+    impl ThreeWayMerge for Total {
+        const DATA: &[Data] = &[Data::Counter];
+
+        fn merge(base: &Value, mine: &Value, theirs: &Value) -> Result<Value, Conflict> {
+            let [base, mine, theirs] = [base, mine, theirs].map(|it| it.as_int().unwrap());
+            Ok(Value::Int(mine + theirs - base))
+        }
+    }
+
     /// Histories of a whole campaign, on one thread.
+    fn campaign(bencher: Bencher, laws: fn() -> Laws) {
+        let run = || laws().seed(1).cases(HISTORIES).jobs(1).assert();
+        bencher.counter(ItemsCount::new(HISTORIES)).bench(run);
+    }
+
+    #[divan::bench]
+    fn merged_counter(bencher: Bencher) {
+        campaign(bencher, Laws::merge::<Total>);
+    }
+
     #[divan::bench]
     fn replicated_counter(bencher: Bencher) {
-        let campaign = || Laws::replica::<Counter>().seed(1).cases(HISTORIES).jobs(1).assert();
-        bencher.counter(ItemsCount::new(HISTORIES)).bench(campaign);
+        campaign(bencher, Laws::replica::<Counter>);
     }
 }
