@@ -14,7 +14,9 @@ impl Script<'_> {
             (Palette::Negative, _) | (Palette::Mixed, 35..38) => -small,
             (Palette::Mixed, 0..32) => small,
             (Palette::Mixed, 32..35) => 0,
-            _ => self.choices.one_of([1, -1]) * small + boundary(self.choices),
+            (Palette::Mixed | Palette::Wide, _) => {
+                self.choices.one_of([1, -1]) * small + boundary(self.choices)
+            }
         })
     }
 
