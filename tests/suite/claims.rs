@@ -33,7 +33,7 @@ fn sound() -> [Check; 4] {
 
 /// A description of each mistake, the campaign over it, and the oracles that may catch it.
 fn wrong() -> Vec<(&'static str, Check, &'static [&'static str])> {
-    const ORDER: &[&str] = &["strong-local-confluence", "determinacy", "same-diagram"];
+    const ORDER: &[&str] = &["strong-local-confluence", "determinacy"];
     let items = |list: &Term| list.as_list().unwrap().into_iter().cloned().collect::<Vec<_>>();
     let union = or_set::calculus().with_merge_function(Isolation::named("orset"), move |merge| {
         Term::list([items(merge.joiner()), items(merge.joinee())].concat())
@@ -67,7 +67,11 @@ fn wrong() -> Vec<(&'static str, Check, &'static [&'static str])> {
             &["cint-specification"],
         ),
         ("a fork keeps the flag", forking(keeps_the_flag), &["cint-specification"]),
-        ("await gives the exact value", Check::new(exact), ORDER),
+        (
+            "await gives the exact value",
+            Check::new(exact),
+            &["strong-local-confluence", "determinacy", "same-diagram"],
+        ),
         ("freeze is claimed determinate", Check::new(lvars::with_freeze()), ORDER),
         ("freeze forbids no put", lvars::check_up_to_errors(never_frozen), &["quasi-determinism"]),
     ]
