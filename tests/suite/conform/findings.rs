@@ -1,5 +1,7 @@
 //! What the command reports, and that its failure files fail again.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use serde_json::{Value, json};
 
 use super::{SPOILED_BY_MAX, with_faults, with_script};
@@ -102,3 +104,9 @@ fn a_folder_that_cannot_be_written_loses_no_finding() {
     assert!(output.stderr.contains("cannot save the failure in a.sh/out"), "{output:?}");
     scratch.run("replay spare -- sh a.sh").exits(1);
 }
+
+/// Released programs may hold a finding across `catch_unwind`. This stops compiling if they cannot.
+const _: fn(&revcheck::conform::Finding) = |finding| {
+    fn is_unwind_safe<T: UnwindSafe + RefUnwindSafe>(_: &T) {}
+    is_unwind_safe(finding);
+};

@@ -152,14 +152,15 @@ fn the_published_flag_breaks_serial() {
 }
 
 /// A counter that caches its sum, and stops updating the cache once it has been through a join.
+/// `JOIN_UPDATES` says whether the join itself still updates it.
 #[derive(Clone)]
-struct Cached {
+struct Cached<const JOIN_UPDATES: bool> {
     sum: i64,
     shown: i64,
     joined: bool,
 }
 
-impl Replica for Cached {
+impl<const JOIN_UPDATES: bool> Replica for Cached<JOIN_UPDATES> {
     const DATA: &[Data] = &[Data::Own];
     const FEATURES: &[&str] = &["three-way", "reload"];
     const OPERATIONS: &[(&str, &[Operand])] = &[("increment", &[])];
@@ -179,7 +180,7 @@ impl Replica for Cached {
 
     fn join(&mut self, other: &Self, base: Option<&Self>) -> Result<(), Conflict> {
         let sum = self.sum + other.sum - base.unwrap().sum;
-        *self = Cached { sum, shown: sum, joined: true };
+        *self = Cached { sum, shown: if JOIN_UPDATES { sum } else { self.shown }, joined: true };
         Ok(())
     }
 
@@ -194,8 +195,16 @@ impl Replica for Cached {
 
 #[test]
 fn a_stale_view_is_reported_under_reload_alone() {
-    let report = Laws::replica::<Cached>().cases(600).run().unwrap();
+    let report = Laws::replica::<Cached<true>>().cases(600).run().unwrap();
     assert_eq!(faults(&report), [(Law::Reload, 3)], "{report}");
+}
+
+#[test]
+fn a_join_that_breaks_both_reload_and_idle_is_reported_under_reload() {
+    let history: History = "data own\nr0 fork r1\nr1 increment\nr0 join r1".parse().unwrap();
+    let broken = |laws: Laws| laws.tester().unwrap().check(&history).unwrap().unwrap().law();
+    assert_eq!(broken(Laws::replica::<Cached<false>>().skip([Law::Reload])), Law::Idle);
+    assert_eq!(broken(Laws::replica::<Cached<false>>()), Law::Reload);
 }
 
 /// Keeps every key of both sides, so a deleted key comes back.
