@@ -1,7 +1,7 @@
 //! The limits of a run of `conform`, and how its time is shared among the rows of the report.
 //!
 //! Time decides only how far each row gets in the plan, never which programs it has. The time that
-//! one failure's investigation may take is set in `triage`.
+//! one failure's investigation may take is set in `triage/budget.rs`, which `laws` shares.
 
 use std::time::{Duration, Instant};
 
@@ -117,6 +117,12 @@ impl Budget {
     pub(super) fn grace(&self, patience: Duration, is_large: bool) -> Duration {
         if is_large { patience.saturating_mul(4) } else { self.timeout }
     }
+}
+
+/// The time that a large program from a file should take. No smaller run has shown how fast the
+/// library is, so it is taken to be a slow one.
+pub(super) fn unmeasured(steps: u64, forks: u64) -> Duration {
+    Duration::from_micros(2 * steps + 100 * forks)
 }
 
 /// The time that a program of size `next` should take, given the sizes and times of the smaller

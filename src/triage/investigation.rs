@@ -9,16 +9,13 @@ use std::time::{Duration, Instant};
 
 use revcheck_generators::shrink::{Judgement, descend};
 
+use super::budget::{CONFIRMING, COUNTING, REPRODUCING, STEADY_RUNS};
 use super::finding::{Finding, Rate, Recheck};
 use super::job::Job;
 use super::runner::{Attempt, Live, Runner, Sighting};
 use super::trial::{Kept, Trial};
 use crate::subject::Stop;
 
-/// How many runs a failure gets to show again, and how long they may take.
-const MOST_RUNS: (u32, Duration) = (400, Duration::from_secs(3));
-/// The runs over which a steady failure and a flaky one are counted, and how long they may take.
-const COUNTED_RUNS: (u32, u32, Duration) = (5, 40, Duration::from_secs(1));
 /// Of more earlier cases than this, the cases themselves are not shrunk.
 const FEW_EARLIER: usize = 16;
 
@@ -34,7 +31,7 @@ pub(super) struct Investigation<'a, J: Job> {
     /// When to stop looking for something smaller.
     until: Instant,
     /// How many more candidates are tried even after that time.
-    pub(super) owed: u32,
+    owed: u32,
     /// The process that candidates share, while it lives.
     shared: Option<Live<J>>,
     shares_process: bool,
@@ -52,15 +49,15 @@ impl<'a, J: Job> Investigation<'a, J> {
         runner: &'a Runner<'a, J>,
         finding: Found<J>,
         known: Vec<J::Case>,
-        until: Instant,
+        (time, owed): (Duration, u32),
     ) -> Self {
         Investigation {
             haste: finding.symptom.is_hang().then_some(1),
             runner,
             finding,
             known,
-            until,
-            owed: 0,
+            until: Instant::now() + time,
+            owed,
             shared: None,
             shares_process: true,
             took: Duration::ZERO,
@@ -108,7 +105,7 @@ impl<'a, J: Job> Investigation<'a, J> {
         }
         let trial = self.finding.trial.clone();
         if self.finding.is_flaky() {
-            let until = Instant::now() + MOST_RUNS.1;
+            let until = Instant::now() + REPRODUCING.time;
             self.finding.replays = self.attempt(&trial, None, until)?.failure.is_some();
         } else if self.finding.is_steady() && self.runner.job.cost(&trial.case).is_zero() {
             self.finding.only_first = self.when_warm(&trial.case, None, true)? == Some(false)
@@ -118,9 +115,8 @@ impl<'a, J: Job> Investigation<'a, J> {
     }
 
     fn has_time(&self) -> bool {
-        // The end of the run must leave time to confirm the result.
         let wait = if self.finding.symptom.is_hang() { self.runner.timeout } else { self.took };
-        let reserve = wait.saturating_add(Duration::from_millis(700));
+        let reserve = wait.saturating_add(CONFIRMING);
         (self.owed > 0 || Instant::now() < self.until) && self.runner.clock.left() > reserve
     }
 
@@ -172,14 +168,14 @@ impl<'a, J: Job> Investigation<'a, J> {
         others.extend(previous.map(|case| (Trial::alone(case.clone()), 1)));
         // A race can fail after anything, so earlier cases are blamed only if it fails each time.
         others.extend((!whole.earlier.is_empty()).then(|| (whole.clone(), 2)));
-        others.push((Trial { runs: MOST_RUNS.0, ..alone }, 1));
+        others.push((Trial { runs: REPRODUCING.count, ..alone }, 1));
         others.extend((!whole.earlier.is_empty()).then_some((Trial { runs: 8, ..whole }, 1)));
         for (other, times) in others {
             if found.is_some() || (suspected && !self.has_time()) {
                 break;
             }
             for _ in 0..times {
-                let attempt = self.attempt(&other, haste, Instant::now() + MOST_RUNS.1)?;
+                let attempt = self.attempt(&other, haste, Instant::now() + REPRODUCING.time)?;
                 let runs = if other.runs > 1 { 3 * attempt.runs.max(2) } else { 1 };
                 (found, trial) = (attempt.failure, Trial { runs, ..other.clone() });
                 if found.is_none() {
@@ -333,7 +329,8 @@ impl<'a, J: Job> Investigation<'a, J> {
         while let Some((trial, _)) = failed.get(failed.len().saturating_sub(back + 1)) {
             // A flaky failure gets more runs here, since a miss throws the search's work away.
             let runs = if trial.runs > 1 || back > 0 { 3 * trial.runs } else { 1 };
-            let (trial, until) = (Trial { runs, ..trial.clone() }, Instant::now() + MOST_RUNS.1);
+            let (trial, until) =
+                (Trial { runs, ..trial.clone() }, Instant::now() + REPRODUCING.time);
             if let Some(seen) = self.attempt(&trial, None, until)?.failure {
                 self.finding.adopt(self.runner.job, trial, seen.evidence);
                 return Ok(back == 0);
@@ -347,8 +344,7 @@ impl<'a, J: Job> Investigation<'a, J> {
 
     /// Counts how often the finding fails, and from that how many runs its replay needs.
     fn count_failures(&mut self) -> Result<(), Stop> {
-        let (steady_runs, flaky_runs, time) = COUNTED_RUNS;
-        let until = Instant::now() + time;
+        let until = Instant::now() + COUNTING.time;
         // Shrinking changed the case, so it has to pass alone again before others are blamed.
         if !self.finding.trial.earlier.is_empty() {
             let alone = Trial { runs: 7, ..Trial::alone(self.finding.trial.case.clone()) };
@@ -359,9 +355,10 @@ impl<'a, J: Job> Investigation<'a, J> {
             }
         }
         let trial = &self.finding.trial;
-        let trial = Trial { runs: flaky_runs.max(trial.runs), ..trial.clone() };
+        let trial = Trial { runs: COUNTING.count.max(trial.runs), ..trial.clone() };
         let (mut rate, mut failed_at) = (Rate { failed: 0, runs: 0 }, Vec::new());
-        let wanted = |rate: Rate| if rate.failed < rate.runs { flaky_runs } else { steady_runs };
+        let wanted =
+            |rate: Rate| if rate.failed < rate.runs { COUNTING.count } else { STEADY_RUNS };
         while rate.runs == 0 || (rate.runs < wanted(rate) && Instant::now() < until) {
             let attempt = self.attempt(&trial, None, until)?;
             rate.failed += u32::from(attempt.failure.is_some());
@@ -375,7 +372,7 @@ impl<'a, J: Job> Investigation<'a, J> {
         self.finding.rate = Some(Rate { failed: rate.failed + 1, runs: rate.runs + 1 });
         self.finding.trial.runs = match self.finding.is_flaky() {
             true => self.runs_to_fail(10).max(20).max(trial.runs),
-            false if rate.runs < steady_runs => steady_runs,
+            false if rate.runs < STEADY_RUNS => STEADY_RUNS,
             false => 1,
         };
         Ok(())

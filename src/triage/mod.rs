@@ -8,11 +8,13 @@
 //!    confirms the result with the full timeout (`investigation`).
 //! 3. It groups the results and saves a failure file for each (`faults`).
 //!
-//! A [`Finding`] records what was observed, and its sentences say no more than that.
+//! A [`Finding`] records what was observed, and its sentences say no more than that. `budget` says
+//! how much time each part may take.
 //!
 //! Three words are used throughout. A *failure* is one run that went wrong. A *finding* is a
 //! failure that has been investigated. A *fault* is a group of findings that look alike.
 
+mod budget;
 mod faults;
 mod finding;
 mod investigation;

@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::budget::{self, Allowance};
 use super::faults::Faults;
 use super::finding::Finding;
 use super::investigation::{Found, Investigation};
@@ -18,16 +19,6 @@ use super::job::{Job, Symptom};
 use super::runner::{Runner, SPARES, Sighting};
 use crate::subject::{Stop, lock};
 
-/// How long shrinking may take: of a new failure, and of a suspect or a large case.
-const SHRINKING: (Duration, Duration) = (Duration::from_secs(30), Duration::from_secs(5));
-/// How many runs the shrinking of each may make regardless, so that a busy machine or a slow library
-/// gets as small a result. A large case gets none.
-const OWED_RUNS: (u32, u32) = (1000, 60);
-/// How many investigations in one group may end without a new fault, and how long they may take,
-/// before its suspects are only counted.
-const IN_VAIN: (u32, Duration) = (24, Duration::from_secs(1));
-/// Each look at a hang takes several timeouts, so all groups share one allowance for them.
-const HANGS_IN_VAIN: (u32, Duration) = (6, Duration::from_secs(12));
 /// How many failures may wait. Beyond that the largest are dropped.
 const MOST_WAITING: usize = 400;
 const IDLE: Duration = Duration::from_millis(5);
@@ -45,7 +36,7 @@ struct State<'a, J: Job> {
     /// The kinds of failure that are being investigated.
     under_way: Vec<Kind>,
     /// The investigations that showed no new fault, and their time, by [`Waiting::account`].
-    in_vain: BTreeMap<Option<usize>, (u32, Duration)>,
+    in_vain: BTreeMap<Option<usize>, Allowance>,
     /// Whether a case has gone unanswered for the full timeout.
     saw_hang: bool,
     /// Why an investigation could not go on.
@@ -68,9 +59,14 @@ impl<J: Job> Waiting<J> {
     }
 }
 
-/// A symptom, whether the failure is a suspect, and whether its case is large. Failures of one kind
-/// are investigated one at a time, since the first will probably explain the others.
-type Kind = (Symptom, bool, bool);
+/// Failures of one kind are investigated one at a time, since the first will probably explain the
+/// others.
+#[derive(Clone, PartialEq)]
+struct Kind {
+    symptom: Symptom,
+    is_suspect: bool,
+    is_large: bool,
+}
 
 /// Calls `test`, and investigates the failures that it reports on `helpers` other threads. With no
 /// helpers, the thread that reports a failure investigates it, so that only one case runs at a
@@ -184,7 +180,7 @@ impl<J: Job> Triage<'_, J> {
         let (faults, mut under_way) = (&state.faults, state.under_way.iter());
         let mut hangs = faults.list.iter().filter(|it| it.symptom.is_hang() && it.is_confirmed());
         hangs.any(|fault| faults.may_meet(case, fault) || faults.may_cause(fault, case))
-            || (state.saw_hang && under_way.any(|kind| kind.0.is_hang() && !kind.1))
+            || (state.saw_hang && under_way.any(|kind| kind.symptom.is_hang() && !kind.is_suspect))
     }
 
     /// Whether `case` may well meet a known fault that costs a process each time.
@@ -197,18 +193,20 @@ impl<J: Job> Triage<'_, J> {
     /// Whether a crash or a hang that no known fault explains is being investigated.
     pub(crate) fn has_unexplained_trouble(&self) -> bool {
         let under_way = &lock(&self.state).under_way;
-        under_way.iter().any(|(symptom, suspected, large)| {
-            !(symptom.leaves_process_alive() || *suspected || *large)
-        })
+        under_way
+            .iter()
+            .any(|it| !(it.symptom.leaves_process_alive() || it.is_suspect || it.is_large))
     }
 
     /// Investigates the most urgent failure, and says whether there was one.
     fn investigate_next(&self) -> bool {
         let (job, mut state) = (self.runner.job, lock(&self.state));
-        let kind = |it: &Waiting<J>| {
-            (it.symptom.clone(), it.suspect.is_some(), !job.cost(&it.seen.case).is_zero())
+        let kind = |it: &Waiting<J>| Kind {
+            symptom: it.symptom.clone(),
+            is_suspect: it.suspect.is_some(),
+            is_large: !job.cost(&it.seen.case).is_zero(),
         };
-        let tries = |it: &Waiting<J>| state.in_vain.get(&it.account()).map(|(count, _)| *count);
+        let tries = |it: &Waiting<J>| state.in_vain.get(&it.account()).map(|spent| spent.count);
         let free = state.waiting.iter().enumerate();
         let free = free.filter(|(_, it)| !state.under_way.contains(&kind(it)));
         let next = free.min_by_key(|(_, it)| (it.suspect.is_some(), tries(it), it.size));
@@ -220,19 +218,9 @@ impl<J: Job> Triage<'_, J> {
 
         let (account, Waiting { seen, group, suspect, .. }) = (next.account(), next);
         let (start, tentative) = (Instant::now(), seen.tentative);
-        let until = start + if kind.1 || kind.2 { SHRINKING.1 } else { SHRINKING.0 };
-        let mut work =
-            Investigation::new(self.runner, Finding::new(job, seen, group), known, until);
-        work.owed = match kind {
-            (_, _, true) => 0,
-            (_, suspected, _) => {
-                if suspected {
-                    OWED_RUNS.1
-                } else {
-                    OWED_RUNS.0
-                }
-            }
-        };
+        let (finding, limit) =
+            (Finding::new(job, seen, group), budget::shrinking(kind.is_suspect, kind.is_large));
+        let mut work = Investigation::new(self.runner, finding, known, limit);
         let duplicated = |new: &Found<J>| lock(&self.state).faults.duplicated_by(new);
         let outcome = work.run(suspect.is_some(), &|new| duplicated(new).is_some());
         let mut finding = work.finding;
@@ -257,8 +245,8 @@ impl<J: Job> Triage<'_, J> {
             }
         }
         if !is_new {
-            let (count, time) = state.in_vain.entry(account).or_default();
-            (*count, *time) = (*count + 1, *time + start.elapsed());
+            let spent = state.in_vain.entry(account).or_default();
+            *spent = Allowance { count: spent.count + 1, time: spent.time + start.elapsed() };
         }
         state.stop = state.stop.take().or(outcome.err());
         state.count_suspects(0);
@@ -279,11 +267,11 @@ impl<J: Job> State<'_, J> {
                     *self.faults.list[index].failures.entry(it.group).or_default() += 1;
                 }
             }
-            let (count, time) = self.in_vain.get(&it.account()).copied().unwrap_or_default();
-            let most = if it.symptom.is_hang() { HANGS_IN_VAIN } else { IN_VAIN };
+            let spent = self.in_vain.get(&it.account()).copied().unwrap_or_default();
+            let most = budget::in_vain(it.symptom.is_hang());
             let is_worth_a_look = match it.suspect {
-                Some(_) => count < most.0 && time < most.1,
-                None => count < most.0 || !it.seen.tentative,
+                Some(_) => spent.count < most.count && spent.time < most.time,
+                None => spent.count < most.count || !it.seen.tentative,
             };
             if is_worth_a_look {
                 self.waiting.push(it);

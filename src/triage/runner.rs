@@ -4,13 +4,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use super::budget::{self, SLOW_START};
 use super::job::Job;
 use super::trial::Trial;
 use crate::subject::{Clock, Stop, lock};
 
-/// A process that takes longer than this to start is worth starting ahead of need.
-const SLOW_START: Duration = Duration::from_millis(200);
-/// How many processes are kept ready then.
+/// How many processes are kept ready if they are slow to start.
 pub(super) const SPARES: usize = 3;
 
 /// A job, with the timeout and the clock of its run.
@@ -115,18 +114,16 @@ impl<'j, J: Job> Runner<'j, J> {
         process.map(|process| lock(&self.spares).push(process)).is_some()
     }
 
-    /// The wait after which `case` counts as hung. A large case may take six times its expected
-    /// cost on top of the timeout, which leaves room for code whose time is quadratic.
+    /// The wait after which `case` counts as hung.
     pub(crate) fn full_patience(&self, case: &J::Case) -> Duration {
-        self.timeout.saturating_add(self.job.cost(case).saturating_mul(6))
+        budget::full_patience(self.timeout, self.job.cost(case))
     }
 
     /// A wait that is long enough to guess that `case` hangs in `live`, but not to say so.
     pub(crate) fn short_patience(&self, live: &Live<J>, case: &J::Case) -> Duration {
         let [used, unused] = *lock(&self.latency);
         let latency = if live.is_unused() { unused.max(used) } else { used };
-        let guess = Duration::from_millis(60) + latency * 4 + self.job.cost(case) * 3;
-        guess.min(self.full_patience(case))
+        budget::short_patience(latency, self.job.cost(case)).min(self.full_patience(case))
     }
 
     /// Runs `case` in `live`, and gives the failure if there is one.

@@ -167,8 +167,7 @@ impl Model {
             return Err(format!("uses {missing}, which the adapter does not declare"));
         }
         if program.is_large() {
-            // No smaller run says how fast the library is, so take it to be a slow one.
-            program.estimate = Duration::from_micros(2 * program.steps + 100 * program.forks);
+            program.estimate = super::budget::unmeasured(program.steps, program.forks);
         }
         Ok(program)
     }
