@@ -27,13 +27,18 @@ pub(super) fn feature_of(term: &Term) -> Option<Feature> {
 
 /// `base` with the three additions, apart from any that it has under the same name.
 pub(crate) fn extended(base: &Semantics) -> Semantics {
-    extended_for(base, true)
+    extended_for(base, true, rules::join_error)
 }
 
-/// The same, but without `any_result` a `join_result` is stuck unless it gives an integer.
-pub(super) fn extended_for(base: &Semantics, any_result: bool) -> Semantics {
+/// The same, but without `any_result` a `join_result` is stuck unless it gives an integer, and
+/// `second_join` is what it does to a revision that is gone.
+pub(super) fn extended_for(
+    base: &Semantics,
+    any_result: bool,
+    second_join: fn(&Site<'_>) -> Option<Effect>,
+) -> Semantics {
     let join_result = Primitive::new("join_result", [Type::Handle], Type::Int, move |at| {
-        rules::join_error(at).or_else(|| {
+        second_join(at).or_else(|| {
             let result = at.lookup(at.operand(0).as_rev()?)?.expr().clone();
             let allowed = any_result || result.as_int().is_some();
             Some(rules::join(at).filter(|_| allowed)?.with_result(result))

@@ -87,10 +87,17 @@ impl Script<'_> {
 
     fn storable(&mut self, block: &Block, store: &Store) -> Term {
         match store.stored {
+            Stored::Closure => Term::app(Term::var(store.maker), self.integer(block)),
+            other => self.value_of(other, block),
+        }
+    }
+
+    /// An expression for a value of this kind.
+    pub(super) fn value_of(&mut self, kind: Stored, block: &Block) -> Term {
+        match kind {
             Stored::Unit => Term::UNIT,
             Stored::Boolean => self.boolean(block),
-            Stored::Function => adder(self.integer(&block.without_stores())),
-            Stored::Closure => Term::app(Term::var(store.maker), self.integer(block)),
+            Stored::Function | Stored::Closure => adder(self.integer(&block.without_stores())),
             Stored::Location => match self.choices.pick(&block.names.locations).cloned() {
                 Some((old, ..))
                     if !self.possible(Move::New, block) || self.choices.chance(1, 2) =>

@@ -32,22 +32,38 @@ pub(super) struct Store {
 impl Store {
     /// An integer that depends on what it holds.
     pub(super) fn load(&self) -> Term {
-        let (held, one) = (Term::get(self.location.clone()), Term::int(1));
-        match self.stored {
-            Stored::Location => Term::get(held),
-            Stored::Function | Stored::Closure => Term::app(held, one),
-            Stored::Boolean => Term::ite(held, one, Term::int(2)),
-            Stored::Unit => Term::seq(held, one),
+        self.stored.as_integer(Term::get(self.location.clone()))
+    }
+}
+
+impl Stored {
+    /// An integer that depends on `value`, which is of this kind.
+    pub(super) fn as_integer(self, value: Term) -> Term {
+        let one = Term::int(1);
+        match self {
+            Stored::Location => Term::get(value),
+            Stored::Function | Stored::Closure => Term::app(value, one),
+            Stored::Boolean => Term::ite(value, one, Term::int(2)),
+            Stored::Unit => Term::seq(value, one),
         }
     }
+}
+
+/// What a revision ends in, for `join_result` to give.
+#[derive(Clone)]
+pub(super) enum Returned {
+    Integer,
+    Value(Stored),
+    /// The handle of a revision that its joiner then has to join.
+    Handle(Box<Pending>),
 }
 
 /// A revision that somebody has yet to join.
 #[derive(Clone)]
 pub(super) struct Pending {
     pub(super) handle: Term,
-    /// Whether it ends in an integer, for `join_result` to give.
-    pub(super) returns: bool,
+    /// `None` if it is meant for a plain join.
+    pub(super) returns: Option<Returned>,
     /// Revisions whose handles it leaves in locations, for its joiner to join.
     pub(super) leaves: Vec<Pending>,
 }

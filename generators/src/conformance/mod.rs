@@ -15,6 +15,7 @@ mod feature;
 mod ladder;
 mod operands;
 mod palette;
+mod revisions;
 mod script;
 mod template;
 

@@ -2,7 +2,7 @@
 
 use revcheck_semantics::{Isolation, Name, Op, Term};
 
-use super::block::{Block, Pending, add, call};
+use super::block::{Block, add};
 use super::palette::Palette;
 use super::{Feature, Features, Tier};
 use crate::Choices;
@@ -44,11 +44,11 @@ pub(super) struct Script<'a> {
     weights: Vec<(usize, Move)>,
     statements: usize,
     /// Moves to be made before any random one, last first.
-    forced: Vec<Move>,
+    pub(super) forced: Vec<Move>,
     /// Locations that main must make ahead of its current statement, for children to report in.
-    reports: Vec<Name>,
+    pub(super) reports: Vec<Name>,
     /// Whether nothing may come ahead of main's current statement.
-    opening: bool,
+    pub(super) opening: bool,
     /// Whether a loop has yet to be written.
     owes_loop: bool,
     names: usize,
@@ -208,10 +208,7 @@ impl<'a> Script<'a> {
                 let joinee = block.pending.remove(self.choices.below(block.pending.len()));
                 self.settle(block, joinee);
             }
-            Move::Rejoin => {
-                let handle = self.choices.pick(&block.names.handles).cloned();
-                handle.into_iter().for_each(|handle| block.run(Term::join(handle)));
-            }
+            Move::Rejoin => self.rejoin(block),
             Move::Branch => {
                 let test = self.boolean(block);
                 let (yes, no) = (self.body(block.inner(0)), self.body(block.inner(0)));
@@ -249,77 +246,12 @@ impl<'a> Script<'a> {
     }
 
     /// Adds a few of the statements that are left, and at least the next forced one.
-    fn fill(&mut self, block: &mut Block, most: usize) {
+    pub(super) fn fill(&mut self, block: &mut Block, most: usize) {
         let share = self.choices.below(most + 1).min(self.statements);
         let until = self.statements - share;
         while self.statements > until || !self.forced.is_empty() {
             self.statement(block);
         }
-    }
-
-    /// A fork whose handle is kept in a variable or a location, for a later join.
-    fn fork(&mut self, block: &mut Block) {
-        let returns = self.has(Feature::JoinResult) && self.choices.chance(2, 3);
-        let (mut child, name) = (self.child(block, returns), self.name('r'));
-        let may_store = self.has(Feature::StoredValues) && self.possible(Move::Store, block);
-        child.handle = match may_store && self.choices.chance(1, 6) {
-            true => Term::get(block.bind(name, versioned(child.handle))),
-            false => block.bind(name, child.handle),
-        };
-        block.names.handles.push(child.handle.clone());
-        block.pending.push(child);
-        // Conflicts need the forker to write too.
-        if self.choices.chance(1, 3) {
-            self.write(block);
-        }
-    }
-
-    /// A new child, whose handle is still the fork itself. If it `returns`, its value is all that
-    /// it saw.
-    fn child(&mut self, forker: &mut Block, returns: bool) -> Pending {
-        let mut child = forker.inner(1);
-        while self.has(Feature::PassedHandles)
-            && !forker.pending.is_empty()
-            && self.choices.chance(1, 2)
-        {
-            child.pending.push(forker.pending.remove(self.choices.below(forker.pending.len())));
-        }
-        let may_leave =
-            self.has(Feature::PassedHandles) && self.has(Feature::StoredValues) && !self.opening;
-        // A grandchild that outlives its forker is where the kinds of conflict differ most.
-        if may_leave
-            && self.has(Feature::NestedForks)
-            && child.generation == 1
-            && self.choices.chance(1, 3)
-        {
-            self.write(&mut child);
-            self.forced.push(Move::Fork);
-        }
-        let most = if self.has(Feature::NestedForks) { 6 } else { 4 };
-        self.fill(&mut child, most);
-        if self.choices.chance(1, 2) {
-            self.write(&mut child);
-        }
-
-        let mut leaves = Vec::new();
-        while may_leave && !child.pending.is_empty() && self.choices.chance(2, 3) {
-            let (left, report) = (child.pending.remove(0), self.name('h'));
-            child.run(Term::set(Term::var(report), left.handle));
-            leaves.push(Pending { handle: Term::get(Term::var(report)), ..left });
-            self.reports.push(report);
-        }
-        self.join_all(&mut child);
-
-        let result = match child.total() {
-            total if returns => Some(total.unwrap_or_else(|| self.integer(&child))),
-            // A plain join gives unit, so what the child saw comes back in a location of its own.
-            total => total.filter(|_| !self.opening).map(|total| {
-                let report = self.name('o');
-                self.reports.push(report);
-                Term::set(Term::var(report), add(total, Term::get(Term::var(report))))
-            }),
-        };
-        Pending { handle: Term::fork(child.close(result)), returns, leaves }
     }
 
     /// A short block of the current revision, whose value is all that it saw.
@@ -336,41 +268,6 @@ impl<'a> Script<'a> {
         inner.names.integers.push(Term::var(parameter));
         inner.seen.push(Term::var(parameter));
         Term::lam(parameter, self.body(inner))
-    }
-
-    /// Joins a revision, or now and then abandons it.
-    fn settle(&mut self, block: &mut Block, revision: Pending) {
-        if self.has(Feature::Abandon) && revision.leaves.is_empty() && self.choices.chance(1, 3) {
-            self.abandon(block, revision);
-        } else {
-            self.join(block, revision);
-        }
-    }
-
-    fn join(&mut self, block: &mut Block, joinee: Pending) {
-        if joinee.returns {
-            self.observe(block, call(Feature::JoinResult, joinee.handle));
-        } else {
-            block.run(Term::join(joinee.handle));
-        }
-        block.pending.extend(joinee.leaves);
-        if self.choices.chance(1, 2) {
-            self.read(block);
-        }
-    }
-
-    fn abandon(&mut self, block: &mut Block, revision: Pending) {
-        block.run(call(Feature::Abandon, revision.handle));
-        self.read(block);
-    }
-
-    fn join_all(&mut self, block: &mut Block) {
-        while !block.pending.is_empty() {
-            let joinee = block.pending.remove(self.choices.below(block.pending.len()));
-            if !(self.has(Feature::Unjoined) && self.choices.chance(1, 3)) {
-                self.settle(block, joinee);
-            }
-        }
     }
 
     /// Makes `value`, an integer, count toward the value of the block.

@@ -16,7 +16,7 @@ use revcheck_semantics::{
 use self::flatten::Operations;
 use self::profile::Profile;
 pub(super) use self::profile::Traits;
-use super::calculus::extended_for;
+use super::calculus::{extended_for, feature_of};
 use super::protocol::Answer;
 use crate::subject::{Clock, Trouble};
 
@@ -95,9 +95,12 @@ const YOUNGEST: Pick = |ready| (0..ready.len()).max_by_key(|&at| ready[at]).unwr
 
 impl Model {
     pub(super) fn new(semantics: Semantics, features: Features, clock: Clock) -> Model {
-        let semantics = extended_for(&semantics, features.contains(Feature::StoredValues));
-        let carry_on = |at: &Site<'_>| rules::join_error(at).map(|_| at.reduce_to(Term::UNIT));
-        let lenient = semantics.clone().with_rule(Rule::JoinError, carry_on);
+        // The result is an integer, since a program may go on to add that of a `join_result`.
+        let carry_on = |at: &Site<'_>| rules::join_error(at).map(|_| at.reduce_to(Term::int(0)));
+        let any_result = features.contains(Feature::StoredValues);
+        let lenient =
+            extended_for(&semantics, any_result, carry_on).with_rule(Rule::JoinError, carry_on);
+        let semantics = extended_for(&semantics, any_result, rules::join_error);
         Model { semantics, lenient, features, clock }
     }
 
@@ -154,13 +157,9 @@ impl Model {
         if super::protocol::Request::new(0, term.clone()).to_line().is_none() {
             return Err("uses an extension that the protocol has no form for".into());
         }
-        let unfit = || match Machine::new(&self.semantics, term.clone(), Limits::LONG).run() {
-            Outcome::Stuck => "gets stuck; `revcheck run` says where",
-            Outcome::OutOfFuel(_) => "does not end",
-            Outcome::Collapsed => "has a second join that main may never hear of",
-            _ => "leaves a child stuck",
-        };
-        let (mut program, _) = self.study(term.clone(), Limits::LONG.steps).ok_or_else(unfit)?;
+        let studied = self.study(term.clone(), Limits::LONG.steps);
+        let (mut program, _) =
+            studied.map_err(|why| why.map_or_else(|| self.why_unfinished(&term), String::from))?;
         let missing: Features =
             program.features.iter().filter(|&used| !self.features.contains(used)).collect();
         if missing != Features::NONE {
@@ -170,6 +169,33 @@ impl Model {
             program.estimate = super::budget::unmeasured(program.steps, program.forks);
         }
         Ok(program)
+    }
+
+    /// Why some revision of `term` does not end in a value.
+    #[cfg(feature = "cli")]
+    fn why_unfinished(&self, term: &Term) -> String {
+        let mut machine = Machine::new(&self.semantics, term.clone(), Limits::LONG);
+        let outcome = machine.run();
+        let state = machine.state();
+        let redexes = state.iter().flat_map(|(_, local)| self.semantics.redexes(local.expr()));
+        let mut added = redexes.filter_map(|(_, redex)| feature_of(redex));
+        let is_standard = term.subterms().all(|it| feature_of(it).is_none());
+        match (outcome, added.next()) {
+            (Outcome::OutOfFuel(_), _) => "does not end",
+            (Outcome::Collapsed, _) => "has a second join, and would get stuck if it went on",
+            (_, Some(Feature::Abandon)) => {
+                "gets stuck at an `abandon`, which needs a revision that ends and that has not \
+                 been joined or abandoned"
+            }
+            (_, Some(Feature::JoinResult)) => {
+                "gets stuck at a `join_result`, which needs a revision that ends in an integer, \
+                 or in any value if `stored-values` is declared"
+            }
+            (Outcome::Stuck, _) if is_standard => "gets stuck; `revcheck run` says where",
+            (Outcome::Stuck, _) => "gets stuck",
+            _ => "leaves a child stuck",
+        }
+        .into()
     }
 
     /// A program that does one of everything that every library can.
@@ -219,24 +245,25 @@ impl Model {
         if !term.is_closed() || is_deeper(&term, DEEPEST) {
             return None;
         }
-        let (program, exact) = self.study(term, fuel)?;
+        let (program, exact) = self.study(term, fuel).ok()?;
         (exact && program.features.is_subset(features)).then_some(program)
     }
 
     /// Runs `term`, and says besides whether it keeps to small integers and has one for its value.
-    /// `None` unless every revision ends in a value, and any library can tell the outcome.
-    fn study(&self, term: Term, fuel: u64) -> Option<(Program, bool)> {
-        let (outcome, profile, steps) = self.execute(&self.semantics, &term, fuel, ROUND_ROBIN)?;
-        let right = answer(&outcome)?;
+    ///
+    /// The error says why the protocol does not fix the outcome. It is `None` if the reason is that
+    /// some revision does not end in a value.
+    fn study(&self, term: Term, fuel: u64) -> Result<(Program, bool), Option<&'static str>> {
+        let (outcome, profile, steps) =
+            self.execute(&self.semantics, &term, fuel, ROUND_ROBIN).ok_or(None)?;
+        let right = answer(&outcome).ok_or(None)?;
         let mut runs = vec![(outcome, profile, steps)];
         if right == Answer::Collapsed {
             // Which joiner is refused depends on the schedule, so both extremes have to be sound.
             runs.clear();
             for pick in [OLDEST, YOUNGEST] {
-                runs.push(
-                    self.execute(&self.lenient, &term, fuel, pick)
-                        .filter(|run| run.1.collapses())?,
-                );
+                let run = self.execute(&self.lenient, &term, fuel, pick);
+                runs.push(run.filter(|run| run.1.collapses()).ok_or(None)?);
             }
         }
         let (right, (features, traits, overlaps, steps, forks, stress, estimate)) =
@@ -245,7 +272,7 @@ impl Model {
             Program { term, right, features, traits, overlaps, steps, forks, stress, estimate };
         let mut exact = true;
         for (outcome, profile, steps) in runs {
-            let Outcome::Finished(value) = outcome else { return None };
+            let Outcome::Finished(value) = outcome else { return Err(None) };
             exact &= !profile.overflows && value.as_int().is_some() && Profile::is_exact(&value);
             program.features = program.features.iter().chain(profile.features()?.iter()).collect();
             program.overlaps |= profile.overlaps;
@@ -253,7 +280,7 @@ impl Model {
             (program.steps, program.forks) =
                 (program.steps.max(steps), program.forks.max(profile.forks));
         }
-        Some((program, exact))
+        Ok((program, exact))
     }
 
     fn execute(

@@ -70,11 +70,13 @@ pub(super) struct Profile {
     pub(super) overlaps: bool,
     /// The child that each revision has just forked.
     just_forked: FxHashMap<Rid, Rid>,
-    abandoned: u64,
+    abandons: bool,
     /// Whether an integer has left the range that every library can hold.
     pub(super) overflows: bool,
+    /// Whether a `weighted` location has held something outside its range.
+    is_out_of_range: bool,
     forkers: FxHashMap<Rid, Rid>,
-    /// Who joined each revision first.
+    /// Who first joined or abandoned each revision.
     joiners: FxHashMap<Rid, Rid>,
     writers: FxHashMap<Lid, Rid>,
     /// The locations that have a merge function, with their types.
@@ -141,7 +143,8 @@ impl Profile {
             Expr::Prim(_, [handle]) if feature_of(action.redex()) == Some(Feature::Abandon) => {
                 let forker = handle.as_rev().and_then(|it| self.forkers.get(&it));
                 self.uses(Feature::PassedHandles, forker != Some(&revision));
-                self.abandoned += 1;
+                self.joiners.extend(handle.as_rev().map(|it| (it, revision)));
+                self.abandons = true;
             }
             Expr::Join(handle) | Expr::Prim(_, [handle]) => {
                 handle.as_rev().into_iter().for_each(|joinee| self.note_join(revision, joinee))
@@ -166,12 +169,12 @@ impl Profile {
     /// Checks a value that goes into a location of this type.
     fn holds(&mut self, isolation: Option<Isolation>, value: &Term) {
         let in_range = value.as_int().is_some_and(|number| (0..MODULUS).contains(&number));
-        self.overflows |= matches!(isolation, Some(Isolation::Custom(_))) && !in_range;
+        self.is_out_of_range |= matches!(isolation, Some(Isolation::Custom(_))) && !in_range;
     }
 
     /// Whether some revision has been neither joined nor abandoned.
     fn has_unjoined(&self) -> bool {
-        self.forks > self.joiners.len() as u64 + self.abandoned
+        self.forks > self.joiners.len() as u64
     }
 
     fn note_join(&mut self, joiner: Rid, joinee: Rid) {
@@ -190,33 +193,33 @@ impl Profile {
         self.rejoins.push(Rejoin { joiner, joinee });
     }
 
-    /// The features of the finished execution. `None` if a library could not tell the outcome:
-    /// main has to wait for every revision that may be the one refused a second join.
-    pub(super) fn features(&self) -> Option<Features> {
+    /// The features of the finished execution, or why a library cannot be held to its outcome.
+    pub(super) fn features(&self) -> Result<Features, &'static str> {
+        // Main has to wait for every revision that may be the one refused a second join.
+        const UNHEARD: &str = "has a second join that main may never hear of";
+        if self.is_out_of_range {
+            return Err("puts something other than 0 to 1,000,002 in a `weighted` location");
+        }
         // What a join of an abandoned revision does is the library's own affair.
-        if self.abandoned > 0 && !self.rejoins.is_empty() {
-            return None;
+        if self.abandons && !self.rejoins.is_empty() {
+            return Err("uses `abandon`, and also joins a revision that is gone");
         }
         // A library stops main at the first refusal, and a later one could spill into the next program.
         let by_child = |rejoin: &Rejoin| {
             rejoin.joiner != Rid::MAIN || self.joiners[&rejoin.joinee] != Rid::MAIN
         };
         if self.rejoins.len() > 1 && self.rejoins.iter().any(by_child) {
-            return None;
+            return Err(UNHEARD);
         }
         let mut heard = FxHashSet::from_iter([Rid::MAIN]);
         for rejoin in &self.rejoins {
             for mut revision in [rejoin.joiner, self.joiners[&rejoin.joinee]] {
                 while heard.insert(revision) {
-                    revision = *self.joiners.get(&revision)?;
+                    revision = *self.joiners.get(&revision).ok_or(UNHEARD)?;
                 }
             }
         }
-        Some(if self.has_unjoined() {
-            self.features.with(Feature::Unjoined)
-        } else {
-            self.features
-        })
+        Ok(if self.has_unjoined() { self.features.with(Feature::Unjoined) } else { self.features })
     }
 
     fn does(&mut self, more: Traits) {

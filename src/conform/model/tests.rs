@@ -28,6 +28,7 @@ fn features_are_those_of_the_execution() {
         ("join_result (rfork 1)", "join-result"),
         ("let r = rfork 1 in rjoin (rfork (abandon r)); 0", "passed-handles, abandon"),
         ("let r = rfork unit in rjoin r; rjoin r; 0", "double-join"),
+        ("let r = rfork 1 in join_result r + join_result r", "double-join, join-result"),
         (
             "let r = rfork 1 in let s = rfork 2 in rjoin r; rjoin r; rjoin s; 0",
             "unjoined, double-join",
@@ -62,6 +63,24 @@ fn what_no_library_can_be_held_to_is_never_sent() {
         assert_eq!(features(source), None, "{source}");
     }
     assert!(model(&[Feature::Max]).small("rfork unit; 0".parse().unwrap()).is_none());
+}
+
+#[test]
+#[cfg(feature = "cli")]
+fn a_given_program_that_cannot_be_sent_gets_the_true_reason() {
+    let model = model(&[Feature::Abandon, Feature::JoinResult, Feature::CustomMerge]);
+    for (source, reason) in [
+        ("let r = rfork 1 in abandon r; rjoin r; 0", "uses `abandon`, and also joins"),
+        ("let r = rfork 1 in abandon r; abandon r; 0", "gets stuck at an `abandon`"),
+        ("join_result (rfork true); 0", "gets stuck at a `join_result`"),
+        ("!(ref[weighted] 2000000)", "in a `weighted` location"),
+        ("let r = rfork unit in rfork (rjoin r); rjoin r; 0", "main may never hear of"),
+        ("1 + true", "`revcheck run` says where"),
+    ] {
+        let term = revcheck_semantics::syntax::parse_term(source, model.semantics()).unwrap();
+        let why = model.given(term).unwrap_err();
+        assert!(why.contains(reason), "{source}: {why}");
+    }
 }
 
 #[test]

@@ -83,6 +83,12 @@ faults! {
     MergeArgumentsSwapped on AtFork,
     /// A join gives the value of whichever revision ended last.
     LastResultWins on AtFork,
+    /// A revision's value is kept in a slot that holds only integers.
+    ResultMustBeInteger on AtFork,
+    /// A revision's value is dropped if it is a handle.
+    HandleResultDropped on AtFork,
+    /// Asking for the value of a revision that has been joined gives it again.
+    ResultGivenTwice on AtFork,
     /// Abandoning a revision that has joined another keeps its writes.
     AbandonKeepsWrites on AtFork,
 }

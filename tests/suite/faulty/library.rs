@@ -141,7 +141,13 @@ impl Library for Planted {
     }
 
     fn join_result(&self, at: &mut Revision, handle: &Handle) -> Result<Value, Refused> {
-        self.join(at, handle).map(|()| lock(&handle.result).clone())
+        if !(self.has(Fault::ResultGivenTwice) && handle.joined.load(SeqCst)) {
+            self.join(at, handle)?;
+        }
+        let result = lock(&handle.result).clone();
+        let is_lost = (self.has(Fault::ResultMustBeInteger) && result.as_int().is_none())
+            || (self.has(Fault::HandleResultDropped) && result.to_string() == "<rev>");
+        Ok(if is_lost { Value::default() } else { result })
     }
 
     fn abandon(&self, at: &mut Revision, handle: &Handle) {
