@@ -8,11 +8,12 @@
 
 use std::time::Instant;
 
-use revcheck_generators::conformance::Features;
+use revcheck_generators::conformance::{Feature, Features};
 use revcheck_generators::shrink::{Judge, Judgement, descend};
 use revcheck_semantics::{Expr, Name, Term};
 
 use super::budget::LARGE_SHRINKING;
+use super::calculus::feature_of;
 use super::model::{Model, Program};
 
 /// The smallest failing program found, and whether the search came to its end. `known` has the
@@ -77,6 +78,16 @@ impl Search<'_> {
                 self.best = flat;
             }
         }
+        // A flat program has lost every value of a revision, which the failure may need.
+        for feature in before.iter().filter(|it| it.primitive().is_some()) {
+            if self.best.features.contains(feature)
+                && let plain = with_plain_joins(&self.best.term, feature)
+                && let Some(plain) = self.model.smaller(plain, &self.best)
+                && self.try_program(&plain) == Judgement::Fails
+            {
+                self.best = plain;
+            }
+        }
         self.best.features != before
     }
 
@@ -123,6 +134,15 @@ impl Judge<Term> for Search<'_> {
     }
 }
 
+/// `term` with `rjoin` in place of each call of the primitive that `feature` adds.
+fn with_plain_joins(term: &Term, feature: Feature) -> Term {
+    let term = term.map_children(|_, child| with_plain_joins(child, feature));
+    match term.children() {
+        [handle] if feature_of(&term) == Some(feature) => Term::join(handle.clone()),
+        _ => term,
+    }
+}
+
 /// `term` with one revision joined where it is forked, so that its handle needs no name.
 fn joined_at_once(term: &Term) -> Vec<Term> {
     fn without_join(term: &Term, handle: Name) -> Term {
@@ -154,6 +174,21 @@ fn joined_at_once(term: &Term) -> Vec<Term> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_join_whose_result_does_not_matter_becomes_a_plain_one() {
+        let features = Feature::EVERY.iter().copied().collect();
+        let model = Model::new(Default::default(), features, Default::default());
+        let source = "let r = rfork 0 in join_result (rfork (abandon r; 1)); 0";
+        let term = revcheck_semantics::syntax::parse_term(source, model.semantics()).unwrap();
+        // It fails only in this very shape, which flattening does not keep.
+        let mut run = |it: &Program| match it.term.to_string().contains("(rfork (abandon r; 1))") {
+            true => Judgement::Fails,
+            false => Judgement::Passes,
+        };
+        let (shrunk, _) = shrink(&model, &model.small(term).unwrap(), &[], &mut run);
+        assert_eq!(shrunk.features.to_string(), "passed-handles, abandon");
+    }
 
     #[test]
     fn each_revision_can_be_joined_where_it_is_forked() {

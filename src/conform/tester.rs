@@ -61,7 +61,7 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        lock(&self.noise).append(&self.log().noise);
+        lock(&self.noise).append(self.log().noise);
     }
 }
 

@@ -57,8 +57,10 @@ impl Excerpt {
         (self.first, self.alarm) = Default::default();
     }
 
-    /// Adds the end of another stream to the end of this one.
-    pub(crate) fn append(&mut self, other: &Excerpt) {
+    /// Adds the end of another stream to the end of this one. An unended line that begins like a
+    /// message is left out, since its process may have been stopped while it was answering.
+    pub(crate) fn append(&mut self, mut other: Excerpt) {
+        other.unended.take_if(|line| line.starts_with('{'));
         let total = self.total + other.total();
         other.last().iter().for_each(|line| self.push(line));
         self.total = total;
@@ -111,6 +113,15 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_answer_that_was_cut_off_is_not_noise() {
+        let mut all = Excerpt::default();
+        for line in ["{\"id\": 28, \"outcome\"", "working"] {
+            all.append(Excerpt { unended: Some(line.into()), ..Excerpt::default() });
+        }
+        assert_eq!((all.total(), all.last()), (1, vec!["working (no newline)".into()]));
+    }
 
     #[test]
     fn the_start_the_cause_and_the_end_are_kept_without_their_escapes() {
