@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use revcheck_generators::{Choices, Generator, exhaustive, generate_case, generate_start};
 use revcheck_oracles::Oracle;
-use revcheck_semantics::{Isolation, Limit, Machine, Outcome, Recipe, Renaming, Semantics, Term};
+use revcheck_semantics::{Limit, Machine, Outcome, Recipe, Renaming, Rule, Semantics, Term};
 
 use super::judge::{Judge, Judged};
 use super::pool::Pool;
@@ -123,11 +123,9 @@ impl Check {
         let unnamed = oracles.iter().map(Oracle::name);
         let unnamed =
             unnamed.filter(|name| !self.only.is_empty() && self.only.iter().all(|it| it != name));
-        let standard =
-            [Isolation::Versioned, Isolation::Cumulative, Isolation::Max, Isolation::Min];
-        let added = semantics.isolation_types().iter().map(|added| added.isolation());
-        let own_merges =
-            standard.into_iter().chain(added).filter(|&it| semantics.has_own_merge_function(it));
+        let is_special = |rule: &Rule| {
+            intended.special_case_of(*rule).is_some_and(|of| !matches!(of, Rule::Custom(_)))
+        };
         Plan {
             version: env!("CARGO_PKG_VERSION").into(),
             mode: mode.into(),
@@ -141,7 +139,8 @@ impl Check {
             unnamed_oracles: unnamed.map(String::from).collect(),
             replaced_oracles: self.replaced_oracles(),
             replaced_rules: intended.replaced_rules().map(|rule| rule.to_string()).collect(),
-            own_merges: own_merges.map(|isolation| isolation.to_string()).collect(),
+            own_merges: semantics.own_merge_functions().map(|it| it.to_string()).collect(),
+            special_cases: intended.rules().filter(is_special).map(|it| it.to_string()).collect(),
             counted: self.counters.iter().map(|(name, _)| name.clone()).collect(),
         }
     }

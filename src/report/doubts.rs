@@ -4,7 +4,7 @@
 
 use revcheck_semantics::Rule;
 
-use super::Report;
+use super::{Plan, Report};
 use crate::numbers::{counted, grouped};
 
 /// The names whose count is zero, in backticks and joined by "or", if there are any.
@@ -70,8 +70,8 @@ impl Report {
             .or_else(|| never(self.counts()).map(|it| format!("no step counted as {it}")))
     }
 
-    /// What a reader of a pass should know as well, a sentence each: that a replaced rule never
-    /// fired, or that an oracle gave up on some generated cases.
+    /// What a reader of a pass should know as well, a sentence each. For example, a replaced rule
+    /// never fired, most programs got stuck, or an oracle gave up on some generated cases.
     pub fn warnings(&self) -> Vec<String> {
         let replaced = self.plan.replaced_rules.iter().filter(|_| self.chose_the_programs());
         let idle = replaced.filter(|name| self.tally.coverage.steps(Rule::named(name)) == 0);
@@ -83,7 +83,40 @@ impl Report {
                 format!("`{oracle}` gave up {} on {reason}", counted(times, "time"))
             })
         });
-        idle.chain(gave_up).collect()
+        let unjudged = self.displaced_oracles().chain(self.unjudged_special_cases());
+        idle.chain(unjudged).chain(self.few_finished()).chain(gave_up).collect()
+    }
+
+    fn displaced_oracles(&self) -> impl Iterator<Item = String> {
+        let own = &self.plan.own_oracles;
+        let is_second =
+            |&(at, name): &(usize, &String)| own[..at].iter().filter(|it| *it == name).count() == 1;
+        own.iter().enumerate().filter(is_second).map(|(_, name)| {
+            format!("several of your oracles are named `{name}`, and only the last was asked")
+        })
+    }
+
+    /// `reference` leaves these steps out, so only an oracle of the user's can say that they are right.
+    fn unjudged_special_cases(&self) -> impl Iterator<Item = String> {
+        let Plan { special_cases, oracles, own_oracles, .. } = &self.plan;
+        let is_unjudged = own_oracles.is_empty() && oracles.iter().any(|name| name == "reference");
+        special_cases.iter().filter(move |_| is_unjudged).map(|name| {
+            format!("no oracle compared the steps by `{name}` with the rule that it is a special case of; `claims::agreement` can")
+        })
+    }
+
+    /// The usual cause is a rule that leaves a form without a rule, or that never ends.
+    fn few_finished(&self) -> Option<String> {
+        let [_, stuck, _, out_of_fuel] = self.tally.outcomes;
+        let (unfinished, all) = (stuck.saturating_add(out_of_fuel), self.programs());
+        let is_sample = self.plan.mode == "generated" && all >= 100;
+        (is_sample && !self.plan.calculus.is_empty() && unfinished > all / 2).then(|| {
+            format!(
+                "{} of the {} programs got stuck or ran out of fuel, so little came after the steps by your rules",
+                grouped(unfinished),
+                grouped(all)
+            )
+        })
     }
 
     /// Says which oracles were left out because another stands in for them.

@@ -82,6 +82,7 @@ fn facts(plan: &Plan, shards: u64) -> Vec<String> {
         replaced_oracles: _,
         replaced_rules,
         own_merges,
+        special_cases: _,
         counted,
     } = plan;
     let mut facts = vec![

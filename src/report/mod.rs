@@ -61,6 +61,9 @@ pub(crate) struct Plan {
     /// The isolation types whose merge function was added or replaced.
     #[serde(default)]
     pub(crate) own_merges: Vec<String>,
+    /// The added rules that take the place of a standard one where they apply.
+    #[serde(default)]
+    pub(crate) special_cases: Vec<String>,
     /// The names given to [`Check::count`](crate::Check::count).
     #[serde(default)]
     pub(crate) counted: Vec<String>,

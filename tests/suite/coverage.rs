@@ -173,3 +173,49 @@ fn mimicking_renames_high_identifiers_too() {
     let check = Check::new(telling.clone()).only(["mimicking"]).without_shrinking();
     assert_eq!(given(check, &telling, &program).verdict(), Conclusion::Violation);
 }
+
+#[test]
+fn a_merge_function_for_a_type_that_does_not_exist_is_inconclusive() {
+    let misspelt = Semantics::new().with_merge_function(Isolation::named("maks"), |_| Term::UNIT);
+    let report = Check::new(misspelt).seed(1).cases(50).run().unwrap();
+    assert_eq!(report.verdict(), Conclusion::Inconclusive);
+    says(&report, "no conflict was resolved by the merge of `maks`");
+}
+
+#[test]
+fn a_pass_warns_of_what_no_oracle_looked_at() {
+    let warnings = |check: Check| check.seed(1).cases(100).run().unwrap().warnings().join("\n");
+    let holds = || Oracle::on_cases("mine", "always holds", |_, _| Verdict::Held);
+    let twice = warnings(Check::default().oracle(holds()).oracle(holds()));
+    assert!(twice.contains("several of your oracles are named `mine`"), "{twice}");
+
+    let drops =
+        Semantics::new().with_special_case(Rule::Set, "drop", |at| Some(at.reduce_to(Term::UNIT)));
+    let special = warnings(Check::new(drops.clone()));
+    assert!(special.contains("no oracle compared the steps by `drop`"), "{special}");
+    let judged = warnings(Check::new(drops).oracle(holds()));
+    assert!(
+        !judged.contains("`drop`") && !judged.contains("`mine`") && !judged.contains("stuck"),
+        "{judged}"
+    );
+
+    let typo =
+        Primitive::new("call", [], Type::Unit, |at| Some(at.reduce_to(Term::prim("caling", []))));
+    let stuck = warnings(Check::new(Semantics::new().with_primitive(typo)));
+    assert!(stuck.contains("of the 100 programs got stuck or ran out of fuel"), "{stuck}");
+}
+
+#[test]
+fn an_extensions_state_that_doubles_at_each_step_reaches_a_limit() {
+    let twice = |note: &Term| Term::pair(note.clone(), note.clone());
+    let own = Semantics::new()
+        .with_hook(Rule::Apply, move |at, effect| effect.note("n", twice(at.local().note("n"))));
+    let shared = Semantics::new().with_hook(Rule::Apply, move |at, effect| {
+        effect.note_shared("n", twice(at.shared().note("n")))
+    });
+    for semantics in [own, shared] {
+        let report = report_on(semantics, &("unit; ".repeat(40) + "unit"));
+        assert_eq!(report.verdict(), Conclusion::Inconclusive);
+        says(&report, "nodes in an extension's own state");
+    }
+}

@@ -15,6 +15,14 @@ impl Semantics {
         self.points.merge_functions.iter().any(|(of, _)| *of == isolation)
     }
 
+    /// Each isolation type that was given a merge function, even one that the calculus lacks.
+    pub fn own_merge_functions(&self) -> impl Iterator<Item = Isolation> + '_ {
+        let all = &self.points.merge_functions;
+        let is_first =
+            |&(at, (of, _)): &(usize, &(Isolation, _))| all[..at].iter().all(|it| it.0 != *of);
+        all.iter().enumerate().filter(is_first).map(|(_, (of, _))| *of)
+    }
+
     /// Whether the steps by `rule` may differ from those that the settings alone define: because the
     /// rule is added, replaced or hooked, or because something that it relies on is, such as its side
     /// condition, substitution, a standard merge, or the way redexes are found.

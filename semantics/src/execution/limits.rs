@@ -23,6 +23,9 @@ impl Limits {
     /// For running a program that someone wrote.
     pub const LONG: Self = Self { steps: 10_000_000, term_size: 4_000_000, revisions: 200_000 };
 
+    /// How many times as large as an expression the notes of a revision, or a shared value, may be.
+    const NOTES_TO_TERMS: usize = 16;
+
     /// The same with another amount of fuel.
     #[must_use]
     pub const fn with_steps(self, steps: u64) -> Self {
@@ -47,7 +50,15 @@ impl Limits {
             return Some(Limit::Revisions(self.revisions));
         }
         let large = state.iter().any(|(_, local)| local.expr().size() > self.term_size);
-        large.then_some(Limit::TermSize(self.term_size))
+        if large {
+            return Some(Limit::TermSize(self.term_size));
+        }
+        // An extension's own state can grow although no expression does.
+        let most = self.term_size.saturating_mul(Self::NOTES_TO_TERMS);
+        let mut parts = state.iter().map(|(_, local)| local).chain(&state.shared().0);
+        let is_large = parts.any(|part| part.all_notes().0.size() > most)
+            || state.shared().iter().any(|(_, value)| value.size() > most);
+        is_large.then_some(Limit::NoteSize(most))
     }
 }
 
@@ -77,6 +88,8 @@ pub enum Limit {
     Stopped,
     /// Final states of one program.
     Finals(usize),
+    /// Nodes in the notes of a revision or of the state, or in a shared location.
+    NoteSize(usize),
 }
 
 impl fmt::Display for Limit {
@@ -84,6 +97,7 @@ impl fmt::Display for Limit {
         match self {
             Self::Steps(n) => write!(f, "the limit of {n} steps"),
             Self::TermSize(n) => write!(f, "the limit of {n} nodes in an expression"),
+            Self::NoteSize(n) => write!(f, "the limit of {n} nodes in an extension's own state"),
             Self::Revisions(n) => write!(f, "the limit of {n} revisions at once"),
             Self::Locations(n) => write!(f, "the limit of {n} locations in a revision's reach"),
             Self::ContextDepth(n) => write!(f, "the limit of {n} forms around a redex"),
