@@ -74,7 +74,7 @@ console.log(JSON.stringify({
   name: "automerge",
   kind: "replica",
   data: Object.keys(OPERATIONS),
-  features: ["reload", "symmetric", "pull", "replace"],
+  features: ["reload", "symmetric", "pull", "replace", "duplicates"],
   operations: { "put-counter": ["fresh"], "put-number": ["fresh"], increment: [], delete: [] },
 }));
 for await (const line of createInterface({ input: process.stdin })) {

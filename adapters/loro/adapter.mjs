@@ -80,7 +80,7 @@ console.log(JSON.stringify({
   name: "loro",
   kind: "replica",
   data: Object.keys(OPERATIONS),
-  features: ["reload", "symmetric", "pull"],
+  features: ["reload", "symmetric", "pull", "duplicates"],
   operations: { push: ["fresh"], move: ["small", "small"], set: ["small", "fresh"], delete: ["small"] },
 }));
 for await (const line of createInterface({ input: process.stdin })) {

@@ -59,7 +59,7 @@ console.log(JSON.stringify({
   name: "yjs",
   kind: "replica",
   data: Object.keys(OPERATIONS),
-  features: ["reload", "symmetric", "pull"],
+  features: ["reload", "symmetric", "pull", "duplicates"],
   operations: { nest: ["small"], push: ["small", "fresh"], delete: ["small"] },
 }));
 for await (const line of createInterface({ input: process.stdin })) {

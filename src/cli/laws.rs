@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use clap::builder::PossibleValuesParser;
+
 use super::console::show_progress;
 use super::html::HtmlArgs;
 use super::values::{self, one_of};
@@ -12,7 +14,7 @@ use super::{Console, Status, conform};
 use crate::campaign::fresh_seed;
 use crate::failure::{DEFAULT_FOLDER, Origin, files_at, open_all};
 use crate::input::Input;
-use crate::laws::{Data, Law, Laws, Stored};
+use crate::laws::{Data, Features, Law, Laws, Stored};
 use crate::numbers::counted;
 use crate::{Check, Error};
 
@@ -36,6 +38,9 @@ pub(super) struct Args {
     /// Test only these kinds of data [default: all that the adapter declares; list for a driver]
     #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = one_of(&Data::ALL, Data::name))]
     data: Vec<Data>,
+    /// Test the code as if it had also declared these features
+    #[arg(long, value_name = "FEATURE", value_delimiter = ',', value_parser = feature())]
+    declare: Vec<String>,
     /// Ask only these laws; repeat the flag or use commas
     #[arg(long, value_name = "LAW", value_delimiter = ',', value_parser = one_of(&Law::ALL, Law::name))]
     oracle: Vec<Law>,
@@ -73,6 +78,7 @@ pub(super) fn run(args: Args, base: &Check, console: &Console) -> Status {
     let out = args.out.or(base.out.clone()).unwrap_or(DEFAULT_FOLDER.into());
     let mut laws = test_of(args.driver, &args.command, args.timeout);
     laws = laws.seed(seed).out(out).data(args.data).only(args.oracle).skip(args.skip);
+    laws = laws.declare(args.declare);
     laws = args.cases.into_iter().fold(laws, Laws::cases);
     laws = args.time.into_iter().fold(laws, Laws::time);
     laws = args.jobs.into_iter().fold(laws, Laws::jobs);
@@ -98,6 +104,11 @@ pub(super) fn run(args: Args, base: &Check, console: &Console) -> Status {
         console.conclude(report.verdict(), &report.summary());
     }
     args.html.write(console, report.verdict(), || report.to_html())
+}
+
+/// The parser of a value of `--declare`.
+pub(super) fn feature() -> PossibleValuesParser {
+    PossibleValuesParser::new(Features::NAMES)
 }
 
 fn test_of(driver: Option<String>, command: &[OsString], timeout: Option<Duration>) -> Laws {

@@ -40,6 +40,9 @@ pub(super) struct Args {
     /// The Git merge driver to rerun histories of `laws` on
     #[arg(long, value_name = "CMD", group = "subject", conflicts_with = "trace")]
     driver: Option<String>,
+    /// Run histories as if the code had also declared these features of `laws`
+    #[arg(long, value_name = "FEATURE", value_delimiter = ',', value_parser = laws::feature(), requires = "subject")]
+    declare: Vec<String>,
     /// The adapter to rerun failures of `conform` or `laws` on, or plain programs or histories
     #[arg(value_name = "CMD", last = true, group = "subject", conflicts_with = "trace")]
     command: Vec<OsString>,
@@ -57,7 +60,10 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
                 "the flags that choose a semantics cannot apply to a history",
             ));
         }
-        return laws::replay(test, &args.paths, &args.html, console);
+        return laws::replay(test.declare(args.declare), &args.paths, &args.html, console);
+    }
+    if !args.declare.is_empty() {
+        return Err(Error::usage("--declare applies only to histories"));
     }
     if !args.command.is_empty() {
         if base.variant.extension().is_some() {

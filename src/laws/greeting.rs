@@ -38,8 +38,15 @@ impl Greeting {
     ) -> Result<Self, String> {
         let mut features = Features::default();
         features.stateless = kind == Kind::Merge;
-        if let Some(name) = feature_names.iter().find(|name| !features.declare(name)) {
-            let (name, known) = (printable(name), Features::NAMES.join(", "));
+        let data = Data::ALL.into_iter().filter(|kind| data.contains(kind)).collect();
+        Self { name: printable(name), data, features, operations }.declaring(feature_names)
+    }
+
+    /// The same with these features too, or why that cannot be tested.
+    pub(super) fn declaring(mut self, names: &[impl AsRef<str>]) -> Result<Self, String> {
+        let Self { data, features, operations, .. } = &mut self;
+        if let Some(name) = names.iter().find(|name| !features.declare(name.as_ref())) {
+            let (name, known) = (printable(name.as_ref()), Features::NAMES.join(", "));
             return Err(format!("there is no feature `{name}`; the features are {known}"));
         }
         let has_own = data.contains(&Data::Own);
@@ -68,8 +75,7 @@ impl Greeting {
             let name = printable(&operation.name);
             return Err(format!("`{name}` cannot name an operation in a history; choose another"));
         }
-        let data = Data::ALL.into_iter().filter(|kind| data.contains(kind)).collect();
-        Ok(Self { name: printable(name), data, features, operations })
+        Ok(self)
     }
 
     /// Reads the first message of an adapter.

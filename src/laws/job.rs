@@ -88,7 +88,8 @@ impl Job for HistoryJob {
     fn alike(&self, a: Shown<'_, Self>, b: Shown<'_, Self>) -> bool {
         // Nothing tells two hangs apart, and each takes several timeouts to shrink and confirm.
         let both_hang = self.symptom(a.0, a.1).is_hang() && a.0.data() == b.0.data();
-        both_hang || self.covers(a.0, b.0) || self.covers(b.0, a.0)
+        let same_words = a.1.fault().message == b.1.fault().message;
+        both_hang || same_words || self.covers(a.0, b.0) || self.covers(b.0, a.0)
     }
 
     fn document(&self, history: &Self::Case, outcome: &Outcome) -> Document {

@@ -52,6 +52,7 @@ pub struct Laws {
     only: Vec<Law>,
     skip: Vec<Law>,
     data: Vec<Data>,
+    features: Vec<String>,
     /// Ends the run with the report so far, once it is set.
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
     pub(crate) observer: Option<Observer>,
@@ -99,6 +100,7 @@ impl Laws {
             only: Vec::new(),
             skip: Vec::new(),
             data: Vec::new(),
+            features: Vec::new(),
             interrupt: None,
             observer: None,
         }
@@ -149,6 +151,13 @@ impl Laws {
     /// Tests only these kinds of data, of those that the code declares.
     pub fn data(mut self, kinds: impl IntoIterator<Item = Data>) -> Self {
         self.data.extend(kinds);
+        self
+    }
+
+    /// Tests the code as if it had also declared these [features](super::Features). A driver has no
+    /// other way to declare any.
+    pub fn declare(mut self, features: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.features.extend(features.into_iter().map(Into::into));
         self
     }
 
@@ -230,6 +239,7 @@ impl Laws {
                 return Err(Error::usage("interrupted before the code under test had started"));
             }
         };
+        let greeting = greeting.declaring(&self.features).map_err(Error::usage)?;
         let is_chosen = |law: &Law| {
             (self.only.is_empty() || self.only.contains(law)) && !self.skip.contains(law)
         };

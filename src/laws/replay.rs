@@ -65,7 +65,7 @@ fn rerun(job: &HistoryJob, file: &Stored) -> (Rerun<Finding>, Option<String>) {
         }
         _ => end,
     };
-    (untested.map_or(rerun, Rerun::NotRun), Some(text))
+    (untested.map_or(rerun, Rerun::Undecided), Some(text))
 }
 
 impl Replay {

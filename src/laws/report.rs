@@ -125,6 +125,13 @@ impl Report {
             let joins = counted(total.gave_up(law), "step");
             format!("the law `{law}` could not be decided at {joins}, which the table leaves out")
         }));
+        let has_sequence =
+            self.greeting.data.iter().any(|it| matches!(it, Data::List | Data::Text));
+        if has_sequence && !self.greeting.features.duplicates && self.findings.is_empty() {
+            notes.push(
+                "no value held two equal elements; `--declare duplicates` tests that too".into(),
+            );
+        }
         if self.findings.iter().any(|finding| finding.found.symptom.is_hang()) {
             notes.push("if the code is slow and has not hung, raise --timeout".into());
         }

@@ -14,7 +14,8 @@ pub trait ThreeWayMerge: 'static {
     /// The kinds of data that it merges. [`Data::Own`] is only for a [`Replica`].
     const DATA: &'static [Data];
 
-    /// What it promises beyond the laws that are always asked: `"symmetric"` or `"serial"`.
+    /// What it takes and what it promises: any of `"duplicates"`, `"any-value"`, `"symmetric"` and
+    /// `"serial"`. [`Features`](super::Features) explains each.
     const FEATURES: &'static [&'static str] = &[];
 
     /// Merges the changes from `base` to `theirs` into `mine`.
@@ -70,7 +71,8 @@ pub trait Replica: Sized + 'static {
     const DATA: &'static [Data];
 
     /// What it can do and what it promises: any of `"three-way"`, `"reload"`, `"symmetric"`,
-    /// `"serial"`, `"pull"` and `"replace"`. [`Features`](super::Features) explains each.
+    /// `"serial"`, `"pull"`, `"replace"`, `"duplicates"` and `"any-value"`.
+    /// [`Features`](super::Features) explains each.
     const FEATURES: &'static [&'static str] = &[];
 
     /// For [`Data::Own`], the name and the operands of each operation.

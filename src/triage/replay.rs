@@ -22,6 +22,8 @@ pub(crate) enum Rerun<F> {
     Failed(&'static str, Box<F>),
     /// For this reason.
     NotRun(String),
+    /// It ran and broke nothing, but that shows too little, for this reason.
+    Undecided(String),
 }
 
 impl<J: Job> Runner<'_, J> {
@@ -57,6 +59,7 @@ impl<F> Rerun<F> {
             }
             Rerun::Failed(kind, _) => (Conclusion::Violation, kind.replace('-', " ")),
             Rerun::NotRun(why) => (Conclusion::Inconclusive, format!("not run: {why}")),
+            Rerun::Undecided(why) => (Conclusion::Inconclusive, why.clone()),
         }
     }
 }
@@ -101,7 +104,7 @@ impl<F> Replay<F> {
                 "inconclusive: there was no file to replay".into()
             }
             Conclusion::Inconclusive => {
-                format!("inconclusive: {count} of {files} could not be run on {name}")
+                format!("inconclusive: {count} of {files} could not be checked on {name}")
             }
             Conclusion::Pass => format!("pass: {name} gets {files} right"),
         }

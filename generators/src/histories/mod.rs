@@ -36,6 +36,7 @@ mod shrink;
 mod small;
 #[cfg(test)]
 mod tests;
+mod values;
 mod words;
 
 pub use plan::Plan;

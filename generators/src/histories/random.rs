@@ -53,7 +53,7 @@ pub(super) fn generate(
         (choices.one_of([0, 1]), Move::Round),
     ];
     // Most faults in merges show in one round, so some histories are nothing but rounds.
-    let (moves, length) = match choices.chance(2, 5) {
+    let (moves, length) = match style.has_run() || choices.chance(2, 5) {
         true => (&[(1, Move::Round)][..], choices.between(2, 4)),
         false => (&moves[..], length),
     };
@@ -144,7 +144,8 @@ impl Walk<'_> {
     }
 
     fn operate_a_little(&mut self, rev: Rev) {
-        (0..self.choices.one_of([1, 1, 2, 2, 3])).for_each(|_| self.operate(rev));
+        (0..self.style.stretch(self.choices)).for_each(|_| self.operate(rev));
+        self.style.rest();
     }
 
     /// A revision, and one that it can merge. Pairs in which both have changed are preferred, and if

@@ -7,33 +7,48 @@ use std::sync::Arc;
 
 use revcheck_semantics::history::{Data, Value};
 
-/// Strings that are special to some language or format, or that are not ASCII. The last three differ
-/// only in case or in spaces, and are neighbours because a history takes neighbours as its keys.
-pub(super) const ODD_STRINGS: [&str; 15] = [
+/// Strings that are special to some language or format, or that are not ASCII. Those that a careless
+/// comparison takes for equal are neighbours, because a history takes neighbours as its keys.
+const ODD_STRINGS: [&str; 18] = [
     "constructor",
     "two words",
     "日本語",
     "toString",
     "a.b",
     "é",
+    "e\u{301}",
     "0",
+    "00",
     "a/b",
     "say \"hi\"",
     "null",
     "back\\slash",
     "🦀",
+    "# note",
     "Twin",
     "twin",
     " twin ",
 ];
 
 /// Characters of one UTF-16 unit that take one to three bytes in UTF-8, or need an escape.
-pub(super) const ODD_CHARACTERS: [char; 8] = [' ', 'é', '日', 'ж', '"', '\\', '€', '<'];
+const ODD_CHARACTERS: [char; 8] = [' ', 'é', '日', 'ж', '"', '\\', '€', '<'];
+
+/// The odd strings. With `any_value` they include those that many correct programs refuse.
+pub(super) fn odd_strings(any_value: bool) -> Vec<&'static str> {
+    let more: &[&str] = if any_value { &["", "__proto__", "======="] } else { &[] };
+    [&ODD_STRINGS, more].concat()
+}
+
+/// The odd characters. With `any_value` they include line breaks and the tab.
+pub(super) fn odd_characters(any_value: bool) -> Vec<char> {
+    let more: &[char] = if any_value { &['\n', '\r', '\t'] } else { &[] };
+    [&ODD_CHARACTERS, more].concat()
+}
 
 /// Scalars of every kind, among them those that count as false in some language.
 ///
-/// Some languages hold `false` equal to 0 and `true` equal to 1, and JSON gives no reason to blame a
-/// merge for that. So a history has either `false` or 0, and with odd scalars it has no 1.
+/// Some languages hold `false` equal to 0 and `true` equal to 1, so only `any-value` sets one against
+/// the other. These scalars have either `false` or 0, and a history that uses them has no 1.
 pub(super) fn odd_scalars(has_zero: bool) -> Vec<Value> {
     let falsy = if has_zero { Value::Int(0) } else { false.into() };
     vec![

@@ -43,7 +43,7 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
     let (rev, other, result) = (join.rev, join.other, join.result);
     let reversed = record.probe(vertex, Purpose::Reverse);
     if let Some(reversed) = reversed.filter(|&reversed| reversed != result) {
-        let (result, reversed) = (result.brief(), reversed.brief());
+        let [result, reversed] = result.contrast(reversed);
         let message = format!(
             "merging r{other} into r{rev} gives {result}, but merging r{rev} into r{other} gives \
              {reversed}"
@@ -59,11 +59,11 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
     }
     match (0..vertex).find(alike) {
         Some(earlier) => Check::that(record.values[earlier] == *result, "route", || {
-            let (owner, value) = (record.owner(earlier), record.values[earlier].brief());
+            let (owner, [result, value]) =
+                (record.owner(earlier), result.contrast(&record.values[earlier]));
             format!(
-                "r{rev} holds {}, but r{owner} held {value} after step {earlier}, when it had seen \
-                 the same operations",
-                result.brief()
+                "r{rev} holds {result}, but r{owner} held {value} after step {earlier}, when it had seen \
+                 the same operations"
             )
         }),
         None if reversed.is_some() => Check::Held,

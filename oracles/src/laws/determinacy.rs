@@ -43,9 +43,9 @@ pub(super) fn check(record: &Record<'_>, last: Vertex, subject: &mut dyn Subject
     for (answer, &(state, _)) in answers.iter().zip(&script.notes) {
         match answer {
             Answer::Value(again) if *again != record.values[state] => {
-                let (rev, first) = (record.owner(state), record.values[state].brief());
-                let message =
-                    format!("r{rev} ended with {first}, but with {}{}", again.brief(), setting());
+                let (rev, [first, again]) =
+                    (record.owner(state), record.values[state].contrast(again));
+                let message = format!("r{rev} ended with {first}, but with {again}{}", setting());
                 return Check::broken("value", message);
             }
             Answer::Conflict => {

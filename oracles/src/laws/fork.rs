@@ -14,7 +14,7 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
     };
     let parent = record.before(vertex);
     Check::that(value == parent, "differs", || {
-        let (parent, value) = (parent.brief(), value.brief());
+        let [parent, value] = parent.contrast(value);
         format!("r{rev} held {parent} when it forked r{child}, but r{child} starts with {value}")
     })
 }

@@ -21,16 +21,20 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
     } else {
         return Check::NotApplicable;
     };
-    let should = || {
-        let (merge, expected) = (record.merge_name(vertex), expected.brief());
+    let should = |expected: String| {
+        let merge = record.merge_name(vertex);
         format!("r{idle} had seen nothing that r{ahead} had not, so {merge} should give {expected}")
     };
     match (record.values.get(vertex), &record.stop) {
         (Some(result), _) => Check::that(result == expected, kind, || {
-            format!("{}, but it gives {}", should(), result.brief())
+            let [expected, result] = expected.contrast(result);
+            format!("{}, but it gives {result}", should(expected))
         }),
         (None, Some(stop)) if stop.answer == Answer::Conflict && stop.purpose == Purpose::Step => {
-            Check::broken("conflict", format!("{}, but it reports a conflict", should()))
+            Check::broken(
+                "conflict",
+                format!("{}, but it reports a conflict", should(expected.brief())),
+            )
         }
         _ => Check::NotApplicable,
     }

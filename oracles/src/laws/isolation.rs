@@ -30,7 +30,7 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
         };
         let before = &record.values[state];
         if now != before {
-            let (rev, before, now) = (record.owner(state), before.brief(), now.brief());
+            let (rev, [before, now]) = (record.owner(state), before.contrast(now));
             let message = format!(
                 "`{step}` should leave r{rev} alone, but r{rev} went from {before} to {now}"
             );

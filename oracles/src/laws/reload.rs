@@ -28,7 +28,7 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
         return Check::Held;
     }
     let (rev, kind) = (record.owner(vertex), difference(saved, loaded));
-    let (saved, loaded) = (saved.brief(), loaded.brief());
+    let [saved, loaded] = saved.contrast(loaded);
     Check::broken(kind, format!("r{rev} holds {saved}, but {loaded} once it is saved and loaded"))
 }
 

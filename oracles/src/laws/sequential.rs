@@ -12,7 +12,7 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
         None => {
             let (data, start) = (record.history.data(), record.history.start());
             Check::that(value == start, "start", || {
-                let (start, value) = (start.brief(), value.brief());
+                let [start, value] = start.contrast(value);
                 match record.building {
                     [] => format!("a new {data} should read as {start}, but reads as {value}"),
                     _ => {
@@ -25,7 +25,7 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
             let before = record.before(vertex);
             let Some(expected) = op.apply(before) else { return Check::NotApplicable };
             Check::that(*value == expected, kind(op), || {
-                let (before, expected, value) = (before.brief(), expected.brief(), value.brief());
+                let (before, [expected, value]) = (before.brief(), expected.contrast(value));
                 format!("`{op}` should turn {before} into {expected}, but r{rev} holds {value}")
             })
         }

@@ -139,12 +139,62 @@ fn nested_edits_survive_unless_they_are_contested() {
 }
 
 #[test]
-fn equal_elements_make_intent_give_up_but_the_others_are_judged() {
-    let text = round("text", r#""hello""#, &["delete 2"], &[r#"insert 0 "x""#]);
-    let (run, counts) = judge(&text, features(&[]), gives(r#""xhelo""#));
-    assert!(run.gave_up() && run.faults().is_empty());
-    assert_eq!((counts.checks(Law::Intent), counts.gave_up(Law::Intent)), (0, 1));
-    assert_eq!(judge(&text, features(&[]), gives(r#""helo""#)).0.faults()[0].kind, "lost");
+fn an_empty_list_that_a_side_made_is_not_taken_for_that_of_the_base() {
+    let (mine, theirs) = (r#"insert "a" 1 0 3"#, [r#"insert "a" 1 0 2"#]);
+    let start = r#"{"a": [1, []]}"#;
+    expect(
+        &round("json", start, &[mine, r#"insert "a" 0 []"#], &theirs),
+        &[
+            (r#"{"a": [[], 1, [3], [2]]}"#, ""),
+            (r#"{"a": [[], 1, [3, 2]]}"#, ""),
+            (r#"{"a": [[], 1, [3], [2], [], []]}"#, "revived"),
+        ],
+    );
+    expect(
+        &round("json", r#"{"a": [[5], []]}"#, &[mine, r#"delete "a" 0 0"#], &theirs),
+        &[(r#"{"a": [[], [3, 2]]}"#, "")],
+    );
+    expect(
+        &round("json", start, &[r#"delete "a" 1"#], &[r#"insert "a" 0 2"#]),
+        &[(r#"{"a": [2, 1]}"#, ""), (r#"{"a": [2, 1, []]}"#, "revived")],
+    );
+}
+
+#[test]
+fn equal_elements_are_counted_and_the_others_are_followed() {
+    expect(
+        &round("text", r#""hello""#, &["delete 2"], &[r#"insert 0 "x""#]),
+        &[
+            (r#""xhelo""#, ""),
+            (r#""helo""#, "lost"),
+            (r#""xheo""#, "lost"),
+            (r#""xhello""#, "doubled"),
+        ],
+    );
+    // The two deletes may be of one copy or of both.
+    expect(
+        &round("text", r#""xax""#, &["delete 0"], &["delete 2", r#"insert 2 "b""#]),
+        &[(r#""ab""#, ""), (r#""axb""#, ""), (r#""xaxb""#, "doubled")],
+    );
+    // A merge function may take equal inserts for one change.
+    let both = round("text", r#""a""#, &[r#"insert 0 "x""#], &[r#"insert 0 "x""#]);
+    expect(
+        &both,
+        &[(r#""xa""#, ""), (r#""xxa""#, ""), (r#""a""#, "lost"), (r#""xxxa""#, "doubled")],
+    );
+}
+
+#[test]
+fn a_sentence_shows_where_two_long_values_differ() {
+    let list =
+        |count| Value::from((0..count).map(|n: u32| n.to_string().into()).collect::<Vec<_>>());
+    let text = round("list", &list(70).to_string(), &[], &[]);
+    let (run, _) = judge(&text, features(&[]), Answer::Value(list(69)));
+    let message = &run.faults()[0].message;
+    assert!(
+        message.contains(r#""68", "69"], but it gives …"#) && message.ends_with(r#""68"]"#),
+        "{message}"
+    );
 }
 
 #[test]

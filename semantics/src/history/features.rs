@@ -24,11 +24,25 @@ pub struct Features {
     pub pull: bool,
     /// It can replace an element of a list.
     pub replace: bool,
+    /// Its lists and texts may hold equal elements. A merge that knows elements by their values cannot.
+    pub duplicates: bool,
+    /// It takes the values that many programs mishandle: the empty string, the key `__proto__`, line
+    /// breaks in a text, conflict markers, and `true` in place of 1.
+    pub any_value: bool,
 }
 
 impl Features {
     /// The names that [`declare`](Self::declare) takes.
-    pub const NAMES: [&str; 6] = ["three-way", "reload", "symmetric", "serial", "pull", "replace"];
+    pub const NAMES: &[&str] = &[
+        "three-way",
+        "reload",
+        "symmetric",
+        "serial",
+        "pull",
+        "replace",
+        "duplicates",
+        "any-value",
+    ];
 
     /// Turns on the feature with this name, and says whether there is one.
     pub fn declare(&mut self, name: &str) -> bool {
@@ -39,6 +53,8 @@ impl Features {
             "serial" => &mut self.serial,
             "pull" => &mut self.pull,
             "replace" => &mut self.replace,
+            "duplicates" => &mut self.duplicates,
+            "any-value" => &mut self.any_value,
             _ => return false,
         } = true;
         true

@@ -68,12 +68,25 @@ impl Value {
 
     /// Its text, cut short enough for a sentence.
     pub fn brief(&self) -> String {
-        let text = self.to_string();
-        match text.char_indices().nth(BRIEF) {
-            Some((end, _)) => format!("{}…", &text[..end]),
-            None => text,
-        }
+        excerpt(&self.to_string(), 0)
     }
+
+    /// The texts of two values, cut short in such a way that their first difference shows.
+    pub fn contrast(&self, other: &Self) -> [String; 2] {
+        let texts = [self, other].map(Self::to_string);
+        let common = texts[0].chars().zip(texts[1].chars()).take_while(|(a, b)| a == b).count();
+        let is_long = texts.iter().any(|text| text.chars().count() > BRIEF);
+        let skipped = if is_long && common > BRIEF / 2 { common - BRIEF / 4 } else { 0 };
+        texts.map(|text| excerpt(&text, skipped))
+    }
+}
+
+/// At most [`BRIEF`] characters of `text`, after the `skipped` ones.
+fn excerpt(text: &str, skipped: usize) -> String {
+    let mut rest = text.chars().skip(skipped);
+    let shown: String = rest.by_ref().take(BRIEF).collect();
+    let dots = |is_cut| if is_cut { "…" } else { "" };
+    format!("{}{shown}{}", dots(skipped > 0), dots(rest.next().is_some()))
 }
 
 impl PartialEq for Value {
@@ -157,13 +170,13 @@ impl<K: Into<Arc<str>>> From<BTreeMap<K, Value>> for Value {
     }
 }
 
-/// Writes `text` as a JSON string. Characters that would not show, or that would move a terminal's
-/// cursor or turn its direction of writing, are escaped.
+/// Writes `text` as a JSON string. Characters that would not show by themselves, or that would move
+/// a terminal's cursor or turn its direction of writing, are escaped.
 pub(super) fn write_string(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     f.write_char('"')?;
     for c in text.chars() {
         let is_hidden = c.is_control()
-            || matches!(c, '\u{200B}'..='\u{200F}' | '\u{2028}'..='\u{202E}')
+            || matches!(c, '\u{300}'..='\u{36F}' | '\u{200B}'..='\u{200F}' | '\u{2028}'..='\u{202E}')
             || matches!(c, '\u{A0}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}');
         match c {
             '"' | '\\' => write!(f, "\\{c}")?,

@@ -8,7 +8,7 @@ use super::merges::{self, Switch, Switch::*};
 use super::{Specimen, own};
 
 fn correct() -> Vec<Specimen> {
-    let everything = "reload symmetric pull replace";
+    let everything = "reload symmetric pull replace duplicates any-value";
     let mut all = vec![
         document::specimen(Data::Map, None, "reload symmetric pull serial"),
         document::specimen(Data::List, None, everything),
@@ -19,7 +19,11 @@ fn correct() -> Vec<Specimen> {
         own::tagged_set(None, everything),
         merges::specimen(Data::Counter, &[], "symmetric serial"),
     ];
-    let merges: [(Data, &[Switch], &str); 11] = [
+    let merges: [(Data, &[Switch], &str); 15] = [
+        (Data::Map, &[], "any-value"),
+        (Data::List, &[], "duplicates any-value"),
+        (Data::Text, &[], "duplicates any-value"),
+        (Data::Json, &[Recurse], "any-value"),
         (Data::Map, &[], "symmetric"),
         (Data::Map, &[PreferMine], ""),
         (Data::Map, &[PreferTheirs, DeleteWins], ""),

@@ -35,7 +35,12 @@ fn faulty() -> Vec<(Specimen, Law)> {
         (Map, OneClockForAll, Determinacy),
         (Map, ReadingAdvancesTheClock, Determinacy),
     ];
-    let merges: [(Data, &[Switch], Law); 26] = [
+    let merges: [(Data, &[Switch], Law); 31] = [
+        (Counter, &[WrapsAt32Bits], Intent),
+        (Map, &[ComparesAsText], Intent),
+        (Map, &[ComparesWithoutCase], Intent),
+        (Map, &[ComparesOnlyBeginnings], Intent),
+        (Json, &[StopsAtDepthSix], Intent),
         (Counter, &[ForgetsTheBase], Intent),
         (Counter, &[TakesTheLarger], Intent),
         (Counter, &[EqualChangesCountOnce], Intent),
@@ -67,6 +72,9 @@ fn faulty() -> Vec<(Specimen, Law)> {
         .map(|(data, bug, law)| (document::specimen(data, Some(bug), "reload pull replace"), law));
     let merges = merges.map(|(data, switches, law)| (merges::specimen(data, switches, ""), law));
     let others = [
+        (merges::specimen(Map, &[TakesTrueForOne], "any-value"), Intent),
+        (merges::specimen(Map, &[DropsTheEmptyKey], "any-value"), Intent),
+        (merges::specimen(List, &[DropsDuplicates], "duplicates"), Intent),
         (own::counting_flag(), Serial),
         (own::tallies(true), Idle),
         (own::tagged_set(Some(SetBug::TagsCollide), "symmetric"), Convergence),
@@ -86,6 +94,12 @@ fn planted_faults_are_found_and_shrunk() {
 
         assert!(found.shrunk.size() <= 10, "{}: {found:?}", specimen.name);
     }
+}
+
+#[test]
+fn a_fault_behind_a_threshold_is_found_and_shrunk_to_it() {
+    let found = find(&mut merges::specimen(List, &[DropsLongInsertions], ""), &[Intent], 1);
+    assert_eq!(found.shrunk.size(), 17 + 3, "{found:?}");
 }
 
 /// With `--nocapture` this prints how many histories and how many runs of shrinking each fault took.

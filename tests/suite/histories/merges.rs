@@ -40,6 +40,15 @@ pub enum Switch {
     IgnoresTheCaseOfKeys,
     DisputesVanish,
     ConflictsWhenIdle,
+    WrapsAt32Bits,
+    ComparesAsText,
+    ComparesWithoutCase,
+    ComparesOnlyBeginnings,
+    TakesTrueForOne,
+    DropsTheEmptyKey,
+    StopsAtDepthSix,
+    DropsLongInsertions,
+    DropsDuplicates,
 }
 
 use Switch::*;
@@ -89,8 +98,23 @@ impl Merger {
             [ForgetsTheBase] => mine + theirs,
             [TakesTheLarger] => mine.max(theirs),
             [EqualChangesCountOnce] if mine == theirs => mine,
+            [WrapsAt32Bits] => ((mine + theirs - base) as i32).into(),
             _ => mine + theirs - base,
         }
+    }
+
+    /// Whether it takes the two for equal.
+    fn same(&self, one: Place, another: Place) -> bool {
+        let seen = |value: &Value| match (self.0, value) {
+            ([ComparesAsText], Value::Int(n)) => n.to_string().into(),
+            ([ComparesWithoutCase], Value::Str(text)) => text.to_lowercase().into(),
+            ([ComparesOnlyBeginnings], Value::Str(text)) => {
+                text.chars().take(64).collect::<String>().into()
+            }
+            ([TakesTrueForOne], Value::Bool(truth)) => Value::Int((*truth).into()),
+            _ => value.clone(),
+        };
+        one.map(seen) == another.map(seen)
     }
 
     fn place(
@@ -100,7 +124,9 @@ impl Merger {
         mine: Place,
         theirs: Place,
     ) -> Result<Option<Value>, Conflict> {
-        if theirs == base || mine == theirs || (self.has(IgnoresTheirDeletes) && theirs.is_none()) {
+        let is_ignored = (self.has(IgnoresTheirDeletes) && theirs.is_none())
+            || (self.has(StopsAtDepthSix) && depth == 6 && mine != base);
+        if self.same(theirs, base) || mine == theirs || is_ignored {
             return Ok(mine.cloned());
         } else if mine == base {
             return Ok(theirs.cloned());
@@ -113,6 +139,7 @@ impl Merger {
                     let base = base.and_then(|base| base.as_map()?.get(key));
                     let value = self.place(depth + 1, base, mine.get(key), theirs.get(key))?;
                     let is_dropped = |value: &Value| match value {
+                        _ if key.is_empty() && self.has(DropsTheEmptyKey) => true,
                         Value::Null => self.has(NullMeansAbsent),
                         Value::List(all) => all.is_empty() && self.has(DropsEmptyContainers),
                         _ => false,
@@ -148,7 +175,9 @@ impl Merger {
         let mut merged = if mine == base || theirs == base {
             return Ok(if mine == base { theirs } else { mine }.to_vec());
         } else if [base, mine, theirs].into_iter().any(has_twins) {
-            return Err(Conflict);
+            // An equal element in `json` may be a changed form of another.
+            let is_flat = [base, mine, theirs].concat().iter().all(|it| it.as_str().is_some());
+            return if is_flat { self.at_the_ends(base, mine, theirs) } else { Err(Conflict) };
         } else if self.has(ListsByPosition) {
             let places = 0..mine.len().max(theirs.len());
             let merged = places.map(|at| self.place(1, base.get(at), mine.get(at), theirs.get(at)));
@@ -169,6 +198,27 @@ impl Merger {
                 .flat_map(|it| it.split(' '))
                 .map(Value::from)
                 .collect();
+        }
+        Ok(merged)
+    }
+
+    /// Merges lists with equal elements, if one side changed only what comes before the other's part.
+    fn at_the_ends(
+        &self,
+        base: &[Value],
+        mine: &[Value],
+        theirs: &[Value],
+    ) -> Result<Vec<Value>, Conflict> {
+        let merge = |front: &[Value], back: &[Value]| {
+            let head = back.iter().zip(base).take_while(|(a, b)| a == b).count();
+            let tail =
+                front.iter().rev().zip(base.iter().rev()).take_while(|(a, b)| a == b).count();
+            let overlaps = head + tail > base.len();
+            overlaps.then(|| [&front[..front.len() - (base.len() - head)], &back[head..]].concat())
+        };
+        let mut merged = merge(mine, theirs).or_else(|| merge(theirs, mine)).ok_or(Conflict)?;
+        if self.has(DropsDuplicates) {
+            merged.dedup();
         }
         Ok(merged)
     }
@@ -237,6 +287,9 @@ impl Merger {
                 Ok([mine, mine].concat())
             }
             _ if theirs == base || mine == theirs => Ok(mine.to_vec()),
+            _ if self.has(DropsLongInsertions) && theirs.len() > 16 + base.len() => {
+                Ok(mine.to_vec())
+            }
             _ if mine == base => Ok(theirs.to_vec()),
             ([base @ Value::Map(_)], [mine @ Value::Map(_)], [theirs @ Value::Map(_)]) => {
                 let is_edit = |side: &Value| {

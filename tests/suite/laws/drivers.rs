@@ -44,6 +44,15 @@ fn a_lost_edit_is_shown_with_the_three_files_and_the_result() {
 }
 
 #[test]
+fn a_driver_is_given_equal_lines_only_if_that_is_declared() {
+    let drops_repeats = "git merge-file %A %O %B && uniq %A %O && cp %O %A";
+    let plain = laws(drops_repeats, "--cases 100 --timeout 60").exits(0);
+    assert!(plain.stdout.contains("note: no value held two equal elements"), "{}", plain.stdout);
+    laws(drops_repeats, "--cases 100 --timeout 60 --declare duplicates").exits(1);
+    laws("true", "--declare pull").refuses("a merge function keeps no state");
+}
+
+#[test]
 fn a_driver_that_cannot_be_run_is_bad_usage() {
     laws("no-such-driver %O %A %B", "--cases 5").refuses("cannot be run");
     laws("sh ./absent.sh %O %A %B", "--cases 5").refuses("cannot be run");

@@ -56,9 +56,10 @@ fn all_amounts(history: &History, magnitude: i64) -> Option<History> {
 }
 
 fn nearer_zero(n: i64) -> impl Iterator<Item = i64> {
-    [1, n.signum(), n.saturating_abs(), n / 2, n - n.signum()]
-        .into_iter()
-        .filter(move |&it| it != n)
+    // Ever smaller cuts reach a threshold far from zero in few steps.
+    let cuts = (1..63).map(move |shift| n / (1 << shift)).take_while(|&cut| cut != 0);
+    let boldest = [1, n.signum(), n.saturating_abs()].into_iter();
+    boldest.chain(cuts.map(move |cut| n - cut)).chain([n - n.signum()]).filter(move |&it| it != n)
 }
 
 fn simpler(op: &Op) -> Vec<Op> {

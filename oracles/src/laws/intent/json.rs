@@ -32,9 +32,11 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex, join: &Joined<'_>) -> C
     let Some(base) = record.past.sources(vertex - 1).base else { return Check::NotApplicable };
     let since_base =
         record.operations(vertex).filter(|&(at, _)| !record.past.seen(base).has(at - 1));
+    let remade = since_base.clone().flat_map(|(at, op)| left_by(op, &record.values[at]));
+    let remade = remade.filter(|it| !has_scalar(it)).collect();
     let inserts = since_base.filter(|(_, op)| matches!(op, Op::Insert(..)));
     let inserted = inserts.filter_map(|(_, op)| op.written()).filter(|it| has_scalar(it)).collect();
-    let mut walk = Walk { join, inserted, path: Vec::new(), pairings_left: MAX_PAIRINGS };
+    let mut walk = Walk { join, inserted, remade, path: Vec::new(), pairings_left: MAX_PAIRINGS };
     match walk.place([&record.values[base], join.mine, join.theirs, join.result].map(Some)) {
         Ok(()) => Check::Held,
         Err(_) if walk.pairings_left == 0 => Check::GaveUp,
@@ -42,10 +44,20 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex, join: &Joined<'_>) -> C
     }
 }
 
+/// What `op` wrote, and each map or list around its place, as they are in the value `after` it.
+fn left_by<'v>(op: &'v Op, after: &'v Value) -> impl Iterator<Item = &'v Value> {
+    let path = op.path().map_or(&[][..], |path| &path[..]);
+    let around = (1..path.len()).filter_map(|length| Path::find(&path[..length], after));
+    around.chain(op.written())
+}
+
 struct Walk<'r> {
     join: &'r Joined<'r>,
     /// Elements inserted since the base. None of them is a changed form of an older element.
     inserted: Vec<&'r Value>,
+    /// The values without a scalar, such as `[]`, that an operation has left since the base. Where a
+    /// side holds one, it need not be the equal element of the base.
+    remade: Vec<&'r Value>,
     path: Vec<Key>,
     pairings_left: usize,
 }
@@ -133,13 +145,18 @@ impl Walk<'_> {
         loose: &mut Loose<'v>,
     ) -> Result<(), Breach> {
         // Among equal elements it is not clear which one a side removed, so the bounds are wide.
+        let is_remade = base > 0 && self.remade.contains(&value);
         let (least, most) = match base {
             0 => (mine.max(theirs), mine + theirs),
+            _ if is_remade && mine.min(theirs) < base => {
+                (mine.max(theirs).saturating_sub(base), mine + theirs)
+            }
             1 if mine > 1 && theirs > 1 => (mine.max(theirs), mine + theirs - 1),
             1 if mine <= 1 && theirs <= 1 => (mine.min(theirs), mine.min(theirs)),
             _ => (mine.max(theirs).saturating_sub(base), mine + theirs),
         };
-        loose.contested.extend(std::iter::repeat_n(value, base.saturating_sub(mine.max(theirs))));
+        let kept = if is_remade { mine.min(theirs) } else { mine.max(theirs) };
+        loose.contested.extend(std::iter::repeat_n(value, base.saturating_sub(kept)));
         loose.surplus.extend(std::iter::repeat_n(value, result.saturating_sub(most)));
         if base > 0 && mine.max(theirs) <= base && result < least {
             let (value, list) = (value.brief(), self.here());

@@ -57,6 +57,9 @@ fn check_key(record: &Record<'_>, vertex: Vertex, key: &Arc<str>) -> Option<Chec
     let story = latest.iter().map(describe).collect::<Vec<String>>().join(" and ");
     let (kind, outcome) = match found {
         None => ("lost", "is missing".into()),
+        Some(value) if writes.iter().all(|write| write.left.is_none()) => {
+            ("invented", format!("holds {}", value.brief()))
+        }
         Some(value) if writes.iter().all(|write| write.left != found) => {
             ("invented", format!("holds {}, which was never written to it,", value.brief()))
         }

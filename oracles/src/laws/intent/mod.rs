@@ -4,6 +4,7 @@
 //! that no other on the same key or element follows. Where two latest operations disagree, either
 //! may win, so the law needs no reference merge. Each kind of data has a file that says the rest.
 
+mod copies;
 mod json;
 mod map;
 mod sequence;

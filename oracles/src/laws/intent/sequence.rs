@@ -2,8 +2,8 @@
 //! must hold the element if none of those is a delete. Two elements keep the order that they had
 //! earlier.
 //!
-//! The law recognises an element by its value, so each value must be written only once. If a
-//! history writes one twice, the law judges the other elements and then gives up.
+//! The law recognises an element by its value, so it cannot follow elements that are equal. Those
+//! are only [counted](super::copies).
 //!
 //! A merge that sees only values cannot tell a replacement from a delete and an insert. It may
 //! therefore keep both of two concurrent replacements, and may place them as it would new elements.
@@ -11,18 +11,10 @@
 use revcheck_semantics::history::{Key, Op, Value};
 use rustc_hash::FxHashMap;
 
+use super::copies::{self, Edit};
 use crate::laws::law::Check;
 use crate::laws::past::Vertex;
 use crate::laws::record::{Joined, Record};
-
-/// An operation on one element. Those of the starting value count as inserted at vertex 0.
-struct Edit {
-    vertex: Vertex,
-    /// The element's value before, unless this inserts it.
-    old: Option<Value>,
-    /// The element's value after, unless this deletes it.
-    new: Option<Value>,
-}
 
 #[derive(Default)]
 struct Element {
@@ -58,9 +50,10 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex, join: &Joined<'_>) -> C
     }
     let mut traced = elements.all.iter().zip(&present).filter(|(it, _)| !it.is_ambiguous);
     let fault = traced.find_map(|(element, present)| elements.misplaced(element, present));
-    let is_complete = elements.all.iter().all(|element| !element.is_ambiguous);
-    let otherwise = if is_complete { Check::Held } else { Check::GaveUp };
-    fault.or_else(|| elements.reordered(&result)).unwrap_or(otherwise)
+    let ambiguous = elements.all.iter().filter(|element| element.is_ambiguous);
+    let edits: Vec<&Edit> = ambiguous.flat_map(|element| &element.edits).collect();
+    let fault = fault.or_else(|| copies::miscounted(record, vertex, edits, &result));
+    fault.or_else(|| elements.reordered(&result)).unwrap_or(Check::Held)
 }
 
 impl<'r, 'h> Elements<'r, 'h> {

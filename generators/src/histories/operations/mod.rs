@@ -1,21 +1,23 @@
-//! Random starting values and operations.
+//! Random operations.
 //!
 //! Each history has a [`Style`] of its own. Some crowd all their operations onto one key or around
 //! one element, where merges go wrong. Others spread them over a large value, so that a merge which
 //! refuses close edits still gets tested.
 
-use std::collections::BTreeMap;
+mod start;
+
 use std::sync::Arc;
 
 use revcheck_semantics::history::{Data, Features, Key, Op, Operand, Path, Rev, Signature, Value};
 
 use super::draft::Revision;
 use super::guess::Guess;
-use super::words::{self, FIRST_FRESH, ODD_CHARACTERS, ODD_STRINGS};
+use super::values::Values;
+use super::words::{self, FIRST_FRESH};
 use crate::Choices;
 
-/// How deep the maps and lists of `json` are nested at most.
-const DEPTH: usize = 4;
+/// The lengths of a long run of operations, each just past a likely threshold.
+const RUNS: [usize; 3] = [9, 17, 33];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Change {
@@ -26,6 +28,8 @@ enum Change {
     Rewrite,
     /// Write a value that the key had, or was given, earlier.
     Restore,
+    /// Write a value that differs only slightly from the one that is there.
+    Nudge,
 }
 
 /// Where the operations fall.
@@ -46,14 +50,20 @@ enum Aim {
 pub(super) struct Style<'s> {
     data: Data,
     signatures: Vec<(usize, &'s Signature)>,
-    changes: [(usize, Change); 5],
+    changes: [(usize, Change); 6],
     aim: Aim,
     /// The keys that operations use.
     keys: Vec<Arc<str>>,
-    /// The odd values that have not been used yet. Most styles have none.
-    odd: Vec<Value>,
-    /// The number of the next plain value.
-    next: usize,
+    values: Values,
+    /// Whether operations write none of the repeated elements, if there are any.
+    repeats_in_start_only: bool,
+    /// The kind of a long run of neighbouring changes that is still to come, and of one under way.
+    run: Option<Change>,
+    in_run: Option<Change>,
+    /// What a counter's amounts are multiplied by.
+    scale: i64,
+    /// The keys of the maps that some `json` histories wrap their whole value in.
+    root: Vec<Key>,
     last_index: usize,
     last_container: Vec<Key>,
     /// The scalars written so far with their keys, or a counter's amounts.
@@ -69,12 +79,13 @@ impl<'s> Style<'s> {
     ) -> Self {
         let may_set = data != Data::Text && (data != Data::List || features.can_replace());
         let mut weight = |usual, is_allowed| if is_allowed { choices.swarm(usual) } else { 0 };
-        let changes = [
+        let mut changes = [
             (weight(6, true).max(1), Change::Insert),
             (weight(6, may_set), Change::Set),
             (weight(5, true), Change::Delete),
             (weight(1, may_set), Change::Rewrite),
             (weight(1, data == Data::Map || data == Data::Json), Change::Restore),
+            (weight(1, may_set), Change::Nudge),
         ];
         let signatures = if data == Data::Own { signatures } else { &[] };
         let signatures = signatures.iter().map(|it| (weight(4, true).max(1), it)).collect();
@@ -87,117 +98,59 @@ impl<'s> Style<'s> {
             (1, Aim::Onwards),
             (if features.stateless { 5 } else { 1 }, Aim::Apart),
         ]);
-        let (keys, odd, last_container, written) = Default::default();
-        let mut style = Self {
+        let values = Values::new(data, features, choices);
+        let keys =
+            if matches!(data, Data::Map | Data::Json) { values.keys(choices) } else { Vec::new() };
+        // If a history both inserted and deleted copies of one element, a merge that is given only
+        // values could rightly think that their neighbours had moved.
+        let repeats_in_start_only = features.needs_base() && choices.chance(1, 2);
+        if features.needs_base() && !values.repeated.is_empty() && !repeats_in_start_only {
+            changes[1..].iter_mut().for_each(|(weight, _)| *weight = 0);
+        }
+        let may_delete = changes.iter().any(|&(weight, it)| it == Change::Delete && weight > 0);
+        let run = choices.chance(1, 40).then(|| {
+            if may_delete && choices.chance(1, 2) { Change::Delete } else { Change::Insert }
+        });
+        let scale = match data == Data::Counter && choices.chance(1, 8) {
+            true => choices.one_of([(1 << 16) + 1, (1 << 24) + 1, (1 << 31) + 1]),
+            false => 1,
+        };
+        let (root, last_container, written) = Default::default();
+        Self {
             data,
             signatures,
             changes,
             aim,
             keys,
-            odd,
-            next: 0,
+            values,
+            repeats_in_start_only,
+            run,
+            in_run: None,
+            scale,
+            root,
             last_index: 0,
             last_container,
             written,
-        };
-        if !matches!(data, Data::Counter | Data::Own) {
-            style.choose_words(choices);
-        }
-        style
-    }
-
-    fn choose_words(&mut self, choices: &mut Choices) {
-        if matches!(self.data, Data::Map | Data::Json) {
-            self.keys = (0..choices.one_of([1, 2, 1, 2, 3, 6])).map(words::name).collect();
-            if choices.chance(1, 4) {
-                let first = choices.below(ODD_STRINGS.len());
-                let odd = ODD_STRINGS.iter().cycle().skip(first);
-                self.keys.iter_mut().zip(odd).take(2).for_each(|(key, odd)| *key = (*odd).into());
-            }
-        }
-        if choices.chance(1, if self.data == Data::Json { 2 } else { 4 }) {
-            self.odd = match self.data {
-                Data::Text => ODD_CHARACTERS.map(Value::from).into(),
-                Data::List => ODD_STRINGS.map(Value::from).into(),
-                _ => {
-                    self.next = 1;
-                    let mut scalars = words::odd_scalars(choices.chance(1, 2));
-                    scalars.extend([choices.one_of(ODD_STRINGS).into()]);
-                    scalars
-                }
-            };
         }
     }
 
-    /// A scalar that the history has not used before.
-    fn scalar(&mut self, choices: &mut Choices) -> Value {
-        if !self.odd.is_empty() && choices.chance(1, 2) {
-            return self.odd.swap_remove(choices.below(self.odd.len()));
-        }
-        self.next += 1;
-        let is_string = matches!(self.data, Data::Map | Data::Json) && choices.chance(1, 4);
-        words::plain(if is_string { Data::List } else { self.data }, self.next - 1)
-    }
-
-    /// A value to write inside `depth` maps and lists.
-    fn value(&mut self, depth: usize, choices: &mut Choices) -> Value {
-        if self.data != Data::Json || depth >= DEPTH || !choices.chance(1, 1 + depth) {
-            return self.scalar(choices);
-        }
-        let size = choices.one_of([0, 1, 2, 2, 3]);
-        if choices.chance(1, 2) {
-            self.list(size, depth, choices)
-        } else {
-            self.map(size, depth, choices)
+    /// How many operations one side of a round makes. Some histories have one long run of them.
+    pub fn stretch(&mut self, choices: &mut Choices) -> usize {
+        self.in_run = self.run.take_if(|_| choices.chance(2, 3));
+        match self.in_run {
+            Some(_) => choices.one_of(RUNS),
+            None => choices.one_of([1, 1, 2, 2, 3]),
         }
     }
 
-    fn list(&mut self, size: usize, depth: usize, choices: &mut Choices) -> Value {
-        let mut elements = Vec::new();
-        for _ in 0..size {
-            let element = self.value(depth + 1, choices);
-            if element.is_scalar() || !elements.contains(&element) {
-                elements.push(element);
-            }
-        }
-        words::sequence(self.data, elements)
+    /// Ends the stretch.
+    pub fn rest(&mut self) {
+        self.in_run = None;
     }
 
-    fn map(&mut self, size: usize, depth: usize, choices: &mut Choices) -> Value {
-        let mut entries = BTreeMap::new();
-        for n in 0..size {
-            let key = self.keys.get(n).cloned().unwrap_or_else(|| words::name(n));
-            let value = self.value(depth + 1, choices);
-            self.note(&key, &value);
-            entries.insert(key, value);
-        }
-        Value::Map(Arc::new(entries))
-    }
-
-    fn note(&mut self, key: &Arc<str>, value: &Value) {
-        self.written.extend(value.is_scalar().then(|| (Some(key.clone()), value.clone())));
-    }
-
-    pub fn start(&mut self, choices: &mut Choices) -> Value {
-        let size = choices.weighted(&[(6, 0), (7, 1), (6, 2), (4, 3), (3, 6), (5, 20), (1, 70)]);
-        let size = if self.aim == Aim::Apart { size.max(choices.one_of([8, 20])) } else { size };
-        match self.data {
-            Data::Own => Value::Null,
-            Data::Counter => Value::Int(size as i64),
-            Data::List | Data::Text => self.list(size, 0, choices),
-            Data::Json if size > 0 && choices.chance(1, 2) => {
-                let list = self.list(size.min(20), 1, choices);
-                BTreeMap::from([(self.keys[0].clone(), list)]).into()
-            }
-            _ => {
-                let size = if self.data == Data::Json { size.min(20) } else { size };
-                let start = self.map(size, 0, choices);
-                if size > self.keys.len() && choices.chance(1, 2) {
-                    self.keys.extend((0..3).map(|_| words::name(choices.below(size + 2))));
-                }
-                start
-            }
-        }
+    /// Whether the history is to have a long run of operations, which needs a round.
+    pub fn has_run(&self) -> bool {
+        self.run.is_some()
     }
 
     /// An operation that fits what `revision` is thought to hold.
@@ -208,15 +161,20 @@ impl<'s> Style<'s> {
             _ => {
                 let (outer, container) = self.container(&revision.guess, choices);
                 let path = |key: Key| outer.iter().cloned().chain([key]).collect::<Path>();
-                let change = choices.weighted(&self.changes);
+                let change = self.in_run.unwrap_or_else(|| choices.weighted(&self.changes));
+                let depth = outer.len().saturating_sub(self.root.len()) + 1;
                 let key = match container.length() {
                     Some(length)
                         if length == 0 || matches!(change, Change::Insert | Change::Restore) =>
                     {
                         let gap = Key::Index(self.index(rev, length, true, choices));
-                        return Op::Insert(path(gap), self.value(outer.len() + 1, choices));
+                        return Op::Insert(path(gap), self.value(depth, choices));
                     }
                     Some(length) => Key::Index(self.index(rev, length, false, choices)),
+                    None if self.in_run.is_some() => {
+                        self.last_index += 1;
+                        Key::Name(words::name(self.last_index))
+                    }
                     None if self.aim == Aim::Apart && choices.chance(7, 8) => {
                         Key::Name(words::name(rev + 8 * choices.below(2)))
                     }
@@ -228,13 +186,17 @@ impl<'s> Style<'s> {
                     (Change::Rewrite, _) if revision.is_certain || container.length().is_none() => {
                         container.part(&key).and_then(Guess::scalar).cloned()
                     }
+                    (Change::Nudge, _) => {
+                        let held = container.part(&key).and_then(Guess::scalar);
+                        held.and_then(|held| self.values.lookalike(held, choices))
+                    }
                     (Change::Restore, Key::Name(name)) => {
                         let earlier = self.written.iter().filter(|it| it.0.as_ref() == Some(name));
                         choices.pick(&earlier.collect::<Vec<_>>()).map(|it| it.1.clone())
                     }
                     _ => None,
                 };
-                let value = old.unwrap_or_else(|| self.value(outer.len() + 1, choices));
+                let value = old.unwrap_or_else(|| self.value(depth, choices));
                 if let Key::Name(name) = &key {
                     self.note(name, &value);
                 }
@@ -247,11 +209,13 @@ impl<'s> Style<'s> {
     fn container<'g>(&mut self, top: &'g Guess, choices: &mut Choices) -> (Vec<Key>, &'g Guess) {
         let again = self.last_container.iter().try_fold(top, |at, key| at.part(key));
         let again = again.filter(|it| !self.last_container.is_empty() && it.scalar().is_none());
-        if let Some(again) = again.filter(|_| choices.chance(2, 3)) {
+        if let Some(again) = again.filter(|_| self.in_run.is_some() || choices.chance(2, 3)) {
             return (self.last_container.clone(), again);
         }
-        let (mut path, mut at) = (Vec::new(), top);
-        while self.data == Data::Json && choices.chance(if path.is_empty() { 5 } else { 3 }, 6) {
+        let root = self.root.iter().try_fold(top, |at, key| at.part(key));
+        let root = root.filter(|it| it.scalar().is_none()).map(|it| (self.root.clone(), it));
+        let (mut path, mut at) = root.unwrap_or((Vec::new(), top));
+        while self.data == Data::Json && choices.chance(if path == self.root { 5 } else { 3 }, 6) {
             let mut inner = at.parts();
             inner.retain(|(_, it)| it.scalar().is_none());
             inner.truncate(self.keys.len().max(2));
@@ -267,6 +231,7 @@ impl<'s> Style<'s> {
     fn index(&mut self, rev: Rev, length: usize, is_gap: bool, choices: &mut Choices) -> usize {
         let count = length + usize::from(is_gap);
         let index = match self.aim {
+            _ if self.in_run.is_some() => self.last_index + usize::from(is_gap),
             _ if choices.chance(1, 8) => choices.below(count),
             Aim::At(place) => place * length / 17 + choices.below(1 + usize::from(is_gap)),
             Aim::Near(place) => (place * count / 16 + choices.below(3)).saturating_sub(1),
@@ -282,7 +247,7 @@ impl<'s> Style<'s> {
     /// Often cancels or repeats an earlier amount, so that a changed counter looks unchanged.
     fn amount(&mut self, choices: &mut Choices) -> i64 {
         let earlier = choices.pick(&self.written).and_then(|it| it.1.as_int()).unwrap_or(1);
-        let (any, sign) = (choices.between(1, 300) as i64, choices.one_of([1, 1, -1]));
+        let (any, sign) = (choices.between(1, 300) as i64 * self.scale, choices.one_of([1, 1, -1]));
         let amount =
             choices.weighted(&[(3, sign), (3, -earlier), (1, earlier), (4, sign * any), (1, 0)]);
         self.written.push((None, Value::Int(amount)));
@@ -299,10 +264,7 @@ impl<'s> Style<'s> {
                 }
                 self.last_index as i64
             }
-            _ => {
-                self.next += 1;
-                FIRST_FRESH + self.next as i64 - 1
-            }
+            _ => FIRST_FRESH + self.values.number() as i64,
         });
         Op::Own(signature.name.clone(), operands.collect())
     }
