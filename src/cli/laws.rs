@@ -50,7 +50,7 @@ pub(super) struct Args {
     /// Run this many histories [default: 30000, or no limit with --time]
     #[arg(long, value_name = "N", value_parser = values::number::<u64>)]
     cases: Option<u64>,
-    /// Start no new history after this long [default: 40, or no limit with --cases]
+    /// Start no new history after this long [default: 45, or no limit with --cases]
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     time: Option<Duration>,
     /// The seed [default: a new one]

@@ -27,16 +27,16 @@ use crate::{Conclusion, Error};
 
 const DEFAULT_CASES: u64 = 30_000;
 /// With [`FOLLOW_UP`], this keeps a default run under a minute.
-const DEFAULT_TIME: Duration = Duration::from_secs(40);
+const DEFAULT_TIME: Duration = Duration::from_secs(45);
 /// How long failures may still be shrunk once the time for the search is up.
-const FOLLOW_UP: Duration = Duration::from_secs(17);
+const FOLLOW_UP: Duration = Duration::from_secs(13);
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
 /// Each job has a process of its own, and triage has as many again.
 const MOST_JOBS: usize = 256;
 
 /// A test of a merge against the laws.
 ///
-/// It ends after 30,000 histories or 40 seconds, whichever comes first. Setting one of the two
+/// It ends after 30,000 histories or 45 seconds, whichever comes first. Setting one of the two
 /// limits lifts the other. The seed is 0, and no failure file is saved unless
 /// [`out`](Self::out) names a folder. The [module](super) has an example.
 #[derive(Clone)]
@@ -116,7 +116,7 @@ impl Laws {
         Self { cases: Some(cases), ..self }
     }
 
-    /// Starts no new history after this long. Shrinking may take up to 17 seconds more.
+    /// Starts no new history after this long. Shrinking may take up to 13 seconds more.
     pub fn time(self, time: Duration) -> Self {
         Self { time: Some(time), ..self }
     }

@@ -84,9 +84,18 @@ impl Guess {
     }
 
     /// The stamps of the elements that are there, if this is a list.
-    fn elements(&self) -> Option<impl Iterator<Item = Stamp>> {
+    pub fn elements(&self) -> Option<impl Iterator<Item = Stamp>> {
         let Self::List(slots) = self else { return None };
         Some(slots.iter().filter(|(_, slot)| slot.content.is_some()).map(|(stamp, _)| *stamp))
+    }
+
+    /// The index of the element with this stamp, or the one that it would have if it had not been
+    /// deleted, and whether it is there.
+    pub fn place_of(&self, stamp: Stamp) -> Option<(usize, bool)> {
+        let Self::List(slots) = self else { return None };
+        let at = slots.iter().position(|(it, _)| *it == stamp)?;
+        let before = slots[..at].iter().filter(|(_, slot)| slot.content.is_some());
+        Some((before.count(), slots[at].1.content.is_some()))
     }
 
     /// The number of elements, if this is a list.

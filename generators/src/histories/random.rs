@@ -53,8 +53,8 @@ pub(super) fn generate(
         (choices.one_of([0, 1]), Move::Round),
     ];
     // Most faults in merges show in one round, so some histories are nothing but rounds.
-    let (moves, length) = match style.has_run() || choices.chance(2, 5) {
-        true => (&[(1, Move::Round)][..], choices.between(2, 4)),
+    let (moves, length) = match style.needs_rounds() || choices.chance(1, 4) {
+        true => (&[(1, Move::Round)][..], choices.between(2, 5)),
         false => (&moves[..], length),
     };
     let mut walk = Walk { draft, style, features, choices, width, orders: 1 };
@@ -118,6 +118,7 @@ impl Walk<'_> {
 
     fn round(&mut self, rev: Rev) {
         let other = self.draft.revisions.len();
+        self.style.begin_round();
         self.draft.push(self.draft.fork(rev));
         self.operate_a_little(rev);
         self.operate_a_little(other);

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use revcheck_semantics::history::{Data, Features, Key, Op, Operand, Path, Rev, Signature, Value};
 
 use super::draft::Revision;
-use super::guess::Guess;
+use super::guess::{Guess, Stamp};
 use super::values::Values;
 use super::words::{self, FIRST_FRESH};
 use crate::Choices;
@@ -45,6 +45,9 @@ enum Aim {
     Onwards,
     /// In a part of the list, or at a key, that the revision has nearly to itself.
     Apart,
+    /// On one key, or on one element and the gaps beside it, with one or two changes a side. The
+    /// element is chosen anew for each round, mostly at an end, and is followed as its index changes.
+    Duel(Option<Stamp>),
 }
 
 pub(super) struct Style<'s> {
@@ -60,6 +63,8 @@ pub(super) struct Style<'s> {
     /// The kind of a long run of neighbouring changes that is still to come, and of one under way.
     run: Option<Change>,
     in_run: Option<Change>,
+    /// The kind of the previous change in this stretch of a duel.
+    last_change: Option<Change>,
     /// What a counter's amounts are multiplied by.
     scale: i64,
     /// The keys of the maps that some `json` histories wrap their whole value in.
@@ -78,29 +83,39 @@ impl<'s> Style<'s> {
         choices: &mut Choices,
     ) -> Self {
         let may_set = data != Data::Text && (data != Data::List || features.can_replace());
-        let mut weight = |usual, is_allowed| if is_allowed { choices.swarm(usual) } else { 0 };
+        // A merge function may refuse most duels, so it gets fewer.
+        let is_duel =
+            data != Data::Counter && choices.chance(if features.stateless { 1 } else { 3 }, 5);
+        let mut weight = |usual: usize, in_duel: usize, is_allowed: bool| {
+            usize::from(is_allowed) * if is_duel { in_duel } else { choices.swarm(usual) }
+        };
+        // On a map, `Insert` sets a key.
         let mut changes = [
-            (weight(6, true).max(1), Change::Insert),
-            (weight(6, may_set), Change::Set),
-            (weight(5, true), Change::Delete),
-            (weight(1, may_set), Change::Rewrite),
-            (weight(1, data == Data::Map || data == Data::Json), Change::Restore),
-            (weight(1, may_set), Change::Nudge),
+            (weight(6, 3, true).max(1), Change::Insert),
+            (weight(6, 2, may_set && (!is_duel || data != Data::Map)), Change::Set),
+            (weight(5, 2, true), Change::Delete),
+            (weight(1, 0, may_set), Change::Rewrite),
+            (weight(1, 0, data == Data::Map || data == Data::Json), Change::Restore),
+            (weight(1, 0, may_set), Change::Nudge),
         ];
         let signatures = if data == Data::Own { signatures } else { &[] };
-        let signatures = signatures.iter().map(|it| (weight(4, true).max(1), it)).collect();
+        let signatures = signatures.iter().map(|it| (weight(4, 1, true).max(1), it)).collect();
         let place = choices.below(17);
-        let aim = choices.weighted(&[
+        let aims = [
             (4, Aim::At(place)),
             (3, Aim::Near(place)),
             (3, Aim::Anywhere),
             (1, Aim::Ends),
             (1, Aim::Onwards),
             (if features.stateless { 5 } else { 1 }, Aim::Apart),
-        ]);
+        ];
+        let aim = if is_duel { Aim::Duel(None) } else { choices.weighted(&aims) };
         let values = Values::new(data, features, choices);
-        let keys =
+        let mut keys =
             if matches!(data, Data::Map | Data::Json) { values.keys(choices) } else { Vec::new() };
+        if is_duel {
+            keys.truncate(1);
+        }
         // If a history both inserted and deleted copies of one element, a merge that is given only
         // values could rightly think that their neighbours had moved.
         let repeats_in_start_only = features.needs_base() && choices.chance(1, 2);
@@ -108,7 +123,7 @@ impl<'s> Style<'s> {
             changes[1..].iter_mut().for_each(|(weight, _)| *weight = 0);
         }
         let may_delete = changes.iter().any(|&(weight, it)| it == Change::Delete && weight > 0);
-        let run = choices.chance(1, 40).then(|| {
+        let run = (!is_duel && choices.chance(1, 24)).then(|| {
             if may_delete && choices.chance(1, 2) { Change::Delete } else { Change::Insert }
         });
         let scale = match data == Data::Counter && choices.chance(1, 8) {
@@ -126,6 +141,7 @@ impl<'s> Style<'s> {
             repeats_in_start_only,
             run,
             in_run: None,
+            last_change: None,
             scale,
             root,
             last_index: 0,
@@ -136,21 +152,28 @@ impl<'s> Style<'s> {
 
     /// How many operations one side of a round makes. Some histories have one long run of them.
     pub fn stretch(&mut self, choices: &mut Choices) -> usize {
-        self.in_run = self.run.take_if(|_| choices.chance(2, 3));
+        self.in_run = self.run.take_if(|_| choices.chance(2, 5));
         match self.in_run {
             Some(_) => choices.one_of(RUNS),
+            None if matches!(self.aim, Aim::Duel(_)) => choices.between(1, 2),
             None => choices.one_of([1, 1, 2, 2, 3]),
         }
     }
 
     /// Ends the stretch.
     pub fn rest(&mut self) {
-        self.in_run = None;
+        (self.in_run, self.last_change) = (None, None);
     }
 
-    /// Whether the history is to have a long run of operations, which needs a round.
-    pub fn has_run(&self) -> bool {
-        self.run.is_some()
+    /// Whether the history must consist of rounds, as one with a duel or a long run does.
+    pub fn needs_rounds(&self) -> bool {
+        self.run.is_some() || matches!(self.aim, Aim::Duel(_))
+    }
+
+    pub fn begin_round(&mut self) {
+        if let Aim::Duel(element) = &mut self.aim {
+            *element = None;
+        }
     }
 
     /// An operation that fits what `revision` is thought to hold.
@@ -161,16 +184,16 @@ impl<'s> Style<'s> {
             _ => {
                 let (outer, container) = self.container(&revision.guess, choices);
                 let path = |key: Key| outer.iter().cloned().chain([key]).collect::<Path>();
-                let change = self.in_run.unwrap_or_else(|| choices.weighted(&self.changes));
+                let change = self.change(choices);
                 let depth = outer.len().saturating_sub(self.root.len()) + 1;
                 let key = match container.length() {
                     Some(length)
                         if length == 0 || matches!(change, Change::Insert | Change::Restore) =>
                     {
-                        let gap = Key::Index(self.index(rev, length, true, choices));
+                        let gap = Key::Index(self.index(rev, container, true, choices));
                         return Op::Insert(path(gap), self.value(depth, choices));
                     }
-                    Some(length) => Key::Index(self.index(rev, length, false, choices)),
+                    Some(_) => Key::Index(self.index(rev, container, false, choices)),
                     None if self.in_run.is_some() => {
                         self.last_index += 1;
                         Key::Name(words::name(self.last_index))
@@ -205,6 +228,16 @@ impl<'s> Style<'s> {
         }
     }
 
+    fn change(&mut self, choices: &mut Choices) -> Change {
+        let mut change = self.in_run.unwrap_or_else(|| choices.weighted(&self.changes));
+        // Two changes of one kind seldom show more than one does, so a repeat is drawn once more.
+        if self.last_change == Some(change) {
+            change = choices.weighted(&self.changes);
+        }
+        self.last_change = matches!(self.aim, Aim::Duel(_)).then_some(change);
+        change
+    }
+
     /// A map or a list to change. It is often the one changed last, so that operations meet.
     fn container<'g>(&mut self, top: &'g Guess, choices: &mut Choices) -> (Vec<Key>, &'g Guess) {
         let again = self.last_container.iter().try_fold(top, |at, key| at.part(key));
@@ -227,11 +260,23 @@ impl<'s> Style<'s> {
         (path, at)
     }
 
-    /// An element, or a gap, of a list of this `length`.
-    fn index(&mut self, rev: Rev, length: usize, is_gap: bool, choices: &mut Choices) -> usize {
+    /// An element, or a gap, of `list`.
+    fn index(&mut self, rev: Rev, list: &Guess, is_gap: bool, choices: &mut Choices) -> usize {
+        let length = list.length().unwrap_or(0);
         let count = length + usize::from(is_gap);
         let index = match self.aim {
             _ if self.in_run.is_some() => self.last_index + usize::from(is_gap),
+            Aim::Duel(element) => {
+                let known = element.filter(|&it| list.place_of(it).is_some());
+                let element = known.or_else(|| {
+                    let (last, any) = (length.checked_sub(1)?, choices.below(length));
+                    list.elements()?.nth(choices.one_of([last, last, 0, any]))
+                });
+                self.aim = Aim::Duel(element);
+                let (index, is_there) =
+                    element.and_then(|it| list.place_of(it)).unwrap_or_default();
+                index + choices.below(1 + usize::from(is_gap && is_there))
+            }
             _ if choices.chance(1, 8) => choices.below(count),
             Aim::At(place) => place * length / 17 + choices.below(1 + usize::from(is_gap)),
             Aim::Near(place) => (place * count / 16 + choices.below(3)).saturating_sub(1),

@@ -68,8 +68,13 @@ impl Style<'_> {
 
     fn content(&mut self, choices: &mut Choices) -> Value {
         let size = choices.weighted(&[(6, 0), (7, 1), (6, 2), (4, 3), (3, 6), (5, 20), (1, 70)]);
-        let size = if self.aim == Aim::Apart { size.max(choices.one_of([8, 20])) } else { size };
-        let size = if self.run == Some(Change::Delete) { 70 } else { size };
+        let size = match self.aim {
+            _ if self.run == Some(Change::Delete) => 70,
+            Aim::Apart => size.max(choices.one_of([8, 20])),
+            Aim::Duel(_) if self.data == Data::Map => choices.below(2),
+            Aim::Duel(_) => choices.one_of([1, 1, 2, 3]),
+            _ => size,
+        };
         match self.data {
             Data::Own => Value::Null,
             Data::Counter => Value::Int(size as i64),
