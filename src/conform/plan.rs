@@ -139,8 +139,15 @@ impl<'m> Plan<'m> {
         let mut choices = self.choices(row, index);
         // Sizes rise and start over: the first failures are small, yet ten programs span all sizes.
         let statements = 1 + index % 48 * 5 % 48 / 2;
+        // A library refuses a second `join-result` in code of its own, which mixtures seldom reach.
+        let rejoins = row == Row::Feature(Feature::JoinResult)
+            && index % 4 == 3
+            && self.model.features.contains(Feature::DoubleJoin);
         (0..).find_map(|draw| {
             let tier = match row {
+                _ if rejoins => Tier::Revisions(
+                    Features::NONE.with(Feature::JoinResult).with(Feature::DoubleJoin),
+                ),
                 Row::Functions => Tier::Functions,
                 Row::Locations => Tier::Locations,
                 Row::ForkJoin => Tier::Revisions(Features::NONE),
@@ -159,7 +166,10 @@ impl<'m> Plan<'m> {
                     let other = [None, Some(Conflict::Always), None, Some(Conflict::Changed)];
                     program.merges() && self.model.depends_on_conflicts(program, other[index % 4])
                 }
-                Row::Feature(feature) => program.features.contains(feature),
+                Row::Feature(feature) => {
+                    program.features.contains(feature)
+                        && (!rejoins || program.features.contains(Feature::DoubleJoin))
+                }
                 Row::Functions | Row::Locations => true,
                 _ => program.forks(),
             };

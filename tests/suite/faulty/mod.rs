@@ -202,7 +202,7 @@ found! {
     swapped_arguments_of_a_merge: MergeArgumentsSwapped, "wrong-value", 25;
     the_wrong_revisions_result: LastResultWins, "wrong-value", 25;
     a_result_that_must_be_an_integer: ResultMustBeInteger, "error", 20;
-    #[ignore = "long"] a_dropped_handle_as_result: HandleResultDropped, "error", 20;
-    #[ignore = "long"] a_result_given_twice: ResultGivenTwice, "join-not-refused", 20;
+    a_dropped_handle_as_result: HandleResultDropped, "error", 20;
+    a_result_given_twice: ResultGivenTwice, "join-not-refused", 20;
     #[ignore = "long"] an_abandon_that_keeps_writes: AbandonKeepsWrites, "wrong-value", 25;
 }
