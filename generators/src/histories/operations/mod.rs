@@ -123,7 +123,7 @@ impl<'s> Style<'s> {
             changes[1..].iter_mut().for_each(|(weight, _)| *weight = 0);
         }
         let may_delete = changes.iter().any(|&(weight, it)| it == Change::Delete && weight > 0);
-        let run = (!is_duel && choices.chance(1, 24)).then(|| {
+        let run = (!is_duel && data != Data::Counter && choices.chance(1, 24)).then(|| {
             if may_delete && choices.chance(1, 2) { Change::Delete } else { Change::Insert }
         });
         let scale = match data == Data::Counter && choices.chance(1, 8) {
