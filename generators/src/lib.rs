@@ -22,11 +22,9 @@
 //! [`Recipe`](revcheck_semantics::Recipe).
 
 mod cases;
-mod choices;
 mod config;
 pub mod conformance;
 pub mod exhaustive;
-pub mod histories;
 mod identifiers;
 mod programs;
 pub mod samples;
@@ -38,7 +36,12 @@ mod terms;
 mod tests;
 
 pub use cases::{generate_case, generate_start};
-pub use choices::Choices;
 pub use config::{Config, Generator, UnknownName};
 pub use identifiers::generate_renaming;
 pub use programs::generate_program;
+pub use revcheck_harness::Choices;
+
+/// Histories for testing a merge, and their shrinking. They belong to the crate `revcheck-laws`.
+pub mod histories {
+    pub use revcheck_laws::released::histories::{Plan, shrink, shrink_with};
+}

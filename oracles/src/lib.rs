@@ -23,7 +23,6 @@ pub mod claims;
 pub mod diagram;
 mod differential;
 mod inquiry;
-pub mod laws;
 mod memo;
 mod metatheory;
 mod oracle;
@@ -90,4 +89,9 @@ pub fn all() -> Vec<Oracle> {
 /// The oracles that are asked only by name, because the paper's calculus refutes them.
 pub fn optional() -> Vec<Oracle> {
     vec![subsumption_alone()]
+}
+
+/// The laws of merging. They belong to the crate `revcheck-laws`.
+pub mod laws {
+    pub use revcheck_laws::released::laws::*;
 }

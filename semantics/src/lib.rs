@@ -22,7 +22,6 @@ pub mod diagram;
 pub mod equivalence;
 mod execution;
 pub mod explore;
-pub mod history;
 mod id;
 mod lexer;
 mod local;
@@ -53,3 +52,8 @@ pub use shared::Shared;
 pub use state::State;
 pub use store::{Cell, Store};
 pub use term::{Expr, Head, Isolation, Op, Term, deep};
+
+/// Histories for testing a merge. They belong to the crate `revcheck-laws`.
+pub mod history {
+    pub use revcheck_laws::released::history::*;
+}

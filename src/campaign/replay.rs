@@ -8,6 +8,7 @@ use revcheck_semantics::{Case, Execution, Recipe};
 
 use super::judge::{Judge, Judged};
 use super::{Check, minimize, sweep};
+use crate::failure::headers;
 use crate::failure::{Document, Origin, PANIC, UNSHRUNK, files_at, read_recipe};
 use crate::input::Input;
 use crate::report::{Part, Tally};
@@ -108,20 +109,20 @@ impl Check {
         if let Some(other) = Origin::of(input)?.filter(|origin| *origin != Origin::Check) {
             return Err(Error::at(&input.name, other.advice()));
         }
-        if let Some(extension) = document.extension()?
+        if let Some(extension) = headers::extension(&document)?
             && self.variant.extension() != Some(extension)
         {
             let extended = self.clone().extension(extension);
             return extended.map_err(|e| Error::at(&input.name, e))?.load(path, input, change);
         }
-        document.expect_calculus(&self.variant)?;
+        headers::expect_calculus(&document, &self.variant)?;
         let oracle = document.require("oracle")?;
         let oracles = match oracle.value.as_str() {
             PANIC => self.selected_oracles()?,
             name => vec![self.find_oracle(name).map_err(|e| oracle.error(e))?.clone()],
         };
         let oracles = oracles.into_iter().map(Oracle::on_every_case).collect();
-        let mut settings = document.settings()?;
+        let mut settings = headers::settings(&document)?;
         let mut mutant = document.get("mutant")?.map(|header| header.value.clone());
         change(&mut settings, &mut mutant);
         let variant = self.variant.with(settings, mutant.as_deref());

@@ -2,7 +2,7 @@
 
 use crate::conform::table::Status;
 use crate::conform::{Finding, Report};
-use crate::html::{Cell, Page, Tone};
+use crate::html::{self, Cell, Page, Tone};
 use crate::numbers::{counted, grouped};
 use crate::subject::printable;
 use crate::triage::Replay;
@@ -78,14 +78,14 @@ pub(super) fn show(page: &mut Page, finding: &Finding) {
             counted(earlier as u64, "program")
         ));
         for term in finding.earlier().take(SHOWN_EARLIER) {
-            page.source(term);
+            page.code(html::source(term));
         }
         page.paragraph(match earlier.saturating_sub(SHOWN_EARLIER) {
             0 => "Then:".into(),
             more => format!("After {more} more:"),
         });
     }
-    page.program(finding.program(), &finding.semantics);
+    html::show_program(page, finding.program(), &finding.semantics);
     let log = &finding.found.evidence.log;
     for (stream, lines) in [("output", log.noise.last()), ("error", log.stderr.lines())] {
         if !lines.is_empty() {

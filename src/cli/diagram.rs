@@ -11,13 +11,15 @@ use super::run::ScheduleArgs;
 use super::settings::SettingsArgs;
 use super::{Console, Status, program, values};
 use crate::conform::calculus::semantics_for;
+use crate::failure::headers;
 use crate::failure::{Document, Origin};
 use crate::guard::guard;
 use crate::input::Input;
 use crate::numbers::counted;
-use crate::picture::{self, Format, Panel, Timeline};
+use crate::picture::{self, Format, Panel};
 use crate::variant::Variant;
-use crate::{Check, Conclusion, Error, files, laws};
+use crate::{Check, Conclusion, Error, files};
+use revcheck_laws::cli::{Stored, Timeline};
 
 /// The default limit on steps. It is lower than that of `run`, because a diagram keeps a vertex for
 /// every step.
@@ -87,10 +89,10 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     }
     let Subject { diagrams, outcome, seed } = match Document::read(&input)? {
         // A library's failure has no schedule. It is drawn as the semantics runs it.
-        Some(file) if file.is_of_a_library()? => {
+        Some(file) if headers::is_of_a_library(&file)? => {
             let mutant = file.get("mutant")?.map(|header| header.value.as_str());
             let mut base = base;
-            let variant = base.variant.with(file.settings()?, mutant)?;
+            let variant = base.variant.with(headers::settings(&file)?, mutant)?;
             base.variant = Variant::new(semantics_for(&input.text, variant.semantics()));
             args.program(&input, &base, console)?
         }
@@ -170,7 +172,7 @@ impl Args {
                 "only --output and --format can apply to a history",
             ));
         }
-        let stored = laws::Stored::read(self.file.clone(), input)?;
+        let stored = Stored::read(self.file.clone(), input)?;
         let (history, timeline) = (stored.history(), Timeline::of(stored.history()));
         let joins = history.steps().iter().filter(|step| step.merged().is_some()).count();
         let counts =

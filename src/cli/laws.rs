@@ -14,9 +14,10 @@ use super::{Console, Status, conform};
 use crate::campaign::fresh_seed;
 use crate::failure::{DEFAULT_FOLDER, Origin, files_at, open_all};
 use crate::input::Input;
-use crate::laws::{Data, Features, Law, Laws, Stored};
 use crate::numbers::counted;
 use crate::{Check, Error};
+use revcheck_laws::cli::Stored;
+use revcheck_laws::{Data, Features, Law, Laws};
 
 const EXAMPLES: &str = "\
 A Git merge driver needs no code. A merge function or a replicated type needs an adapter, a short

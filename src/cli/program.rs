@@ -7,7 +7,8 @@ use revcheck_semantics::{Name, Term};
 use super::Console;
 use crate::Error;
 use crate::extensions::Extension;
-use crate::failure::{Document, Header};
+use crate::failure::Document;
+use crate::failure::headers;
 use crate::input::Input;
 use crate::variant::Variant;
 
@@ -25,22 +26,22 @@ pub(super) fn read(
 /// The program in `input`. A failure file is an ordinary program here, under the flags given.
 pub(super) fn parse(input: &Input, variant: &Variant, console: &Console) -> Result<Term, Error> {
     if let Some(document) = Document::read(input)? {
-        document.expect_calculus(variant)?;
+        headers::expect_calculus(&document, variant)?;
         if let Some(state) = document.get("state")? {
             return Err(
                 state.error("this failure begins at a state, not a program; `replay` runs it")
             );
         }
         let mutant = document.get("mutant")?.map(|header| header.value.as_str());
-        if document.settings()? != variant.settings() || mutant != variant.mutant() {
+        if headers::settings(&document)? != variant.settings() || mutant != variant.mutant() {
             let name = &input.name;
             console.warn(format!("{name} was saved under other settings; `replay` follows them"));
         }
-    } else if let Some(header) = Header::stray_setting(input) {
+    } else if let Some(header) = headers::stray_setting(input) {
         let flag = format!("--{} {}", header.key, header.value.escape_debug());
         console.warn(header.error(format!("in a program this is only a comment; use `{flag}`")));
     }
-    let parsed = input.parse(variant.semantics())?;
+    let parsed = crate::failure::parse(input, variant.semantics())?;
     for warning in parsed.warnings() {
         let word = input.text.get(warning.span()).unwrap_or_default();
         if let Some(extension) = missing_extension(word, parsed.program(), variant) {

@@ -12,6 +12,7 @@ use super::model::{Model, Program};
 use super::options::Conform;
 use super::tester::Tester;
 use crate::Error;
+use crate::failure::headers;
 use crate::failure::{Document, Header};
 use crate::input::Input;
 use crate::subject::printable;
@@ -39,9 +40,11 @@ impl Stored {
         if let Some(document) = &document {
             let headers = Trial::<Term>::HEADERS;
             document.expect_only(|key| {
-                ["mutant", "declared"].contains(&key) || headers.contains(&key)
+                headers::is_setting(key)
+                    || ["mutant", "declared"].contains(&key)
+                    || headers.contains(&key)
             })?;
-            settings = document.settings()?;
+            settings = headers::settings(&document)?;
             mutant = document.get("mutant")?.map(|header| header.value.clone());
             follows_greeting = match document.get("declared")? {
                 Some(header) => conflict(header)? == settings.conflict,
@@ -52,7 +55,7 @@ impl Stored {
         let variant =
             base.with(settings, mutant.as_deref()).map_err(|e| Error::at(&input.name, e))?;
         let semantics = |text: &str| semantics_for(text, variant.semantics());
-        let program = input.parse(&semantics(&input.text))?.program().clone();
+        let program = crate::failure::parse(input, &semantics(&input.text))?.program().clone();
         let earlier =
             |text: &str| syntax::parse(text, &semantics(text)).map(|it| it.program().clone());
         let trial = match &document {

@@ -10,6 +10,7 @@ use revcheck_semantics::{Conflict, Term, syntax};
 use super::model::{Model, Program};
 use super::protocol::{Answer, Greeting, Request};
 use super::{budget, shrink};
+use crate::failure::headers;
 use crate::failure::{CONFORM, Document, WIDTH};
 use crate::subject::{
     Clock, Connection, Excerpt, Exit, Log, Reply, Stop, Trouble, Worker, lock, printable,
@@ -240,7 +241,7 @@ impl Job for Tester<'_> {
 
     fn document(&self, program: &Program, evidence: &Evidence) -> Document {
         let mut document = Document::new(CONFORM, syntax::print(&program.term, WIDTH));
-        document.push_settings(self.variant.settings());
+        headers::push_settings(&mut document, self.variant.settings());
         self.variant.mutant().inspect(|mutant| document.push("mutant", mutant));
         document.push("declared", self.declared);
         document.comment(&format!("right: {}\ngot: {}", program.right, evidence.describe()));

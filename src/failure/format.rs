@@ -8,9 +8,10 @@ use revcheck_semantics::{
     Fresh, Lid, Move, Recipe, Renaming, Rid, Rule, Schedule, Semantics, Start,
 };
 
-use super::document::{Document, Header};
+use super::headers;
 use crate::Error;
 use crate::input::Input;
+use revcheck_harness::document::{Document, Header};
 
 const MOVES_A_LINE: usize = 6;
 
@@ -48,6 +49,7 @@ pub(crate) fn read_recipe(
 ) -> Result<Recipe, Error> {
     document.expect_only(|key| {
         ["calculus", "extension", "mutant", "state", "renaming"].contains(&key)
+            || headers::is_setting(key)
             || schedule_number(key).is_some()
     })?;
     let start = match document.get("state")? {

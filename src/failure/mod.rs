@@ -1,21 +1,21 @@
 //! Counterexamples, and the files that keep them.
 
-mod document;
 mod format;
+pub(crate) mod headers;
 mod steps;
 mod stored;
 mod text;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use document::{Document, Header};
 pub(crate) use format::{read_recipe, write_move};
+pub(crate) use revcheck_harness::document::{Document, Header};
 use revcheck_oracles::Violation;
 use revcheck_semantics::{
     Case, Fresh, Move, Recipe, Semantics, Settings, Start, Step, Trace, syntax,
 };
 pub(crate) use steps::step_line;
-pub(crate) use stored::{Origin, files_at, open_all};
+pub(crate) use stored::{Origin, files_at, open_all, parse};
 
 use crate::files::{self, Saved};
 use crate::variant::Variant;
@@ -175,7 +175,7 @@ impl Failure {
             document.push("calculus", self.marks.join(" "));
         }
         self.extension.inspect(|name| document.push("extension", name));
-        document.push_settings(self.settings);
+        headers::push_settings(&mut document, self.settings);
         self.mutant.inspect(|mutant| document.push("mutant", mutant));
         format::write_recipe(&mut document, &self.recipe);
         document.comment(&text::wrap(self.violation.message(), WIDTH));

@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use revcheck_semantics::Semantics;
 use revcheck_semantics::history::History;
+use revcheck_semantics::syntax::{self, Parsed};
 
-use super::document::Document;
+use super::{Document, headers};
 use crate::Error;
 use crate::input::Input;
 
@@ -25,7 +27,7 @@ impl Origin {
         };
         Ok(Some(if document.get("data")?.is_some() || History::is_history(&input.text) {
             Origin::Laws
-        } else if document.is_of_a_library()? {
+        } else if headers::is_of_a_library(&document)? {
             Origin::Conform
         } else {
             Origin::Check
@@ -89,4 +91,9 @@ pub(crate) fn files_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
     }
     files.sort();
     Ok(files)
+}
+
+/// The text of `input` as a program.
+pub(crate) fn parse(input: &Input, semantics: &Semantics) -> Result<Parsed, Error> {
+    syntax::parse(&input.text, semantics).map_err(|e| Error::syntax(&input.name, &input.text, e))
 }

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::page::escape;
-use super::{Cell, Page, Tone};
+use super::{Cell, Page, Tone, show_failure};
 use crate::numbers::{counted, grouped};
 use crate::report::Entry;
 use crate::{Conclusion, Report};
+use revcheck_harness::page::escape;
 
 /// The most bars in a chart.
 const MOST_BARS: u64 = 12;
@@ -52,13 +52,16 @@ pub fn campaign(report: &Report) -> String {
     for (number, entry) in report.entries().iter().enumerate() {
         let reproduced = || report.reproduced.get(number)?.as_ref();
         match report.failures().get(number).or_else(reproduced) {
-            Some(failure) if number < Report::FAILURES_IN_FULL => page.failure(failure),
-            _ => page.failure_file(entry),
+            Some(failure) if number < Report::FAILURES_IN_FULL => show_failure(&mut page, failure),
+            _ => show_failure_file(&mut page, entry),
         };
     }
-    page.unfinished(report).oracles(report);
+    show_unfinished(&mut page, report);
+    show_oracles(&mut page, report);
     if report.programs() > 0 && report.plan.mode != "replay" {
-        page.coverage(report).rule_pairs(report).spread(report);
+        show_coverage(&mut page, report);
+        show_rule_pairs(&mut page, report);
+        show_spread(&mut page, report);
     }
     page.finish()
 }
@@ -79,107 +82,103 @@ fn setup(report: &Report) -> Vec<(String, String)> {
     facts
 }
 
-impl Page {
-    fn failure_file(&mut self, entry: &Entry) -> &mut Self {
-        self.heading(format!("Violation of {}", entry.oracle)).paragraph(&entry.message);
-        self.facts(entry.file.iter().map(|file| ("file", file))).code(&entry.text)
-    }
+fn show_failure_file(page: &mut Page, entry: &Entry) {
+    page.heading(format!("Violation of {}", entry.oracle)).paragraph(&entry.message);
+    page.facts(entry.file.iter().map(|file| ("file", file))).code(&entry.text);
+}
 
-    fn unfinished(&mut self, report: &Report) -> &mut Self {
-        let (all, shown) = (report.tally.cut, &report.tally.first_cut);
-        if all == 0 {
-            return self;
-        }
-        let rows = shown.iter().map(|cut| vec![Cell::code(&cut.program), Cell::text(&cut.reason)]);
-        self.heading("Not fully checked").table(&["program", "reason"], rows);
-        match all.saturating_sub(shown.len() as u64) {
-            0 => self,
-            more => self.note(format!("And {}.", counted(more, "more program"))),
-        }
+fn show_unfinished(page: &mut Page, report: &Report) {
+    let (all, shown) = (report.tally.cut, &report.tally.first_cut);
+    if all == 0 {
+        return;
     }
-
-    fn oracles(&mut self, report: &Report) -> &mut Self {
-        let rows = report.oracles().map(|(name, verdicts)| {
-            let unchecked = [verdicts.not_applicable, verdicts.gave_up, verdicts.not_sampled];
-            let checked = verdicts.checked() as f64;
-            let share = checked / unchecked.iter().fold(checked, |sum, &n| sum + n as f64).max(1.0);
-            let mut row = vec![
-                Cell::term(name, report.about(name)),
-                match (verdicts.violated, verdicts.held, verdicts.gave_up) {
-                    (1.., ..) => Cell::badge(Tone::Bad, "violated"),
-                    (0, 0, _) => Cell::badge(Tone::Unsure, "nothing checked"),
-                    (0, _, 0) => Cell::badge(Tone::Good, "held"),
-                    _ => Cell::badge(Tone::Unsure, "held where decided"),
-                },
-                Cell::count(verdicts.checked()),
-            ];
-            row.extend(unchecked.map(Cell::count));
-            row.push(Cell::bar(share, percent(share)));
-            row
-        });
-        let unchecked = ["not applicable", "gave up", "not sampled"];
-        let headings = [&["oracle", "result", "checked"][..], &unchecked, &["share checked"]];
-        self.heading("Checks per oracle").table(&headings.concat(), rows)
+    let rows = shown.iter().map(|cut| vec![Cell::code(&cut.program), Cell::text(&cut.reason)]);
+    page.heading("Not fully checked").table(&["program", "reason"], rows);
+    if all > shown.len() as u64 {
+        page.note(format!("And {}.", counted(all - shown.len() as u64, "more program")));
     }
+}
 
-    fn coverage(&mut self, report: &Report) -> &mut Self {
-        let merges = report.merges();
-        if merges.is_empty() {
-            return self;
-        }
-        let rows = merges.into_iter().map(|(name, n)| vec![Cell::code(name), Cell::count(n)]);
-        self.heading("Merges").table(&["isolation type", "conflicts resolved"], rows)
+fn show_oracles(page: &mut Page, report: &Report) {
+    let rows = report.oracles().map(|(name, verdicts)| {
+        let unchecked = [verdicts.not_applicable, verdicts.gave_up, verdicts.not_sampled];
+        let checked = verdicts.checked() as f64;
+        let share = checked / unchecked.iter().fold(checked, |sum, &n| sum + n as f64).max(1.0);
+        let mut row = vec![
+            Cell::term(name, report.about(name)),
+            match (verdicts.violated, verdicts.held, verdicts.gave_up) {
+                (1.., ..) => Cell::badge(Tone::Bad, "violated"),
+                (0, 0, _) => Cell::badge(Tone::Unsure, "nothing checked"),
+                (0, _, 0) => Cell::badge(Tone::Good, "held"),
+                _ => Cell::badge(Tone::Unsure, "held where decided"),
+            },
+            Cell::count(verdicts.checked()),
+        ];
+        row.extend(unchecked.map(Cell::count));
+        row.push(Cell::bar(share, percent(share)));
+        row
+    });
+    let unchecked = ["not applicable", "gave up", "not sampled"];
+    let headings = [&["oracle", "result", "checked"][..], &unchecked, &["share checked"]];
+    page.heading("Checks per oracle").table(&headings.concat(), rows);
+}
+
+fn show_coverage(page: &mut Page, report: &Report) {
+    let merges = report.merges();
+    if merges.is_empty() {
+        return;
     }
+    let rows = merges.into_iter().map(|(name, n)| vec![Cell::code(name), Cell::count(n)]);
+    page.heading("Merges").table(&["isolation type", "conflicts resolved"], rows);
+}
 
-    /// The lower triangle, since the pairs are unordered.
-    fn rule_pairs(&mut self, report: &Report) -> &mut Self {
-        let rules = report.tabled_rules();
-        let pairs = rules.iter().flat_map(|&a| rules.iter().map(move |&b| report.rule_pair(a, b)));
-        let (least, most) =
-            pairs.filter(|&n| n > 0).fold((u64::MAX, 0), |(a, b), n| (a.min(n), b.max(n)));
-        let (met, of) = report.tabled_pairs_met();
-        self.heading(format!("Rule pairs: {met} of {of} met")).note(
-            "How often two different revisions could step from one state by these two rules. \
+/// The lower triangle, since the pairs are unordered.
+fn show_rule_pairs(page: &mut Page, report: &Report) {
+    let rules = report.tabled_rules();
+    let pairs = rules.iter().flat_map(|&a| rules.iter().map(move |&b| report.rule_pair(a, b)));
+    let (least, most) =
+        pairs.filter(|&n| n > 0).fold((u64::MAX, 0), |(a, b), n| (a.min(n), b.max(n)));
+    let (met, of) = report.tabled_pairs_met();
+    page.heading(format!("Rule pairs: {met} of {of} met")).note(
+        "How often two different revisions could step from one state by these two rules. \
              The shading is logarithmic.",
-        );
-        let out = &mut self.body;
-        out.push_str("<div class=\"table\"><table class=\"heat\">\n");
-        for (row, &a) in rules.iter().enumerate() {
-            let _ = write!(out, "<tr><th scope=\"row\">{}</th>", escape(a));
-            for &b in &rules[..=row] {
-                let (count, title) = (report.rule_pair(a, b), escape(format!("{a} and {b}")));
-                let range = (most as f64 / least as f64).ln().max(1.0);
-                let share = 0.08 + 0.92 * (count as f64 / least as f64).ln() / range;
-                let look = match count {
-                    0 => "class=\"unmet\"".into(),
-                    _ => format!("class=\"met\" style=\"--share:{share:.2}\""),
-                };
-                let _ = write!(out, "<td {look} title=\"{title}\">{}</td>", grouped(count));
-            }
-            out.push_str("</tr>\n");
+    );
+    let out = &mut page.body;
+    out.push_str("<div class=\"table\"><table class=\"heat\">\n");
+    for (row, &a) in rules.iter().enumerate() {
+        let _ = write!(out, "<tr><th scope=\"row\">{}</th>", escape(a));
+        for &b in &rules[..=row] {
+            let (count, title) = (report.rule_pair(a, b), escape(format!("{a} and {b}")));
+            let range = (most as f64 / least as f64).ln().max(1.0);
+            let share = 0.08 + 0.92 * (count as f64 / least as f64).ln() / range;
+            let look = match count {
+                0 => "class=\"unmet\"".into(),
+                _ => format!("class=\"met\" style=\"--share:{share:.2}\""),
+            };
+            let _ = write!(out, "<td {look} title=\"{title}\">{}</td>", grouped(count));
         }
-        let foot: String =
-            rules.iter().map(|rule| format!("<th scope=\"col\">{}</th>", escape(rule))).collect();
-        let _ = writeln!(out, "<tr><td></td>{foot}</tr>\n</table></div>");
-        self
+        out.push_str("</tr>\n");
     }
+    let foot: String =
+        rules.iter().map(|rule| format!("<th scope=\"col\">{}</th>", escape(rule))).collect();
+    let _ = writeln!(out, "<tr><td></td>{foot}</tr>\n</table></div>");
+}
 
-    fn spread(&mut self, report: &Report) -> &mut Self {
-        let tally = &report.tally;
-        let sizes = tally.sizes.iter().map(|(&from, &n)| (range(from, from), n));
-        let outcomes = report.outcomes().map(|(name, n)| (name.to_owned(), n));
-        self.heading("The programs").body.push_str("<div class=\"charts\">\n");
-        self.chart("nodes", sizes.collect());
-        self.chart("most revisions at once", buckets(&tally.revisions));
-        self.chart("outcome", outcomes.collect()).body.push_str("</div>\n");
-        self
-    }
+fn show_spread(page: &mut Page, report: &Report) {
+    let tally = &report.tally;
+    let sizes = tally.sizes.iter().map(|(&from, &n)| (range(from, from), n));
+    let outcomes = report.outcomes().map(|(name, n)| (name.to_owned(), n));
+    page.heading("The programs").body.push_str("<div class=\"charts\">\n");
+    show_chart(page, "nodes", sizes.collect());
+    show_chart(page, "most revisions at once", buckets(&tally.revisions));
+    show_chart(page, "outcome", outcomes.collect());
+    page.body.push_str("</div>\n");
+}
 
-    fn chart(&mut self, what: &str, bars: Vec<(String, u64)>) -> &mut Self {
-        let longest = bars.iter().map(|bar| bar.1).max().unwrap_or(0) as f64;
-        let row = |(label, n)| vec![Cell::text(label), Cell::bar(n as f64 / longest, grouped(n))];
-        self.table(&[what, "programs"], bars.into_iter().map(row))
-    }
+fn show_chart(page: &mut Page, what: &str, bars: Vec<(String, u64)>) {
+    let longest = bars.iter().map(|bar| bar.1).max().unwrap_or(0) as f64;
+    let row = |(label, n)| vec![Cell::text(label), Cell::bar(n as f64 / longest, grouped(n))];
+    page.table(&[what, "programs"], bars.into_iter().map(row));
 }
 
 /// `share` as a percentage. It is 0% or 100% only if that is exact.

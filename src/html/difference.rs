@@ -6,48 +6,45 @@ use revcheck_semantics::equivalence::equivalent;
 use revcheck_semantics::{Local, State, Trace, syntax};
 
 use super::alignment::closest_renaming;
-use super::page::{Page, escape};
 use super::parts;
+use revcheck_harness::page::{Page, escape};
 
 /// The most characters of a store or an expression that are compared.
 const LONGEST_TEXT: usize = 1_000_000;
 /// The most words shown of a differing stretch, and of the equal text on either side of it.
 const MOST_WORDS: usize = 600;
 
-impl Page {
-    /// Compares two labelled states. `traces` are the executions that led to them, if known.
-    pub(super) fn difference(
-        &mut self,
-        [left, right]: [(&str, &State); 2],
-        traces: Option<[&Trace; 2]>,
-    ) -> &mut Self {
-        let distance = |right: &State| marked_length(&comparison(left.1, right));
-        let renaming = closest_renaming([left.1, right.1], traces, distance);
-        let rows = comparison(left.1, &renaming.state(right.1));
-        let (revisions, locations) = (right.1.revisions(), right.1.locations());
-        let revisions = renaming.moved_revisions().filter(|(a, _)| revisions.contains(*a));
-        let locations = renaming.moved_locations().filter(|(a, _)| locations.contains(*a));
-        let moves: Vec<_> = (revisions.map(|(a, b)| format!("{a} to {b}")))
-            .chain(locations.map(|(a, b)| format!("{a} to {b}")))
-            .collect();
-        if !moves.is_empty() {
-            let moves = moves.join(", ");
-            self.note(format!("The right side is renamed to match the left: {moves}."));
-        }
-        if left.1 == right.1 {
-            self.note("These two states are equal.");
-        } else if equivalent(left.1, right.1) {
-            self.note("These two states are equal up to renaming (≈).");
-        }
-        let (left, right) = (escape(left.0), escape(right.0));
-        let _ = writeln!(
-            self.body,
-            "<div class=\"table\"><table class=\"difference\">\n\
+/// Compares two labelled states. `traces` are the executions that led to them, if known.
+pub(super) fn show_difference(
+    page: &mut Page,
+    [left, right]: [(&str, &State); 2],
+    traces: Option<[&Trace; 2]>,
+) {
+    let distance = |right: &State| marked_length(&comparison(left.1, right));
+    let renaming = closest_renaming([left.1, right.1], traces, distance);
+    let rows = comparison(left.1, &renaming.state(right.1));
+    let (revisions, locations) = (right.1.revisions(), right.1.locations());
+    let revisions = renaming.moved_revisions().filter(|(a, _)| revisions.contains(*a));
+    let locations = renaming.moved_locations().filter(|(a, _)| locations.contains(*a));
+    let moves: Vec<_> = (revisions.map(|(a, b)| format!("{a} to {b}")))
+        .chain(locations.map(|(a, b)| format!("{a} to {b}")))
+        .collect();
+    if !moves.is_empty() {
+        let moves = moves.join(", ");
+        page.note(format!("The right side is renamed to match the left: {moves}."));
+    }
+    if left.1 == right.1 {
+        page.note("These two states are equal.");
+    } else if equivalent(left.1, right.1) {
+        page.note("These two states are equal up to renaming (≈).");
+    }
+    let (left, right) = (escape(left.0), escape(right.0));
+    let _ = writeln!(
+        page.body,
+        "<div class=\"table\"><table class=\"difference\">\n\
              <thead><tr><th></th><th>{left}</th><th>{right}</th></tr></thead>\n\
              <tbody>\n{rows}</tbody></table></div>"
-        );
-        self
-    }
+    );
 }
 
 /// How much of a comparison is marked as different, in characters.
@@ -219,7 +216,7 @@ mod tests {
         assert!(comparison(left.end(), right.end()).contains("<mark"));
 
         let mut page = Page::new("");
-        page.difference([("a", left.end()), ("b", right.end())], Some([&left, &right]));
+        show_difference(&mut page, [("a", left.end()), ("b", right.end())], Some([&left, &right]));
         assert!(!page.body.contains("<mark") && page.body.contains("@r3 to @r4"), "{}", page.body);
     }
 
@@ -229,7 +226,7 @@ mod tests {
         let left = state("@r1 ↦ ⟨ε, {@l1 ↦ 5}, @r3⟩ @r3 ↦ ⟨{@l1 ↦ 5}, ε, 1⟩");
         let right = state("@r1 ↦ ⟨ε, {@l4 ↦ 5}, @r2⟩ @r2 ↦ ⟨{@l4 ↦ 5}, ε, 2⟩");
         let mut page = Page::new("");
-        page.difference([("a", &left), ("b", &right)], None);
+        show_difference(&mut page, [("a", &left), ("b", &right)], None);
         let body = plain(page.body);
         assert_eq!(body.matches('«').count(), 2, "{body}");
         assert!(["«1»", "«2»", "@r2 to @r3, @l4 to @l1."].iter().all(|it| body.contains(it)));

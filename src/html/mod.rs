@@ -4,11 +4,11 @@ mod alignment;
 mod campaign;
 mod difference;
 mod failure;
-mod page;
 mod parts;
 mod player;
-mod table;
 
 pub use campaign::campaign;
-pub(crate) use page::{Page, Tone};
-pub(crate) use table::Cell;
+pub(crate) use failure::show_failure;
+pub(crate) use parts::source;
+pub(crate) use player::show_program;
+pub(crate) use revcheck_harness::page::{Cell, Page, Tone};

@@ -13,9 +13,9 @@ use revcheck_semantics::{
     Execution, Limits, Local, Move, Rid, Semantics, State, Step, Term, Trace, syntax,
 };
 
-use super::page::{Page, escape};
 use super::parts;
 use crate::picture;
+use revcheck_harness::page::{Page, escape};
 
 /// The most steps to step through. Of a longer execution the last ones are kept.
 const MOST_STEPS: usize = 1_000;
@@ -25,29 +25,27 @@ const LONGEST_TEXT: usize = 1_200;
 /// The columns of an expression in a pane of half the page.
 pub(super) const WIDTH: usize = 60;
 
-impl Page {
-    /// A program's text, and its round-robin execution to step through, shown at its end.
-    pub(crate) fn program(&mut self, program: &Term, semantics: &Semantics) -> &mut Self {
-        let limits = Limits::SHORT.with_steps(MOST_STEPS as u64).with_revisions(64);
-        let run = Execution::replay(semantics, State::initial(program.clone()), &[], limits);
-        let title = match run.is_maximal() {
-            true => "By the semantics, round-robin",
-            false => "By the semantics, round-robin: the first steps of a longer execution",
-        };
-        self.source(program).player(semantics, &[(title, &run.trace())], run.steps().count())
-    }
+/// A program's text, and its round-robin execution to step through, shown at its end.
+pub(crate) fn show_program(page: &mut Page, program: &Term, semantics: &Semantics) {
+    let limits = Limits::SHORT.with_steps(MOST_STEPS as u64).with_revisions(64);
+    let run = Execution::replay(semantics, State::initial(program.clone()), &[], limits);
+    let title = match run.is_maximal() {
+        true => "By the semantics, round-robin",
+        false => "By the semantics, round-robin: the first steps of a longer execution",
+    };
+    page.code(parts::source(program));
+    show_player(page, semantics, &[(title, &run.trace())], run.steps().count());
+}
 
-    /// The labelled `traces`, which begin at one state. The page opens where they part, or after
-    /// `opening` steps if there is only one.
-    pub(super) fn player(
-        &mut self,
-        semantics: &Semantics,
-        traces: &[(&str, &Trace)],
-        opening: usize,
-    ) -> &mut Self {
-        let _ = write_player(&mut self.body, semantics, traces, opening);
-        self
-    }
+/// The labelled `traces`, which begin at one state. The page opens where they part, or after
+/// `opening` steps if there is only one.
+pub(super) fn show_player(
+    page: &mut Page,
+    semantics: &Semantics,
+    traces: &[(&str, &Trace)],
+    opening: usize,
+) {
+    let _ = write_player(&mut page.body, semantics, traces, opening);
 }
 
 /// The positions that can be shown. Position `n` is the state after `n` steps.

@@ -1,10 +1,10 @@
-//! A figure is what a picture shows, in any format: a diagram with its labels written out, and with
-//! its pure steps (those that only read and compute) folded into the arrows before them.
+//! The figure of a diagram, in which the pure steps (those that only read and compute) are folded
+//! into the arrows before them.
 
 use std::fmt::Display;
 
+use revcheck_harness::picture::{Figure, Lane, Link, LinkKind, Mark, Node, cut};
 use revcheck_semantics::diagram::{self, Ancestry, Diagram, Fate, Vertex};
-use revcheck_semantics::syntax::abbreviate;
 use revcheck_semantics::{Cell, Event, Isolation, Lid, Rule};
 
 use super::{Panel, TooLarge};
@@ -17,58 +17,6 @@ const LONGEST_REMARK: usize = 40;
 const LONG_RUN: usize = 10;
 /// The most conflicts that a label spells out.
 const MOST_CONFLICTS: usize = 3;
-
-pub(super) struct Figure {
-    pub title: Option<String>,
-    pub lanes: Vec<Lane>,
-    /// The nodes, each after all those that have an arrow into it.
-    pub nodes: Vec<Node>,
-}
-
-pub(super) struct Lane {
-    pub name: String,
-    pub colour: usize,
-    pub first: usize,
-    pub last: usize,
-    /// The text that says how the lane ends, unless an arrow shows that.
-    pub remark: Option<String>,
-}
-
-/// A vertex that is drawn, with the arrows into it.
-pub(super) struct Node {
-    pub lane: usize,
-    pub previous: Option<usize>,
-    pub links: Vec<Link>,
-    pub mark: Mark,
-    /// The steps that lead here from `previous`, counted from 1; for a child's start, its fork.
-    pub steps: Vec<usize>,
-    /// Whether the first of those steps is pure. The later ones always are.
-    pub is_pure: bool,
-    /// What the arrow from `previous` is labelled with.
-    pub label: Option<String>,
-    /// The same in full, with the forks and joins that a picture leaves to its dotted lines.
-    pub caption: String,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mark {
-    Start,
-    Plain,
-    Conflict,
-    Collapse,
-}
-
-pub(super) struct Link {
-    pub kind: LinkKind,
-    pub from: usize,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum LinkKind {
-    Fork,
-    Join,
-    FailedJoin,
-}
 
 /// A user's rule is always shown by name, since what it reads is not known.
 fn is_pure(vertex: &Vertex) -> bool {
@@ -95,87 +43,72 @@ pub(super) fn arrows(diagram: &Diagram) -> Vec<bool> {
     arrows
 }
 
-impl Figure {
-    pub fn of(diagram: &Diagram) -> Result<Figure, TooLarge> {
-        super::fits(diagram)?;
-        let (ancestry, arrows) = (Ancestry::of(diagram), arrows(diagram));
-        let mut joins = diagram.joins().peekable();
-        let mut nodes: Vec<Node> = Vec::new();
-        let mut node_of: Vec<usize> = Vec::with_capacity(diagram.vertices().len());
-        for (index, vertex) in diagram.vertices().iter().enumerate() {
-            let previous = vertex.previous().map(|previous| node_of[previous]);
-            let step = vertex.step().map(|step| step + 1);
-            if let Some(run) = previous.filter(|_| !arrows[index]) {
-                nodes[run].steps.extend(step);
-                node_of.push(run);
-                continue;
-            }
-            let mut conflicts = Vec::new();
-            while let Some(join) = joins.next_if(|join| join.result == index) {
-                conflicts.extend(ancestry.conflicts(join).iter());
-            }
-            let links = vertex.links().iter().map(|link| {
-                let kind = match link {
-                    diagram::Link::Fork(_) => LinkKind::Fork,
-                    diagram::Link::Join(_) => LinkKind::Join,
-                    _ => LinkKind::FailedJoin,
-                };
-                Link { kind, from: node_of[link.source()] }
-            });
-            let mark = match vertex.events() {
-                _ if previous.is_none() => Mark::Start,
-                [.., Event::FailedJoin(_)] => Mark::Collapse,
-                _ if conflicts.is_empty() => Mark::Plain,
-                _ => Mark::Conflict,
+pub(super) fn of(diagram: &Diagram) -> Result<Figure, TooLarge> {
+    super::fits(diagram)?;
+    let (ancestry, arrows) = (Ancestry::of(diagram), arrows(diagram));
+    let mut joins = diagram.joins().peekable();
+    let mut nodes: Vec<Node> = Vec::new();
+    let mut node_of: Vec<usize> = Vec::with_capacity(diagram.vertices().len());
+    for (index, vertex) in diagram.vertices().iter().enumerate() {
+        let previous = vertex.previous().map(|previous| node_of[previous]);
+        let step = vertex.step().map(|step| step + 1);
+        if let Some(run) = previous.filter(|_| !arrows[index]) {
+            nodes[run].steps.extend(step);
+            node_of.push(run);
+            continue;
+        }
+        let mut conflicts = Vec::new();
+        while let Some(join) = joins.next_if(|join| join.result == index) {
+            conflicts.extend(ancestry.conflicts(join).iter());
+        }
+        let links = vertex.links().iter().map(|link| {
+            let kind = match link {
+                diagram::Link::Fork(_) => LinkKind::Fork,
+                diagram::Link::Join(_) => LinkKind::Join,
+                _ => LinkKind::FailedJoin,
             };
-            let (label, caption) = words(vertex, &conflicts);
-            let (lane, links, steps) = (vertex.lane(), links.collect(), Vec::from_iter(step));
-            let is_pure = is_pure(vertex);
-            node_of.push(nodes.len());
-            nodes.push(Node { lane, previous, links, mark, steps, is_pure, label, caption });
-        }
-        for run in nodes.iter_mut().filter(|node| node.is_pure && node.steps.len() > 1) {
-            run.label = Some(format!("{} steps", run.steps.len()));
-            run.caption = format!("{} pure steps", run.steps.len());
-        }
-
-        let lanes = diagram.lanes().iter().map(|lane| Lane {
-            name: lane.revision().to_string(),
-            colour: lane.revision().0.saturating_sub(1) as usize,
-            first: node_of[lane.first()],
-            last: node_of[lane.last()],
-            remark: match lane.fate() {
-                Fate::Unjoined => Some(cut(lane.expr(), LONGEST_REMARK)),
-                Fate::Discarded(_) => Some("(discarded)".into()),
-                _ => None,
-            },
+            Link { kind, from: node_of[link.source()] }
         });
-        Ok(Figure { title: None, lanes: lanes.collect(), nodes })
-    }
-
-    pub fn of_each(panels: &[Panel<'_>]) -> Result<Vec<Figure>, TooLarge> {
-        let titled = |panel: &Panel<'_>| {
-            Ok(Figure { title: panel.title.clone(), ..Figure::of(panel.diagram)? })
+        let mark = match vertex.events() {
+            _ if previous.is_none() => Mark::Start,
+            [.., Event::FailedJoin(_)] => Mark::Collapse,
+            _ if conflicts.is_empty() => Mark::Plain,
+            _ => Mark::Conflict,
         };
-        panels.iter().map(titled).collect()
+        let (label, caption) = words(vertex, &conflicts);
+        let (lane, links, steps) = (vertex.lane(), links.collect(), Vec::from_iter(step));
+        let is_pure = is_pure(vertex);
+        node_of.push(nodes.len());
+        nodes.push(Node { lane, previous, links, mark, steps, is_pure, label, caption });
+    }
+    for run in nodes.iter_mut().filter(|node| node.is_pure && node.steps.len() > 1) {
+        run.label = Some(format!("{} steps", run.steps.len()));
+        run.caption = format!("{} pure steps", run.steps.len());
     }
 
-    /// The text that follows `node`, if it ends a lane.
-    pub fn remark_after(&self, node: usize) -> Option<&str> {
-        let lane = &self.lanes[self.nodes[node].lane];
-        lane.remark.as_deref().filter(|_| lane.last == node)
-    }
+    let lanes = diagram.lanes().iter().map(|lane| Lane {
+        name: lane.revision().to_string(),
+        colour: lane.revision().0.saturating_sub(1) as usize,
+        first: node_of[lane.first()],
+        last: node_of[lane.last()],
+        remark: match lane.fate() {
+            Fate::Unjoined => Some(cut(lane.expr(), LONGEST_REMARK)),
+            Fate::Discarded(_) => Some("(discarded)".into()),
+            _ => None,
+        },
+    });
+    Ok(Figure { title: None, lanes: lanes.collect(), nodes })
+}
+
+pub(super) fn of_each(panels: &[Panel<'_>]) -> Result<Vec<Figure>, TooLarge> {
+    let titled =
+        |panel: &Panel<'_>| Ok(Figure { title: panel.title.clone(), ..of(panel.diagram)? });
+    panels.iter().map(titled).collect()
 }
 
 /// A name or a term, cut to fit a label.
 fn short(text: &impl Display) -> String {
     cut(text, LONGEST_VALUE)
-}
-
-/// No format can show a control character.
-pub(super) fn cut(text: &impl Display, longest: usize) -> String {
-    let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    abbreviate(text, longest).replace(is_unprintable, "\u{fffd}")
 }
 
 /// The label and the caption of the step to `vertex`.

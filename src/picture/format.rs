@@ -1,6 +1,9 @@
 //! A choice of format, for the command line.
 
-use super::{Panel, Timeline, TooLarge};
+use revcheck_harness::picture;
+use revcheck_laws::cli::Timeline;
+
+use super::{Panel, TooLarge, figure};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -42,17 +45,17 @@ impl Format {
         match self {
             Self::Text => Ok(timeline.text()),
             Self::Svg => Ok(timeline.svg()),
-            Self::Dot => Ok(super::dot::of_figures(&[timeline.figure()])),
-            Self::Tex => super::tikz::of_figures(&[timeline.figure()]),
+            Self::Dot => Ok(picture::dot(&[timeline.figure()])),
+            Self::Tex => picture::tikz(&[timeline.figure()]),
         }
     }
 
     /// One picture of all the panels, from top to bottom.
     pub(crate) fn draw(self, panels: &[Panel<'_>]) -> Result<String, TooLarge> {
         match self {
-            Self::Svg => super::svg::draw(panels),
-            Self::Dot => super::dot::draw(panels),
-            Self::Tex => super::tikz::draw(panels),
+            Self::Svg => super::images::draw_svg(panels),
+            Self::Dot => Ok(picture::dot(&figure::of_each(panels)?)),
+            Self::Tex => picture::tikz(&figure::of_each(panels)?),
             Self::Text => {
                 panels.iter().try_for_each(|panel| super::fits(panel.diagram))?;
                 let each = panels.iter().map(|Panel { title, diagram }| match title {

@@ -15,34 +15,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod dot;
 mod figure;
 #[cfg(feature = "cli")]
 mod format;
-mod history;
-mod layout;
-mod palette;
-mod scene;
-mod svg;
+mod images;
 mod text;
-mod tikz;
 
-use revcheck_semantics::diagram::Diagram;
-
-pub use dot::dot;
 #[cfg(feature = "cli")]
 pub(crate) use format::Format;
-pub(crate) use history::Timeline;
-pub(crate) use svg::escape;
-pub use svg::svg;
+pub use images::{dot, svg, tikz};
+pub use revcheck_harness::picture::{MAX_ARROWS, MAX_REVISIONS, TooLarge};
+use revcheck_semantics::diagram::Diagram;
 pub use text::text;
-pub use tikz::tikz;
-
-/// The most revisions in a picture.
-pub const MAX_REVISIONS: usize = 500;
-
-/// The most arrows along the lanes of a picture, after pure steps are folded.
-pub const MAX_ARROWS: usize = 5_000;
 
 /// One of the diagrams in a picture.
 pub(crate) struct Panel<'d> {
@@ -54,21 +38,6 @@ impl<'d> Panel<'d> {
     fn alone(diagram: &'d Diagram) -> [Self; 1] {
         [Self { title: None, diagram }]
     }
-}
-
-/// Why a diagram is not drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum TooLarge {
-    /// It has more than [`MAX_REVISIONS`] lanes.
-    #[error("the diagram is too large to draw: it has more than {MAX_REVISIONS} revisions")]
-    Revisions,
-    /// It has more than [`MAX_ARROWS`] arrows.
-    #[error("the diagram is too large to draw: it has more than {MAX_ARROWS} steps after folding")]
-    Arrows,
-    /// It is longer than TeX's largest dimension.
-    #[error("the diagram is too large for TeX, which cannot measure 5.7 metres; SVG can hold it")]
-    ForTex,
 }
 
 /// Whether `diagram` is within [`MAX_REVISIONS`] and [`MAX_ARROWS`].

@@ -15,19 +15,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use tally::Tally;
 pub use tally::Verdicts;
 
-use crate::Failure;
-
-/// How a campaign came out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Conclusion {
-    /// Every check held. That is evidence, not proof.
-    Pass,
-    /// An oracle failed.
-    Violation,
-    /// A limit or an interruption came first, or nothing was checked.
-    Inconclusive,
-}
+use crate::{Conclusion, Failure};
 
 /// What makes two runs parts of one campaign.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

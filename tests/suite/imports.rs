@@ -99,7 +99,15 @@ fn cycles(modules: &BTreeMap<Module, String>) -> Vec<String> {
 #[test]
 fn no_crate_has_an_import_cycle() {
     let mut found = Vec::new();
-    for folder in ["src", "semantics/src", "generators/src", "oracles/src", "runtime/src"] {
+    for folder in [
+        "src",
+        "harness/src",
+        "laws/src",
+        "semantics/src",
+        "generators/src",
+        "oracles/src",
+        "runtime/src",
+    ] {
         let mut modules = BTreeMap::new();
         read_modules(&repository(folder), &[], &mut modules);
         assert!(modules.len() > 5, "{folder}");

@@ -7,8 +7,8 @@ use revcheck_semantics::Semantics;
 use revcheck_semantics::history::{Data, Features, History};
 
 use super::Sample;
-use crate::histories::{Plan, candidates};
 use crate::{Choices, Config};
+use revcheck_laws::released::histories::{Plan, candidates};
 
 /// A random history on a map, a list, a text or a counter, which needs no feature of its subject.
 /// `Debug` prints its text.

@@ -1,12 +1,13 @@
 //! Shrinking a whole case: its start, its schedules, their identifiers, and its renaming.
 
+use revcheck_harness::shrink::Search;
 use revcheck_semantics::{Case, Execution, Fresh, Limits, Semantics, Start, Term, Visit};
 use rustc_hash::FxHashMap;
 
 use super::schedules::{
     Plain, intricacy, plain_executions, plainer_renamings, reusing_executions, reversal,
 };
-use super::search::{Judge, Judgement, Search};
+use super::search::{Judge, Judgement, Wrapped};
 use super::sequences::{stuck_revisions, unfusings};
 use super::state::is_admitted;
 use crate::Choices;
@@ -61,15 +62,15 @@ pub fn shrink_case(
     }
     shrinker.drop_executions();
     // Most of a large start can go without any change of schedule, at a fraction of the cost.
-    shrinker.search_with(Effort::Replay, DESCENT).descend();
-    shrinker.search_with(Effort::Plain, DESCENT).descend();
+    shrinker.search_with(Effort::Replay, DESCENT, |search| search.descend());
+    shrinker.search_with(Effort::Plain, DESCENT, |search| search.descend());
     if shrinker.best.start().size() > SEARCH_SIZE {
-        shrinker.search_with(Effort::Random, DESCENT).descend();
+        shrinker.search_with(Effort::Random, DESCENT, |search| search.descend());
     }
-    shrinker.search_with(Effort::Plain, PLATEAUS).minimise();
+    shrinker.search_with(Effort::Plain, PLATEAUS, |search| search.minimise());
     shrinker.left = FINISH;
     shrinker.restore_sequences(case.start().size());
-    shrinker.search_with(Effort::Plain, FINISH).tidy();
+    shrinker.search_with(Effort::Plain, FINISH, |search| search.tidy());
     shrinker.drop_executions();
     shrinker.simplify_schedules();
     shrinker.simplify_renaming();
@@ -97,9 +98,14 @@ fn work(executions: &[Execution]) -> usize {
 }
 
 impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S> {
-    fn search_with(&mut self, effort: Effort, work: usize) -> Search<'_, Start, Self> {
+    fn search_with<R>(
+        &mut self,
+        effort: Effort,
+        work: usize,
+        go: impl FnOnce(&mut Search<'_, Wrapped<Start>, Wrapped<&mut Self>>) -> R,
+    ) {
         (self.effort, self.left) = (effort, work);
-        Search::new(self.best.start().clone(), self)
+        go(&mut Search::new(Wrapped(self.best.start().clone()), &mut Wrapped(self)));
     }
 
     fn check(&mut self, case: Case) -> Option<Case> {

@@ -14,10 +14,11 @@ mod sequences;
 mod sideways;
 mod state;
 
+use revcheck_harness::shrink::Search;
 use revcheck_semantics::Term;
 
 pub use case::shrink_case;
-pub(crate) use search::simpler;
+use search::Wrapped;
 pub use search::{Judge, Judgement, Shrinkable, Shrunk, descend, minimise};
 
 /// Terms that are simpler than `term`, boldest first: fewer nodes, or as many with plainer
@@ -32,11 +33,12 @@ pub fn shrink_term(term: Term, budget: usize, fails: impl FnMut(&Term) -> bool) 
     // The last calls are kept for renaming the variables.
     let kept = (budget / 8).min(names::ATTEMPTS);
     let mut judge = Counted { fails, left: budget - kept };
-    let mut search = search::Search::new(term, &mut judge);
+    let mut judge = Wrapped(&mut judge);
+    let mut search = Search::new(Wrapped(term), &mut judge);
     search.minimise();
-    search.judge().left += kept;
+    search.judge().0.left += kept;
     search.tidy();
-    search.finish()
+    search.finish().0
 }
 
 struct Counted<F> {

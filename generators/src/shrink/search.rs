@@ -1,20 +1,12 @@
-//! The one search for a small failure, which serves programs, states and histories alike.
+//! Connects terms and states to the shrinking search of the harness.
 //!
-//! The thing being shrunk, a [`Shrinkable`], proposes changes to itself, and a [`Judge`] says which
-//! of them still fail. The search takes simpler failures for as long as there are any. At a local
-//! minimum it tries failures of about the same size, one of which may lead further down.
+//! Rust lets this crate implement a trait for a term only if the trait is its own. So it has its own
+//! [`Shrinkable`], and hands values to the search inside a [`Wrapped`].
 
-use std::collections::VecDeque;
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
-
-/// Sideways moves are tried on minima of up to this size.
-const PLATEAU_SIZE: usize = 48;
-/// How many failures at about the size of a minimum are tried as a way further down.
-const PLATEAU_WIDTH: usize = 60;
-/// How much a sideways move may add to the size.
-const CLIMB: usize = 4;
+use revcheck_harness::shrink;
+pub use revcheck_harness::shrink::{Judge, Judgement, Shrunk};
 
 /// Something that [`descend`] and [`minimise`] can make smaller.
 ///
@@ -48,209 +40,68 @@ pub trait Shrinkable: Clone + Eq + Hash {
     }
 }
 
-/// What a [`Judge`] says of a candidate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Judgement {
-    /// It shows the failure.
-    Fails,
-    /// It does not show the failure, or is not a valid case.
-    Passes,
-    /// It was not judged, and the search must stop.
-    OutOfBudget,
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Wrapped<T>(pub T);
+
+fn wrapped<T>(all: Vec<T>) -> Vec<Wrapped<T>> {
+    all.into_iter().map(Wrapped).collect()
 }
 
-/// Decides which candidates fail. A closure from `&T` to a [`Judgement`] is one.
-pub trait Judge<T> {
-    /// Judges `candidate`. One search never asks again once the answer was that it fails or passes.
-    fn judge(&mut self, candidate: &T) -> Judgement;
+impl<T: Shrinkable> shrink::Shrinkable for Wrapped<T> {
+    const PASSES: usize = T::PASSES;
 
-    /// Candidates that no edit of `best` need lead to. Those simpler than `best` are tried whenever
-    /// the edits get no further.
-    fn suggestions(&self, _best: &T) -> Vec<T> {
-        Vec::new()
+    fn size(&self) -> usize {
+        self.0.size()
     }
 
-    /// Tells the judge that the search has moved to `candidate`, which was judged to fail.
-    fn adopt(&mut self, _candidate: &T) {}
-}
+    fn oddity(&self) -> u128 {
+        self.0.oddity()
+    }
 
-impl<T, F: FnMut(&T) -> Judgement> Judge<T> for F {
-    fn judge(&mut self, candidate: &T) -> Judgement {
-        self(candidate)
+    fn places(&self) -> usize {
+        self.0.places()
+    }
+
+    fn edited(&self, pass: usize, place: usize) -> Vec<Self> {
+        wrapped(self.0.edited(pass, place))
+    }
+
+    fn sideways(&self, place: usize) -> Vec<Self> {
+        wrapped(self.0.sideways(place))
+    }
+
+    fn tidied(&self) -> Vec<Self> {
+        wrapped(self.0.tidied())
     }
 }
 
-/// The result of a search.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Shrunk<T> {
-    /// The last failure that the search moved to.
-    pub best: T,
-    /// Whether no single edit makes `best` simpler. If not, the budget ran out first.
-    pub finished: bool,
+impl<T, J: Judge<T>> Judge<Wrapped<T>> for Wrapped<&mut J> {
+    fn judge(&mut self, candidate: &Wrapped<T>) -> Judgement {
+        self.0.judge(&candidate.0)
+    }
+
+    fn suggestions(&self, best: &Wrapped<T>) -> Vec<Wrapped<T>> {
+        wrapped(self.0.suggestions(&best.0))
+    }
+
+    fn adopt(&mut self, candidate: &Wrapped<T>) {
+        self.0.adopt(&candidate.0);
+    }
 }
 
 /// Takes simpler failures until there is none, and then tidies the result. `failing` is taken to
 /// fail. This is the search for a judge that is slow.
 pub fn descend<T: Shrinkable>(failing: T, judge: &mut impl Judge<T>) -> Shrunk<T> {
-    let mut search = Search::new(failing, judge);
-    let finished = search.descend();
-    search.tidy();
-    Shrunk { best: search.best, finished }
+    shrink::descend(Wrapped(failing), &mut Wrapped(judge)).map(|best| best.0)
 }
 
 /// Like [`descend`], but also looks for a way out of each local minimum, which can take thousands
 /// of judgements.
 pub fn minimise<T: Shrinkable>(failing: T, judge: &mut impl Judge<T>) -> Shrunk<T> {
-    let mut search = Search::new(failing, judge);
-    let finished = search.minimise();
-    search.tidy();
-    Shrunk { best: search.best, finished }
-}
-
-fn is_simpler<T: Shrinkable>(new: &T, old: &T) -> bool {
-    new.size().cmp(&old.size()).then_with(|| new.oddity().cmp(&old.oddity())).is_lt()
-}
-
-fn simpler_at<T: Shrinkable>(whole: &T, pass: usize, place: usize) -> Vec<T> {
-    let mut candidates = whole.edited(pass, place);
-    candidates.retain(|new| is_simpler(new, whole));
-    candidates
+    shrink::minimise(Wrapped(failing), &mut Wrapped(judge)).map(|best| best.0)
 }
 
 /// Everything one edit simpler than `whole`, made as it is asked for.
 pub(crate) fn simpler<T: Shrinkable>(whole: T) -> impl Iterator<Item = T> {
-    let places = whole.places();
-    let sites = (0..T::PASSES).flat_map(move |pass| (0..places).map(move |place| (pass, place)));
-    sites.flat_map(move |(pass, place)| simpler_at(&whole, pass, place))
-}
-
-pub(super) struct Search<'j, T, J> {
-    best: T,
-    judge: &'j mut J,
-    /// Whether each candidate judged so far fails.
-    known: FxHashMap<T, bool>,
-}
-
-/// The budget is spent.
-struct Spent;
-
-impl<'j, T: Shrinkable, J: Judge<T>> Search<'j, T, J> {
-    pub(super) fn new(failing: T, judge: &'j mut J) -> Self {
-        Self { known: [(failing.clone(), true)].into_iter().collect(), best: failing, judge }
-    }
-
-    pub(super) fn judge(&mut self) -> &mut J {
-        self.judge
-    }
-
-    pub(super) fn finish(self) -> T {
-        self.best
-    }
-
-    /// Goes down to a local minimum. Says whether the budget allowed that.
-    pub(super) fn descend(&mut self) -> bool {
-        self.run_passes().is_ok()
-    }
-
-    /// Goes as far down as the budget allows. Says whether it stopped at a local minimum.
-    pub(super) fn minimise(&mut self) -> bool {
-        while self.descend() {
-            if !matches!(self.cross_plateau(), Ok(true)) {
-                return true;
-            }
-        }
-        false
-    }
-
-    /// Takes the most readable form that the failure survives.
-    pub(super) fn tidy(&mut self) {
-        if let Ok(Some(tidy)) = self.first_failing(self.best.tidied()) {
-            self.adopt(tidy);
-        }
-    }
-
-    fn fails(&mut self, candidate: &T) -> Result<bool, Spent> {
-        if let Some(&fails) = self.known.get(candidate) {
-            return Ok(fails);
-        }
-        let fails = match self.judge.judge(candidate) {
-            Judgement::OutOfBudget => return Err(Spent),
-            judgement => judgement == Judgement::Fails,
-        };
-        self.known.insert(candidate.clone(), fails);
-        Ok(fails)
-    }
-
-    fn first_failing(&mut self, all: impl IntoIterator<Item = T>) -> Result<Option<T>, Spent> {
-        for candidate in all {
-            if self.fails(&candidate)? {
-                return Ok(Some(candidate));
-            }
-        }
-        Ok(None)
-    }
-
-    fn adopt(&mut self, failing: T) {
-        self.judge.adopt(&failing);
-        self.best = failing;
-    }
-
-    /// Runs the passes until none gets anywhere. After one that does, the bolder ones go again.
-    fn run_passes(&mut self) -> Result<(), Spent> {
-        let mut pass = 0;
-        while pass <= T::PASSES {
-            let moved = if pass < T::PASSES { self.run_pass(pass) } else { self.take_suggestion() };
-            pass = if moved? { 0 } else { pass + 1 };
-        }
-        Ok(())
-    }
-
-    fn run_pass(&mut self, pass: usize) -> Result<bool, Spent> {
-        let (mut place, mut moved) = (0, false);
-        while place < self.best.places() {
-            match self.first_failing(simpler_at(&self.best, pass, place))? {
-                Some(simpler) => {
-                    self.adopt(simpler);
-                    moved = true;
-                }
-                None => place += 1,
-            }
-        }
-        Ok(moved)
-    }
-
-    fn take_suggestion(&mut self) -> Result<bool, Spent> {
-        let mut suggestions = self.judge.suggestions(&self.best);
-        suggestions.retain(|new| is_simpler(new, &self.best));
-        Ok(self.first_failing(suggestions)?.map(|simpler| self.adopt(simpler)).is_some())
-    }
-
-    /// Walks among failures near the best, nearest first, until one is a step from a smaller one.
-    fn cross_plateau(&mut self) -> Result<bool, Spent> {
-        let size = self.best.size();
-        if size > PLATEAU_SIZE {
-            return Ok(false);
-        }
-        let (mut frontier, mut met) =
-            (VecDeque::from([self.best.clone()]), vec![self.best.clone()]);
-        while let Some(from) = frontier.pop_front() {
-            for near in (0..from.places()).flat_map(|place| from.sideways(place)) {
-                if near.size() > size + CLIMB || met.contains(&near) || !self.fails(&near)? {
-                    continue;
-                }
-                let below = [near.clone()].into_iter().chain(simpler(near.clone()));
-                if let Some(smaller) = self.first_failing(below.filter(|new| new.size() < size))? {
-                    self.adopt(smaller);
-                    return Ok(true);
-                }
-                if met.len() == PLATEAU_WIDTH {
-                    return Ok(false);
-                }
-                met.push(near.clone());
-                frontier.push_back(near);
-            }
-        }
-        Ok(false)
-    }
+    shrink::simpler(Wrapped(whole)).map(|candidate| candidate.0)
 }

@@ -1,8 +1,8 @@
 //! The hints in error messages: what to write instead of something that was typed out of habit from
 //! another language, or pasted from a paper.
 
-use super::excerpt::quoted;
 use crate::lexer::keyword;
+use revcheck_harness::text::quoted;
 
 pub(super) const COMMENTS: &str = "a comment starts with `#` and runs to the end of its line";
 pub(super) const RECURSION: &str =

@@ -19,25 +19,20 @@
 //! Printing and then parsing gives back the same term, provided that the name of each variable
 //! passes [`is_name`] and is not a primitive's. `_` may bind.
 
-mod decode;
-mod diagnostic;
-mod excerpt;
 mod hints;
 mod parser;
 mod printer;
 
 use std::str::FromStr;
 
-pub use decode::{DecodeError, decode};
-pub use diagnostic::{SyntaxError, Warning};
-pub use printer::{abbreviate, print, print_marked, print_state};
+pub use printer::{print, print_marked, print_state};
+pub use revcheck_harness::text::{
+    DecodeError, MAX_BYTES, SyntaxError, Warning, abbreviate, decode,
+};
 
 pub use crate::lexer::is_name;
 use crate::{Semantics, State, Term};
 use parser::{Dialect, Parser};
-
-/// The largest file, and the longest text, in bytes.
-pub const MAX_BYTES: usize = 16 << 20;
 
 /// The most nodes in a text, counted as [`Term::size`] does.
 pub const MAX_NODES: usize = 2_000_000;

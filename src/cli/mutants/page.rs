@@ -1,7 +1,7 @@
 //! The page of `revcheck mutants`.
 
 use super::trials::Trials;
-use crate::html::{Cell, Page, Tone};
+use crate::html::{self, Cell, Page, Tone};
 use crate::numbers::grouped;
 use crate::{Conclusion, Failure};
 
@@ -33,7 +33,7 @@ pub(super) fn render(results: &[Trials], verdict: Conclusion, summary: &str) -> 
             continue;
         };
         if results.len() <= MOST_IN_FULL {
-            page.failure(failure);
+            html::show_failure(&mut page, failure);
         } else {
             brief(&mut page, trials, failure);
         }

@@ -6,7 +6,7 @@
 use revcheck_semantics::Term;
 use revcheck_semantics::history::{Actor, MAX_ACTOR, Op};
 
-use crate::laws::traits::Replica;
+use revcheck_laws::Replica;
 
 /// A state of the value. State 0 is the empty one, and entry `i` of a log leads to state `i + 1`.
 type State = usize;

@@ -12,7 +12,7 @@ use revcheck_semantics::{
 
 use self::log::{Entry, Log};
 use self::operations::Operations;
-use super::traits::{Conflict, Replica, ThreeWayMerge};
+use revcheck_laws::{Conflict, Replica, ThreeWayMerge};
 
 /// Adds the isolation type `name` to `semantics`. Its locations hold an `R` of the kind `data`.
 ///

@@ -3,7 +3,7 @@
 use revcheck_semantics::Term;
 use revcheck_semantics::history::{Data, Op, Operand, Path, Value};
 
-use crate::laws::traits::Replica;
+use revcheck_laws::Replica;
 
 /// The operations that a program can perform on one kind of data.
 #[derive(Clone, Copy)]

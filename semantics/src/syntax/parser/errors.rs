@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::{Call, Dialect, Opener, Parser, Pending};
 use crate::lexer::{Kind, Token, keyword};
-use crate::syntax::diagnostic::Diagnostic;
-use crate::syntax::excerpt::quoted;
 use crate::syntax::{MAX_BYTES, MAX_NESTING, hints};
+use revcheck_harness::text::Diagnostic;
+use revcheck_harness::text::quoted;
 
 impl Parser<'_> {
     pub(super) fn empty(&self) -> Box<Diagnostic> {

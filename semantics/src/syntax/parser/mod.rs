@@ -13,11 +13,11 @@ mod state;
 
 use std::ops::Range;
 
-use super::diagnostic::Diagnostic;
 use super::{MAX_BYTES, MAX_NESTING, MAX_NODES, SyntaxError, Warning, printer};
 use crate::lexer::{Kind, Lexer, Token};
 use crate::{Isolation, Name, Op, Semantics, Term};
 use printer::Level;
+use revcheck_harness::text::Diagnostic;
 use scope::Scope;
 
 type Result<T> = std::result::Result<T, Box<Diagnostic>>;

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use super::{Call, Dialect, Opener, Parser, Pending, Result, errors};
 use crate::lexer::{Kind, Token};
-use crate::syntax::diagnostic::Diagnostic;
-use crate::syntax::excerpt::quoted;
 use crate::syntax::printer::Level;
 use crate::syntax::{MAX_IDENTIFIER, hints};
 use crate::{Expr, Isolation, Lid, Name, Primitive, Rid, Term};
+use revcheck_harness::text::Diagnostic;
+use revcheck_harness::text::quoted;
 
 impl<'t> Parser<'t> {
     /// Reads up to and including the next atom, leaving pending whatever opens before it.

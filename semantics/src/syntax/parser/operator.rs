@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::{Opener, Parser, Pending, Result};
 use crate::lexer::Kind;
-use crate::syntax::diagnostic::Diagnostic;
-use crate::syntax::excerpt::quoted;
 use crate::syntax::printer::{Level, MAX_INDENT};
 use crate::{Op, Term};
+use revcheck_harness::text::Diagnostic;
+use revcheck_harness::text::quoted;
 
 impl Parser<'_> {
     /// Reads on until another operand is due, or returns the whole term if it ends here.

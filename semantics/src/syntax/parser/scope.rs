@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Opener, Parser};
 use crate::Name;
 use crate::lexer::{KEYWORDS, Token};
-use crate::syntax::diagnostic::Diagnostic;
-use crate::syntax::excerpt::quoted;
 use crate::syntax::hints;
+use revcheck_harness::text::Diagnostic;
+use revcheck_harness::text::quoted;
 
 /// How many of the innermost names are compared with an unbound one.
 const MAX_CANDIDATES: usize = 50_000;

@@ -4,9 +4,9 @@
 use super::operand::identifier_number;
 use super::{Parser, Result};
 use crate::lexer::{Kind, Token, is_name};
-use crate::syntax::diagnostic::Diagnostic;
-use crate::syntax::excerpt::quoted;
 use crate::{Cell, Isolation, Lid, Local, Rid, Shared, State, Store, Term};
+use revcheck_harness::text::Diagnostic;
+use revcheck_harness::text::quoted;
 
 /// The most notes of one revision. They are kept in a list, so very many would take quadratic time.
 const MAX_NOTES: usize = 1_000;

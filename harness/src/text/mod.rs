@@ -1,0 +1,14 @@
+//! Users' text: decoding a file, pointing at a mistake in it, and showing a part of it safely.
+
+mod abbreviate;
+mod decode;
+mod diagnostic;
+mod excerpt;
+
+pub use abbreviate::abbreviate;
+pub use decode::{DecodeError, decode};
+pub use diagnostic::{Diagnostic, SyntaxError, Warning};
+pub use excerpt::{harmless, line_and_column, quoted};
+
+/// The largest file, and the longest text, in bytes.
+pub const MAX_BYTES: usize = 16 << 20;

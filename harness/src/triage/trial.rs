@@ -1,0 +1,101 @@
+//! A trial is everything that must be run in a fresh process to see a failure. This module also
+//! writes a trial as the headers of a failure file.
+
+use std::fmt::Display;
+
+use crate::shrink::Shrinkable;
+
+use crate::Error;
+use crate::document::{Document, Header};
+
+/// The most that the headers `runs` and `times` may ask for.
+const MOST_REPEATS: u32 = 100_000;
+
+/// A case, and the cases that the same process must run first.
+#[derive(Clone, Debug)]
+pub struct Trial<C> {
+    pub earlier: Vec<C>,
+    pub case: C,
+    /// How many runs of the case it may take to fail.
+    pub runs: u32,
+}
+
+impl<C: Clone + PartialEq> Trial<C> {
+    /// The headers that [`read`](Self::read) takes.
+    pub const HEADERS: [&'static str; 3] = ["runs", "earlier", "times"];
+
+    /// One run of `case`, with nothing before it.
+    pub fn alone(case: C) -> Self {
+        Trial { earlier: Vec::new(), case, runs: 1 }
+    }
+
+    pub(super) fn write(&self, document: &mut Document, line: impl Fn(&C) -> String) {
+        if self.runs > 1 {
+            document.push("runs", self.runs);
+        }
+        for same in self.earlier.chunk_by(|a, b| a == b) {
+            document.push("earlier", line(&same[0]));
+            if same.len() > 1 {
+                document.push("times", same.len());
+            }
+        }
+    }
+
+    /// The trial of a failure file whose body is `case`. `parse` reads an earlier case.
+    pub fn read<E: Display>(
+        document: &Document,
+        case: C,
+        parse: impl Fn(&str) -> Result<C, E>,
+    ) -> Result<Self, Error> {
+        let (mut earlier, mut previous) = (Vec::<C>::new(), "");
+        for header in document.headers() {
+            match (header.key.as_str(), earlier.last().cloned()) {
+                ("earlier", _) => earlier.push(parse(&header.value).map_err(|e| header.error(e))?),
+                ("times", Some(last)) if previous == "earlier" => {
+                    earlier.resize(earlier.len() + repeats(header)? as usize - 1, last);
+                    if earlier.len() > 10 * MOST_REPEATS as usize {
+                        let most = 10 * MOST_REPEATS;
+                        return Err(header.error(format!("at most {most} cases may come earlier")));
+                    }
+                }
+                ("times", _) => return Err(header.error("this must follow a line `#! earlier: …`")),
+                _ => {}
+            }
+            previous = &header.key;
+        }
+        Ok(Trial { earlier, case, runs: document.get("runs")?.map_or(Ok(1), repeats)? })
+    }
+}
+
+fn repeats(header: &Header) -> Result<u32, Error> {
+    let number = header.value.parse().ok().filter(|number| (1..=MOST_REPEATS).contains(number));
+    number.ok_or_else(|| header.error(format!("expected a number from 1 to {MOST_REPEATS}")))
+}
+
+/// The indices of the earlier cases that a trial keeps.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Kept(pub(super) Vec<usize>);
+
+/// Place 0 is the whole list, places 1 and 2 are its halves, and so on down to a 32nd of it.
+impl Shrinkable for Kept {
+    const PASSES: usize = 1;
+
+    fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    fn oddity(&self) -> u128 {
+        0
+    }
+
+    fn places(&self) -> usize {
+        2 * self.0.len().next_power_of_two().min(32) - 1
+    }
+
+    fn edited(&self, _pass: usize, place: usize) -> Vec<Self> {
+        let parts = 1 << (place + 1).ilog2();
+        let (part, mut kept) = (place + 1 - parts, self.clone());
+        kept.0.drain(part * self.0.len() / parts..(part + 1) * self.0.len() / parts);
+        vec![kept]
+    }
+}

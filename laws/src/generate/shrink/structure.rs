@@ -1,0 +1,134 @@
+//! Edits that leave a history with fewer steps, fewer revisions or a smaller starting value.
+
+use crate::history::{Data, Rev, Step};
+
+use super::sketch::{Line, Sketch, with_revisions};
+
+/// Pairs of steps are taken out only of histories up to this size, as there are many pairs.
+const PAIRS_UP_TO: usize = 16;
+
+/// Halves the starting value, ends the history early, or takes out the revision that the line at `place` forks.
+pub(super) fn bold<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
+    let (first, end) = (sketch.start_lines(), sketch.lines.len());
+    match sketch.lines[place].step {
+        _ if place + 1 == end => {
+            let ends = [1, 2, 3].map(|quarters| first + (end - first) * quarters / 4);
+            let shorter =
+                ends.into_iter().filter(|&it| it > first).map(|end| sketch.without(|it| it >= end));
+            // A large starting value makes every run slow, so it is cut down early.
+            let cuts = [0..first, first / 2..first, 0..first / 2].into_iter().filter(|_| first > 3);
+            cuts.map(|cut| sketch.without(|it| cut.contains(&it))).chain(shorter).collect()
+        }
+        Step::Fork { .. } => vec![sketch.without(|it| it == place)],
+        _ => Vec::new(),
+    }
+}
+
+/// Takes out a part of the starting value that begins at `place`: all of it, then a half, a quarter
+/// and so on.
+pub(super) fn smaller_start<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
+    let count = sketch.start_lines();
+    let lengths = (0..=count.next_power_of_two().ilog2()).rev().map(|power| 1 << power);
+    let lengths = lengths.filter(|&length| place < count && place.is_multiple_of(length));
+    let cut = |length: usize| sketch.without(|it| (place..count.min(place + length)).contains(&it));
+    lengths.map(cut).collect()
+}
+
+/// Takes out the step at `place`.
+pub(super) fn one_fewer<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
+    let shorter = sketch.without(|it| it == place);
+    if sketch.lines[place].is_start { Vec::new() } else { vec![shorter] }
+}
+
+/// Rearranges the history around the line at `place` so that it needs fewer steps.
+pub(super) fn rearranged<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
+    let (line, first) = (&sketch.lines[place], sketch.start_lines());
+    let shorter = sketch.without(|it| it == place);
+    let mut all = vec![shorter.unanchored()];
+    match line.step {
+        _ if line.is_start => {}
+        Step::Fork { rev, child, .. } => {
+            // The parent, or else a revision that was there before, does the child's work.
+            let older = sketch.lines[..place].iter().map(|line| line.step.target());
+            for heir in [rev].into_iter().chain(older) {
+                all.push(shorter.with_revisions(|it| if it == child { heir } else { it }));
+            }
+            // If both are merged later, the parent must stay until the second time.
+            let merges =
+                |line: &Line| line.step.merged().is_some_and(|it| it == rev || it == child);
+            if let Some(merge) = (place..shorter.lines.len()).find(|&it| merges(&shorter.lines[it]))
+            {
+                let shorter = shorter.without(|it| it == merge);
+                all.push(shorter.with_revisions(|it| if it == child { rev } else { it }));
+            }
+        }
+        Step::Apply { .. } => {
+            let mut hoisted = line.clone();
+            (hoisted.step, hoisted.is_start) = (with_revisions(&line.step, |_| 0), true);
+            let mut moved = shorter.clone();
+            moved.lines.insert(first, hoisted);
+            all.push(moved);
+            // The step may be needed only to make the value, or its log, long enough.
+            all.extend(shorter.with_longer_start());
+        }
+        Step::Pull { rev, other } => {
+            all.push(replaced(sketch, place, Step::Join { rev, other }));
+            all.push(replaced(sketch, place, Step::Join { rev: other, other: rev }));
+            all.push(continued_by(&shorter, place, rev, other));
+        }
+        Step::Join { rev, other } => all.push(continued_by(&shorter, place, rev, other)),
+        Step::Reload { .. } => {}
+    }
+    all
+}
+
+/// Takes out the step at `place` and a later one, for steps that undo or need each other.
+pub(super) fn two_fewer<'h>(sketch: &Sketch<'h>, place: usize, data: Data) -> Vec<Sketch<'h>> {
+    let (lines, first) = (&sketch.lines, sketch.start_lines());
+    if place < first || lines.len() - first > PAIRS_UP_TO || lines[place].step.op().is_none() {
+        return Vec::new();
+    }
+    // On a list, taking out an insertion takes the later operations on its element with it anyway.
+    let is_related = |&later: &usize| {
+        let (one, another) = (&lines[place].step, &lines[later].step);
+        another.op().is_some()
+            && (one.rev() == another.rev() || !matches!(data, Data::List | Data::Text))
+    };
+    (place + 1..lines.len())
+        .filter(is_related)
+        .map(|later| sketch.without(|it| it == place || it == later))
+        .collect()
+}
+
+/// Changes that keep the size: another revision takes the step at `place`, or it is taken earlier.
+pub(super) fn sideways<'h>(sketch: &Sketch<'h>, place: usize, revisions: usize) -> Vec<Sketch<'h>> {
+    let (line, first) = (&sketch.lines[place], sketch.start_lines());
+    if line.is_start {
+        return Vec::new();
+    }
+    let actor = line.step.rev();
+    let by = |rev: Rev| with_revisions(&line.step, |it| if it == actor { rev } else { it });
+    let mut all: Vec<_> = (0..revisions).map(|rev| replaced(sketch, place, by(rev))).collect();
+    let involves = |step: &Step| [step.rev(), step.target()].contains(&actor);
+    if let Some(earlier) = (first..place).rfind(|&it| involves(&sketch.lines[it].step)) {
+        let mut moved = sketch.clone();
+        moved.lines[earlier..=place].rotate_right(1);
+        all.push(moved);
+    }
+    all
+}
+
+fn replaced<'h>(sketch: &Sketch<'h>, place: usize, step: Step) -> Sketch<'h> {
+    let mut sketch = sketch.clone();
+    sketch.lines[place].step = step;
+    sketch
+}
+
+/// From `place` on, `heir` takes the steps of `rev`, in place of being merged into it.
+fn continued_by<'h>(sketch: &Sketch<'h>, place: usize, rev: Rev, heir: Rev) -> Sketch<'h> {
+    let mut sketch = sketch.clone();
+    for line in &mut sketch.lines[place..] {
+        line.step = with_revisions(&line.step, |it| if it == rev { heir } else { it });
+    }
+    sketch
+}

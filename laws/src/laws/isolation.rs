@@ -1,0 +1,51 @@
+//! `isolation`: a step changes no other revision's value.
+//!
+//! After each step every other revision is read again. That includes those that have been joined,
+//! since a join that shares memory with the joined revision shows only when the joiner next writes.
+
+use crate::history::{Rev, Step};
+
+use super::law::Check;
+use super::past::Vertex;
+use super::record::Record;
+use super::script::{Purpose, Script};
+
+/// Reads each of `others`, which come with the states that they should be in.
+pub(super) fn probe(
+    script: &mut Script<'_>,
+    vertex: Vertex,
+    others: impl Iterator<Item = (Rev, Vertex)>,
+) {
+    for (rev, state) in others {
+        script.note = (vertex, Purpose::Bystander(state));
+        script.read(rev);
+    }
+}
+
+pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
+    let mut check = Check::NotApplicable;
+    for (purpose, now) in record.probes(vertex) {
+        let (Purpose::Bystander(state), Some(step)) = (purpose, record.step(vertex)) else {
+            continue;
+        };
+        let before = &record.values[state];
+        if now != before {
+            let (rev, [before, now]) = (record.owner(state), before.contrast(now));
+            let message = format!(
+                "`{step}` should leave r{rev} alone, but r{rev} went from {before} to {now}"
+            );
+            return Check::broken(kind(step), message);
+        }
+        check = Check::Held;
+    }
+    check
+}
+
+fn kind(step: &Step) -> &'static str {
+    match step {
+        Step::Apply { .. } => "by an operation",
+        Step::Fork { .. } => "by a fork",
+        Step::Join { .. } | Step::Pull { .. } => "by a join",
+        Step::Reload { .. } => "by a reload",
+    }
+}

@@ -1,0 +1,63 @@
+//! Wraps a three-way merge function so that it answers the same requests as a replicated type.
+
+use crate::history::{Rev, Value};
+
+use super::subject::{Answer, Request, Subject};
+
+/// Keeps a plain value for each revision, and calls a merge function at each join.
+///
+/// Judge it with [`Features::stateless`](crate::Features::stateless) set.
+#[derive(Clone, Debug)]
+pub struct Merging<F> {
+    merge: F,
+    values: Vec<Value>,
+}
+
+impl<F: FnMut(&Value, &Value, &Value) -> Answer> Merging<F> {
+    /// `merge` takes the base, mine and theirs. It answers [`Answer::Value`] if it can merge them.
+    pub fn new(merge: F) -> Self {
+        Self { merge, values: Vec::new() }
+    }
+
+    fn keep(&mut self, rev: Rev, value: Value) -> Answer {
+        if self.values.len() <= rev {
+            self.values.resize(rev + 1, Value::Null);
+        }
+        self.values[rev] = value;
+        Answer::Done
+    }
+
+    fn perform(&mut self, request: Request<'_>) -> Answer {
+        let values = &self.values;
+        match request {
+            Request::New { rev, data, .. } => self.keep(rev, data.empty()),
+            Request::Fork { rev, child, .. } | Request::Reload { rev, child, .. } => {
+                self.keep(child, values[rev].clone())
+            }
+            Request::Apply { rev, op } => match op.apply(&values[rev]) {
+                Some(value) => self.keep(rev, value),
+                None => Answer::Error(format!("`{op}` does not fit {}", values[rev].brief())),
+            },
+            Request::Join { rev, other, base: Some(base) } => {
+                match (self.merge)(&values[base], &values[rev], &values[other]) {
+                    Answer::Value(value) => self.keep(rev, value),
+                    Answer::Done => Answer::Error("the merge gave no value".into()),
+                    refusal => refusal,
+                }
+            }
+            Request::Join { base: None, .. } => Answer::Abort,
+            Request::Read { rev } => Answer::Value(values[rev].clone()),
+        }
+    }
+}
+
+impl<F: FnMut(&Value, &Value, &Value) -> Answer> Subject for Merging<F> {
+    fn answer(&mut self, requests: &[Request<'_>], answers: &mut Vec<Answer>) {
+        for &request in requests {
+            answers.push(self.perform(request));
+            if answers.last().is_some_and(Answer::ends_run) {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Tests a merge function, a Git merge driver or a replicated type against laws that any merge obeys.
+//!
+//! A [`History`] is a small scenario in which revisions fork, change one value, and join. [`Laws`]
+//! runs thousands of them on the code under test, and checks each [`Law`] after each step. No
+//! reference merge is needed. A failure is shrunk to a few steps.
+//!
+//! For Rust code, implement [`ThreeWayMerge`] or [`Replica`], and call [`Laws::assert`] in a test.
+//!
+//! ```
+//! use revcheck_laws::{Conflict, Data, Law, Laws, ThreeWayMerge, Value};
+//!
+//! /// Adds both sides' changes to a counter, but takes two equal changes for one.
+//! struct Total;
+//!
+//! impl ThreeWayMerge for Total {
+//!     const DATA: &[Data] = &[Data::Counter];
+//!
+//!     fn merge(base: &Value, mine: &Value, theirs: &Value) -> Result<Value, Conflict> {
+//!         let [base, mine, theirs] = [base, mine, theirs].map(|it| it.as_int().unwrap());
+//!         Ok(Value::Int(if mine == theirs { mine } else { mine + theirs - base }))
+//!     }
+//! }
+//!
+//! let report = Laws::merge::<Total>().cases(1_000).run()?;
+//! let finding = report.findings().next().unwrap();
+//! assert_eq!((finding.law(), finding.history().size()), (Law::Intent, 4), "{report}");
+//! # Ok::<(), revcheck_laws::Error>(())
+//! ```
+//!
+//! A pass is evidence, not proof.
+
+mod generate;
+mod history;
+mod laws;
+#[doc(hidden)]
+pub mod released;
+mod run;
+mod targets;
+
+pub use revcheck_harness::{Conclusion, Error};
+
+pub use self::history::{Actor, Data, Features, History, Key, Op, Operand, Value};
+pub use self::laws::{Counts, Law};
+pub use self::run::{Finding, Laws, Report, Tester};
+pub use self::targets::traits::{Conflict, Replica, ThreeWayMerge};
+
+/// What the `revcheck` command needs. It is not promised to stay.
+#[doc(hidden)]
+pub mod cli {
+    pub use crate::run::{Stored, Timeline};
+}

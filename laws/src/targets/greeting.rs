@@ -1,0 +1,151 @@
+//! What the code under test declares: its name, its kinds of data and its features.
+
+use crate::history::{Data, Features, History, Op, Operand, Signature, Step};
+use serde_json::Value as Json;
+
+use revcheck_harness::subject::{Object, printable};
+
+/// The version of the protocol.
+const PROTOCOL: u64 = 1;
+
+/// A declaration that has been checked, whether an adapter, a Rust type or a flag made it.
+#[derive(Clone, Debug)]
+pub(crate) struct Greeting {
+    pub(crate) name: String,
+    pub(crate) data: Vec<Data>,
+    pub(crate) features: Features,
+    /// The operations of `data own`.
+    pub(crate) operations: Vec<Signature>,
+}
+
+/// The two kinds of code that can be tested.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    /// A function of the base and the two sides.
+    Merge,
+    /// A type that keeps its own state.
+    Replica,
+}
+
+impl Greeting {
+    /// Puts a declaration together, or says why it cannot be tested.
+    pub(crate) fn new(
+        name: &str,
+        kind: Kind,
+        data: &[Data],
+        feature_names: &[&str],
+        operations: Vec<Signature>,
+    ) -> Result<Self, String> {
+        let mut features = Features::default();
+        features.stateless = kind == Kind::Merge;
+        let data = Data::ALL.into_iter().filter(|kind| data.contains(kind)).collect();
+        Self { name: printable(name), data, features, operations }.declaring(feature_names)
+    }
+
+    /// The same with these features too, or why that cannot be tested.
+    pub(crate) fn declaring(mut self, names: &[impl AsRef<str>]) -> Result<Self, String> {
+        let Self { data, features, operations, .. } = &mut self;
+        if let Some(name) = names.iter().find(|name| !features.declare(name.as_ref())) {
+            let (name, known) = (printable(name.as_ref()), Features::NAMES.join(", "));
+            return Err(format!("there is no feature `{name}`; the features are {known}"));
+        }
+        let has_own = data.contains(&Data::Own);
+        let problems = [
+            (data.is_empty(), "it declares no kind of data"),
+            (
+                features.stateless && (features.pull || features.reload),
+                "a merge function keeps no state, so it cannot have the features `pull` and `reload`",
+            ),
+            (
+                features.pull && features.three_way,
+                "`pull` excludes `three-way`, because a repeated merge has no single base",
+            ),
+            (features.stateless && has_own, "the data `own` is only for a replicated type"),
+            (
+                !features.stateless && data.contains(&Data::Json),
+                "the data `json` is only for a merge function; for nested values declare `own`",
+            ),
+            (has_own && operations.is_empty(), "it declares the data `own` but no operations"),
+            (!has_own && !operations.is_empty(), "it declares operations but not the data `own`"),
+        ];
+        if let Some((_, problem)) = problems.into_iter().find(|(applies, _)| *applies) {
+            return Err(problem.into());
+        }
+        if let Some(operation) = operations.iter().find(|operation| !can_be_saved(operation)) {
+            let name = printable(&operation.name);
+            return Err(format!("`{name}` cannot name an operation in a history; choose another"));
+        }
+        Ok(self)
+    }
+
+    /// Reads the first message of an adapter.
+    pub(crate) fn from_json(object: &Object) -> Result<Self, String> {
+        let version = object.get("protocol").unwrap_or(&Json::Null);
+        if version.as_f64() != Some(PROTOCOL as f64) {
+            let version = printable(&version.to_string());
+            return Err(format!("it speaks protocol {version}, and this revcheck {PROTOCOL}"));
+        }
+        let kind = match object.get("kind").and_then(Json::as_str) {
+            Some("merge") => Kind::Merge,
+            Some("replica") => Kind::Replica,
+            _ => return Err(r#"its "kind" must be "merge" or "replica""#.into()),
+        };
+        let data = strings(object.get("data"), r#""data""#)?.into_iter().map(str::parse);
+        let data = data.collect::<Result<Vec<Data>, _>>().map_err(|error| error.to_string())?;
+        let features = strings(object.get("features"), r#""features""#)?;
+        let operations = match object.get("operations") {
+            None | Some(Json::Null) => Vec::new(),
+            Some(Json::Object(all)) => all.iter().map(signature).collect::<Result<_, _>>()?,
+            Some(_) => {
+                return Err(r#""operations" must be an object, such as {"push": ["fresh"]}"#.into());
+            }
+        };
+        let name = object.get("name").and_then(Json::as_str).unwrap_or("the adapter");
+        Self::new(name, kind, &data, &features, operations)
+    }
+
+    /// Why `history`, which a person may have written, cannot be run on this code.
+    pub(crate) fn lacks(&self, history: &History) -> Option<String> {
+        let (name, data) = (&self.name, history.data());
+        if !self.data.contains(&data) {
+            return Some(format!("{name} does not declare the data `{data}`"));
+        }
+        let is_undeclared = |step: &&Step| match step.op() {
+            Some(Op::Own(name, operands)) => !(self.operations.iter())
+                .any(|known| known.name == *name && known.operands.len() == operands.len()),
+            _ => false,
+        };
+        let undeclared = history.steps().iter().find(is_undeclared);
+        let undeclared =
+            undeclared.map(|step| format!("{name} declares no operation for `{step}`"));
+        undeclared.or_else(|| self.features.lacks(history))
+    }
+}
+
+/// A list of strings. A single string counts as a list of one, and nothing as an empty one.
+fn strings<'j>(json: Option<&'j Json>, what: &str) -> Result<Vec<&'j str>, String> {
+    let strings = match json {
+        None | Some(Json::Null) => Some(Vec::new()),
+        Some(Json::Array(items)) => items.iter().map(Json::as_str).collect(),
+        Some(other) => other.as_str().map(|one| vec![one]),
+    };
+    strings.ok_or_else(|| format!("{what} must be a list of strings"))
+}
+
+fn signature((name, operands): (&String, &Json)) -> Result<Signature, String> {
+    let what = format!("the operands of `{}`", printable(name));
+    let operand = |word| match word {
+        "small" => Ok(Operand::Small),
+        "fresh" => Ok(Operand::Fresh),
+        _ => Err(format!(r#"{what} must each be "small" or "fresh""#)),
+    };
+    let operands = strings(Some(operands), &what)?.into_iter().map(operand);
+    Ok(Signature::new(name, &operands.collect::<Result<Vec<_>, _>>()?))
+}
+
+/// Whether a failure file that uses this operation would read back as it was written.
+fn can_be_saved(operation: &Signature) -> bool {
+    let op = Op::Own(operation.name.clone(), vec![0; operation.operands.len()]);
+    let history = History::new(Data::Own, Data::Own.empty(), 1, vec![Step::Apply { rev: 0, op }]);
+    history.is_ok_and(|history| History::parse(&history.to_string()).ok() == Some(history))
+}
