@@ -6,6 +6,7 @@ use std::sync::Arc;
 use revcheck_oracles::{Answer, Inquiry, Oracle, Violation};
 use revcheck_semantics::{Case, Limits, Outcome, Recipe, Renaming, Semantics, State, Step, Visit};
 
+use super::selection::Notes;
 use crate::Failure;
 use crate::guard::guard;
 use crate::report::Tally;
@@ -20,6 +21,7 @@ pub(super) struct Judge<'a> {
     pub(super) variant: &'a Variant,
     pub(super) oracles: &'a [Oracle],
     pub(super) counters: &'a [Counter],
+    pub(super) notes: Notes,
 }
 
 /// The result of judging. A failure is the error, so that `?` stops at the first.
@@ -78,7 +80,7 @@ impl<'a> Judge<'a> {
         Err(Failure::of_case(self.variant, oracle, case, violation).into())
     }
 
-    /// Counts `answers` as far as the first violation.
+    /// Counts `answers` as far as the first violation that is more than a note.
     #[inline]
     fn first_violation(
         self,
@@ -87,6 +89,10 @@ impl<'a> Judge<'a> {
     ) -> Option<(&'static str, Violation)> {
         answers.find_map(|(index, answer)| {
             let name = self.oracles[index].name();
+            if matches!(answer, Answer::Violated(_)) && self.notes.contains(&Some(name)) {
+                tally.count_note(index, name);
+                return None;
+            }
             tally.count_answer(index, name, &answer);
             Some((name, answer.violation()?))
         })

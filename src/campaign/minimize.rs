@@ -37,6 +37,11 @@ impl Check {
         let mut result = without_idle_renaming(judge, result.unwrap_or(found));
         (result.origin, result.unshrunk_size) = (Some(origin), unshrunk_size);
         result.unshrunk_file = unshrunk_file;
+        if self.shrink && result.recipe().start.program().is_none() && result.oracle() != PANIC {
+            let program = self.program_that_fails(result.oracle());
+            // A search that was stopped has not shown that there is none.
+            result.program_search = (program.is_some() || !self.is_stopped()).then_some(program);
+        }
         self.out.iter().for_each(|folder| result.save(folder, ""));
         result
     }

@@ -3,6 +3,7 @@
 //! [`Check`] holds the options. `run` gets the cases: generated ones go straight to `judge`, and for a
 //! given or exhaustive program `sweep` first finds every reachable state. `minimize` shrinks a failure.
 
+mod follow_up;
 mod fuzz;
 mod judge;
 mod merge;
@@ -173,7 +174,8 @@ impl Check {
     }
 
     /// Asks only these oracles, on every case, even if they were skipped before. The campaign is
-    /// then inconclusive unless each checks something.
+    /// then inconclusive unless each checks something, and none of them is a mere
+    /// [note](Report::notes).
     pub fn only(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.only = names.into_iter().map(Into::into).collect();
         self.skipped.retain(|name| !self.only.contains(name));
@@ -281,7 +283,7 @@ impl Check {
     }
 
     fn judge<'a>(&'a self, oracles: &'a [Oracle]) -> Judge<'a> {
-        Judge { variant: &self.variant, oracles, counters: &self.counters }
+        Judge { variant: &self.variant, oracles, counters: &self.counters, notes: self.notes() }
     }
 
     fn is_stopped(&self) -> bool {
@@ -311,6 +313,7 @@ impl std::fmt::Debug for Check {
 fn assert_passed(report: &Report) {
     assert!(report.verdict() == Conclusion::Pass, "seed {}\n\n{report}", report.seed());
     report.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    report.notes().iter().for_each(|note| eprintln!("note: {note}"));
 }
 
 /// A seed that differs from run to run, and is short enough to type.

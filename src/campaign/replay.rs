@@ -7,6 +7,7 @@ use revcheck_oracles::Oracle;
 use revcheck_semantics::{Case, Execution, Recipe};
 
 use super::judge::{Judge, Judged};
+use super::selection::Notes;
 use super::{Check, minimize, sweep};
 use crate::failure::headers;
 use crate::failure::{Document, Origin, PANIC, UNSHRUNK, files_at, read_recipe};
@@ -21,6 +22,7 @@ pub(crate) struct Stored {
     pub(crate) variant: Variant,
     /// The one that failed; or all of them, for a panic or if that one no longer applies.
     oracles: Vec<Oracle>,
+    notes: Notes,
     recipe: Recipe,
 }
 
@@ -59,7 +61,7 @@ impl Stored {
     }
 
     fn judge(&self) -> Judge<'_> {
-        Judge { variant: &self.variant, oracles: &self.oracles, counters: &[] }
+        Judge { variant: &self.variant, oracles: &self.oracles, counters: &[], notes: self.notes }
     }
 
     fn judged(&self, tally: &mut Tally) -> Judged {
@@ -129,7 +131,8 @@ impl Check {
         let variant = variant.map_err(|e| Error::at(&input.name, e))?;
         let recipe = read_recipe(&document, input, variant.semantics())?;
         let path = if path == Path::new("-") { input.name.as_ref() } else { path };
-        let mut stored = Stored { path: path.into(), variant, oracles, recipe };
+        let notes = self.notes().map(|name| name.filter(|name| *name != oracle.value));
+        let mut stored = Stored { path: path.into(), variant, oracles, notes, recipe };
         // Mending a rule often removes the very step that the oracle objected to.
         if stored.is_idle() {
             stored.oracles = self.selected_oracles()?;

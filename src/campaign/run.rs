@@ -39,6 +39,9 @@ impl Check {
             _ => self.run_numbered(judge, &halt, &mut report),
         };
         report.seconds = began.elapsed().as_secs_f64();
+        if found.is_empty() {
+            self.illustrate_notes(&mut report);
+        }
         for (index, failure, origin) in found {
             report.add_failure(index, self.finish(judge, *failure, origin));
         }
@@ -177,9 +180,13 @@ impl Check {
         let names_may_matter = namings::may_matter(judge.semantics());
         let done = pool.run(range.clone(), || {
             let sweep = Sweep::small(judge, max_states, seed);
-            move |n, tally: &mut Tally| match generated {
-                true => self.generated(judge, || Choices::seeded(seed, index_of(n)), tally),
-                false => exhaustive_program(&sweep, index_of(n), names_may_matter, tally),
+            move |n, tally: &mut Tally| {
+                match generated {
+                    true => self.generated(judge, || Choices::seeded(seed, index_of(n)), tally),
+                    false => exhaustive_program(&sweep, index_of(n), names_may_matter, tally),
+                }?;
+                tally.place_notes(index_of(n));
+                Ok(())
             }
         });
         report.tally = done.tally;
@@ -244,6 +251,7 @@ impl Check {
                 Sweep::small(judge, max_states, report.plan.seed).large(pool, &tell_and_halt);
             let swept = sweep.run(program, &mut report.tally);
             let gave_up = report.tally.take_giving_up();
+            report.tally.place_notes(index);
             match swept {
                 Ok(Some(Limit::Stopped)) => return found,
                 Ok(Some(limit)) => report.tally.count_cut(index, program, limit),

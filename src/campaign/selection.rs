@@ -9,6 +9,12 @@ use super::{Check, Source};
 use crate::Error;
 use crate::extensions::Extension;
 
+/// The oracles that a determinate calculus may fail, because they ask for more than the theorem.
+const BEYOND_THE_THEOREM: [&str; 2] = ["same-diagram", "inductive-invariant"];
+
+/// Those of them whose failures are notes, and not violations.
+pub(super) type Notes = [Option<&'static str>; 2];
+
 fn is_among(names: &[String], oracle: &Oracle) -> bool {
     names.iter().any(|name| name == oracle.name())
 }
@@ -55,6 +61,14 @@ impl Check {
             (oracle.name().into(), names.map(String::from).collect::<Vec<_>>())
         });
         replaced.filter(|(_, names)| !names.is_empty()).collect()
+    }
+
+    /// A changed calculus is held to more than the theorem only if the user asks for that.
+    pub(super) fn notes(&self) -> Notes {
+        let is_changed = !self.variant.intended().is_standard();
+        let asked_for = || self.only.iter().chain(&self.own_oracles);
+        BEYOND_THE_THEOREM
+            .map(|name| (is_changed && asked_for().all(|it| it != name)).then_some(name))
     }
 
     /// The oracles that were asked for, by name or by default, and not skipped.

@@ -16,8 +16,10 @@ use revcheck_semantics::{
 };
 pub(crate) use steps::step_line;
 pub(crate) use stored::{Origin, files_at, open_all, parse};
+pub(crate) use text::wrap;
 
 use crate::files::{self, Saved};
+use crate::numbers::grouped;
 use crate::variant::Variant;
 
 /// The width that programs and states are printed to.
@@ -52,9 +54,15 @@ pub struct Failure {
     /// The file of the same failure before it was shrunk.
     pub(crate) unshrunk_file: Option<PathBuf>,
     pub(crate) saved: Saved,
+    /// If the case begins at a state and a program was looked for that fails the same oracle, what
+    /// was found.
+    pub(crate) program_search: Option<Option<String>>,
 }
 
 impl Failure {
+    /// The generated programs among which one is looked for that fails as a start state does.
+    pub(crate) const PROGRAMS_SEARCHED: u64 = 1_000;
+
     fn new(
         variant: &Variant,
         oracle: &'static str,
@@ -76,6 +84,7 @@ impl Failure {
             unshrunk_size: None,
             unshrunk_file: None,
             saved: Saved::default(),
+            program_search: None,
         }
     }
 
@@ -140,6 +149,25 @@ impl Failure {
             Start::Program(program) => syntax::print(program, WIDTH),
             Start::State(state) => syntax::print_state(state, WIDTH),
         }
+    }
+
+    /// For a case that begins at an arbitrary state, the source text of a program that fails the
+    /// same oracle, if a short search found one.
+    pub fn failing_program(&self) -> Option<&str> {
+        self.program_search.as_ref()?.as_deref()
+    }
+
+    /// For a case that begins at an arbitrary state, what that means for programs.
+    pub(crate) fn caveat(&self) -> Option<String> {
+        let oracle = self.oracle;
+        let searched = grouped(Self::PROGRAMS_SEARCHED);
+        let found = match self.program_search {
+            _ if self.recipe.start.program().is_some() => return None,
+            None => String::new(),
+            Some(None) => format!(", and none of {searched} generated programs fails `{oracle}`"),
+            Some(Some(_)) => format!(", but this program fails `{oracle}` too"),
+        };
+        Some(format!("No program need reach the start state{found}"))
     }
 
     /// The program's size in nodes.

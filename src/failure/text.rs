@@ -28,6 +28,11 @@ impl Display for Failure {
         }
         self.origin.iter().for_each(|origin| about += &format!(", found in {origin}"));
         block(f, &format!("{kind} ({about})"), &self.program())?;
+        match (self.caveat().map(|it| wrap(&it, WIDTH)), self.failing_program()) {
+            (Some(caveat), Some(program)) => block(f, &caveat, program)?,
+            (Some(caveat), None) => writeln!(f, "\n{caveat}.")?,
+            (None, _) => {}
+        }
 
         self.schedules(f)?;
         for (label, state) in self.violation.states() {
@@ -106,7 +111,7 @@ fn block(f: &mut Formatter<'_>, title: &str, text: &str) -> fmt::Result {
 }
 
 /// Breaks each line of `text` between words.
-pub(super) fn wrap(text: &str, width: usize) -> String {
+pub(crate) fn wrap(text: &str, width: usize) -> String {
     let mut lines = Vec::new();
     for paragraph in text.lines() {
         let mut line = String::new();

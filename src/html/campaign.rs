@@ -48,6 +48,9 @@ pub fn campaign(report: &Report) -> String {
     for warning in report.warnings() {
         page.note(format!("Warning: {warning}."));
     }
+    for note in report.notes() {
+        page.note(format!("Note: {note}"));
+    }
 
     for (number, entry) in report.entries().iter().enumerate() {
         let reproduced = || report.reproduced.get(number)?.as_ref();
@@ -108,6 +111,7 @@ fn show_oracles(page: &mut Page, report: &Report) {
             Cell::term(name, report.about(name)),
             match (verdicts.violated, verdicts.held, verdicts.gave_up) {
                 (1.., ..) => Cell::badge(Tone::Bad, "violated"),
+                _ if verdicts.noted > 0 => Cell::badge(Tone::Unsure, "see the note"),
                 (0, 0, _) => Cell::badge(Tone::Unsure, "nothing checked"),
                 (0, _, 0) => Cell::badge(Tone::Good, "held"),
                 _ => Cell::badge(Tone::Unsure, "held where decided"),

@@ -23,6 +23,12 @@ pub(crate) fn show_failure(page: &mut Page, failure: &Failure) {
         Start::Program(program) => _ = page.subheading("Program").code(source(program)),
         Start::State(state) => show_state(page, "Start state", state),
     }
+    if let Some(caveat) = failure.caveat() {
+        page.note(format!("{caveat}."));
+    }
+    if let Some(program) = failure.failing_program() {
+        page.code(program);
+    }
     show_executions(page, failure);
     show_states(page, failure);
     let text = escape(failure.to_file_text());

@@ -1,10 +1,10 @@
 //! What a campaign without a violation has still not shown.
 //!
-//! A *doubt* makes the result inconclusive. A *warning* is shown beside a pass.
+//! A *doubt* makes the result inconclusive. A *warning* or a *note* is shown beside a pass.
 
 use revcheck_semantics::Rule;
 
-use super::{Plan, Report};
+use super::{Entry, Plan, Report};
 use crate::numbers::{counted, grouped};
 
 /// The names whose count is zero, in backticks and joined by "or", if there are any.
@@ -12,6 +12,18 @@ fn never<'a>(counts: impl Iterator<Item = (&'a str, u64)>) -> Option<String> {
     let names: Vec<_> =
         counts.filter(|it| it.1 == 0).map(|(name, _)| format!("`{name}`")).collect();
     (!names.is_empty()).then(|| names.join(" or "))
+}
+
+/// The example for a note, as sentences and an indented program or state.
+fn illustration(example: &Entry) -> String {
+    let Entry { message, program, .. } = example;
+    let lead = match example.failing_program {
+        _ if !example.from_state => "The program is",
+        None => "No program need reach the start state, which is",
+        Some(_) => "That was from a start state which no program need reach, but it fails too on",
+    };
+    let shown = example.failing_program.as_ref().unwrap_or(program).replace('\n', "\n  ");
+    format!(" {message} {lead}:\n  {shown}")
 }
 
 impl Report {
@@ -85,6 +97,25 @@ impl Report {
         });
         let unjudged = self.displaced_oracles().chain(self.unjudged_special_cases());
         idle.chain(unjudged).chain(self.few_finished()).chain(gave_up).collect()
+    }
+
+    /// The failures that are no violations, a paragraph for each oracle.
+    ///
+    /// `same-diagram` and `inductive-invariant` ask for more than determinacy, so a sound extension
+    /// may fail them. On a changed calculus their failures are notes, unless they are
+    /// [named](crate::Check::only).
+    pub fn notes(&self) -> Vec<String> {
+        let noted = self.oracles().filter(|(_, verdicts)| verdicts.noted > 0);
+        let notes = noted.map(|(oracle, verdicts)| {
+            let example = self.noted.iter().find(|example| example.oracle == oracle);
+            format!(
+                "`{oracle}` failed {}. It asks for more than determinacy, so that is a violation \
+                 only with `--oracle {oracle}`.{}",
+                counted(verdicts.noted, "time"),
+                example.map(illustration).unwrap_or_default(),
+            )
+        });
+        notes.collect()
     }
 
     fn displaced_oracles(&self) -> impl Iterator<Item = String> {

@@ -41,6 +41,8 @@ struct Json {
     namings: u64,
     #[serde(default)]
     warnings: Vec<String>,
+    #[serde(default)]
+    notes: Vec<Entry>,
     inconclusive: u64,
     #[serde(default)]
     inconclusive_reasons: Counts,
@@ -52,15 +54,10 @@ struct Json {
 #[derive(Serialize, Deserialize)]
 struct OracleJson {
     checked: u64,
-    held: u64,
-    violated: u64,
-    not_applicable: u64,
-    #[serde(default)]
-    gave_up: u64,
+    #[serde(flatten)]
+    verdicts: Verdicts,
     #[serde(default)]
     gave_up_on: Counts,
-    #[serde(default)]
-    not_sampled: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -78,21 +75,8 @@ impl Report {
     /// The report as `--json` prints it.
     pub fn to_json(&self) -> String {
         let oracle = |(name, verdicts): (&str, Verdicts)| {
-            let Verdicts { held, violated, not_applicable, gave_up, not_sampled } = verdicts;
             let gave_up_on = self.tally.gave_up.get(name).cloned().unwrap_or_default();
-            let checked = verdicts.checked();
-            (
-                name.into(),
-                OracleJson {
-                    checked,
-                    held,
-                    violated,
-                    not_applicable,
-                    gave_up,
-                    gave_up_on,
-                    not_sampled,
-                },
-            )
+            (name.into(), OracleJson { checked: verdicts.checked(), verdicts, gave_up_on })
         };
         let pair = |(a, b)| (format!("{a}/{b}"), self.rule_pair(a, b));
         let (coverage, rules) = (&self.tally.coverage, self.tabled_rules());
@@ -125,6 +109,7 @@ impl Report {
             counts: self.counts().collect(),
             namings: self.tally.namings,
             warnings: self.warnings(),
+            notes: self.noted.clone(),
             inconclusive_reasons: self.tally.cut_reasons.clone(),
             inconclusive: self.tally.cut,
             inconclusive_programs: self.tally.first_cut.clone(),
@@ -164,8 +149,7 @@ impl Report {
         };
         for name in &json.campaign.oracles {
             let oracle = json.oracles.get(name).ok_or_else(|| missing(name))?;
-            let &OracleJson { held, violated, not_applicable, gave_up, not_sampled, .. } = oracle;
-            tally.oracles.push(Verdicts { held, violated, not_applicable, gave_up, not_sampled });
+            tally.oracles.push(oracle.verdicts);
             tally.gave_up.insert(name.clone(), oracle.gave_up_on.clone());
         }
         for (count, name) in tally.outcomes.iter_mut().zip(Tally::OUTCOMES) {
@@ -190,7 +174,9 @@ impl Report {
         (coverage.added_steps, coverage.conflicts) = (json.added_steps, json.conflicts);
         coverage.named = json.counts;
         let mut report = Self::new(json.campaign, json.shard, tally);
-        (report.seconds, report.entries) = (json.seconds, json.violations);
+        report.seconds = json.seconds;
+        report.entries = json.violations;
+        report.noted = json.notes;
         if report.verdict() != json.verdict || report.seed() != json.seed {
             return Err("its verdict or seed does not agree with the rest of it".into());
         }

@@ -51,7 +51,10 @@ impl Report {
             whole.tally.add(&report.tally);
             whole.seconds += report.seconds;
             whole.entries.extend(report.entries);
+            whole.noted.extend(report.noted);
         }
+        whole.noted.sort_by_key(|entry| (entry.oracle.clone(), entry.index));
+        whole.noted.dedup_by_key(|entry| entry.oracle.clone());
         whole.entries.sort_by_key(|entry| entry.index);
         Ok(whole)
     }

@@ -87,6 +87,27 @@ pub(crate) struct Entry {
     pub(crate) index: u64,
     /// The failure file's text, so that a report carries its counterexamples with it.
     pub(crate) text: String,
+    /// Whether `program` is a state, which no program need reach.
+    #[serde(default)]
+    pub(crate) from_state: bool,
+    #[serde(default)]
+    pub(crate) failing_program: Option<String>,
+}
+
+impl Entry {
+    fn new(index: u64, failure: &Failure) -> Self {
+        Self {
+            oracle: failure.oracle().into(),
+            program: failure.program(),
+            size: failure.size(),
+            file: failure.file().map(|path| path.display().to_string()),
+            message: failure.violation().message().into(),
+            index,
+            text: failure.to_file_text(),
+            from_state: failure.recipe().start.program().is_none(),
+            failing_program: failure.failing_program().map(String::from),
+        }
+    }
 }
 
 /// The result of a [`Check`](crate::Check). It displays as the command line's tables.
@@ -100,6 +121,8 @@ pub struct Report {
     /// Fields that a command adds to the JSON.
     pub(crate) extra: serde_json::Map<String, serde_json::Value>,
     entries: Vec<Entry>,
+    /// An example for each oracle whose failures are notes.
+    noted: Vec<Entry>,
     /// Empty in a report that was read from JSON.
     failures: Vec<Failure>,
     /// In a merged report, the first entries as failures, where they could be made to fail again.
@@ -113,8 +136,18 @@ impl Report {
     pub(crate) const FAILURES_IN_FULL: usize = 25;
 
     pub(crate) fn new(plan: Plan, part: Part, tally: Tally) -> Self {
-        let (extra, entries, failures, reproduced, descriptions) = Default::default();
-        Self { plan, part, tally, seconds: 0.0, extra, entries, failures, reproduced, descriptions }
+        Self {
+            plan,
+            part,
+            tally,
+            seconds: 0.0,
+            extra: Default::default(),
+            entries: Vec::new(),
+            noted: Vec::new(),
+            failures: Vec::new(),
+            reproduced: Vec::new(),
+            descriptions: BTreeMap::new(),
+        }
     }
 
     /// Notes what these oracles check, for [`Report::about`].
@@ -128,16 +161,12 @@ impl Report {
     }
 
     pub(crate) fn add_failure(&mut self, index: u64, failure: Failure) {
-        self.entries.push(Entry {
-            oracle: failure.oracle().into(),
-            program: failure.program(),
-            size: failure.size(),
-            file: failure.file().map(|path| path.display().to_string()),
-            message: failure.violation().message().into(),
-            index,
-            text: failure.to_file_text(),
-        });
+        self.entries.push(Entry::new(index, &failure));
         self.failures.push(failure);
+    }
+
+    pub(crate) fn add_note(&mut self, index: u64, example: &Failure) {
+        self.noted.push(Entry::new(index, example));
     }
 
     /// Pass, violation or inconclusive.

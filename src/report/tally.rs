@@ -13,7 +13,7 @@ use super::coverage::{Counts, Coverage};
 pub(super) const SHOWN: usize = 20;
 
 /// One oracle's verdicts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Verdicts {
     /// States or cases on which the property held.
@@ -23,15 +23,20 @@ pub struct Verdicts {
     /// Those that did not meet its assumptions.
     pub not_applicable: u64,
     /// Those on which a limit came first, so that the property may fail there.
+    #[serde(default)]
     pub gave_up: u64,
     /// Cases that were left out because the oracle judges only a sample.
+    #[serde(default)]
     pub not_sampled: u64,
+    /// Those on which it failed, where that is only a [note](crate::Report::notes).
+    #[serde(default)]
+    pub noted: u64,
 }
 
 impl Verdicts {
-    /// Held or violated.
+    /// Held, violated or noted.
     pub fn checked(&self) -> u64 {
-        self.held.saturating_add(self.violated)
+        self.held.saturating_add(self.violated).saturating_add(self.noted)
     }
 }
 
@@ -54,6 +59,8 @@ pub(crate) struct Tally {
     pub(crate) gave_up: BTreeMap<String, Counts>,
     /// An oracle that gave up and its reason, since this was last taken. It is not reported.
     pub(crate) last_gave_up: Option<(&'static str, &'static str)>,
+    /// For each oracle with a note, the first case that gave rise to one, once that case is done.
+    pub(crate) first_noted: BTreeMap<&'static str, Option<u64>>,
     pub(crate) coverage: Coverage,
     /// In the order of [`Tally::OUTCOMES`].
     pub(crate) outcomes: [u64; 4],
@@ -114,6 +121,17 @@ impl Tally {
         self.last_gave_up.get_or_insert((name, reason));
     }
 
+    #[cold]
+    pub(crate) fn count_note(&mut self, index: usize, name: &'static str) {
+        self.oracles[index].noted += 1;
+        self.first_noted.entry(name).or_default();
+    }
+
+    /// Says that the notes which have no case yet come from this one.
+    pub(crate) fn place_notes(&mut self, case: u64) {
+        self.first_noted.values_mut().for_each(|first| *first = first.or(Some(case)));
+    }
+
     /// Why the program just judged was not fully checked, if that is because an oracle gave up.
     pub(crate) fn take_giving_up(&mut self) -> Option<String> {
         self.last_gave_up.take().map(|(oracle, reason)| format!("`{oracle}` gave up on {reason}"))
@@ -152,6 +170,10 @@ impl Tally {
             add(&mut mine.not_applicable, theirs.not_applicable);
             add(&mut mine.gave_up, theirs.gave_up);
             add(&mut mine.not_sampled, theirs.not_sampled);
+            add(&mut mine.noted, theirs.noted);
+        }
+        for (oracle, first) in &other.first_noted {
+            self.first_noted.entry(oracle).or_insert(*first);
         }
         for (oracle, reasons) in &other.gave_up {
             self.gave_up.entry(oracle.clone()).or_default().add(reasons);

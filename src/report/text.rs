@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use revcheck_semantics::Rule;
 
 use super::{Conclusion, Part, Report, Verdicts};
+use crate::failure::{WIDTH, wrap};
 use crate::numbers::{counted, grouped};
 
 /// `n` in at most five characters.
@@ -85,13 +86,16 @@ impl Report {
         Ok(())
     }
 
-    /// The columns for giving up and for samples appear only when they have something to show.
+    /// The columns for notes, for giving up and for samples appear only when they have something to show.
     fn write_oracles(&self, f: &mut Formatter<'_>) -> fmt::Result {
         type Column = (&'static str, usize, fn(Verdicts) -> u64);
         let mut columns: Vec<Column> =
             vec![("held", 13, |it| it.held), ("not applicable", 14, |it| it.not_applicable)];
-        let optional: [Column; 2] =
-            [("gave up", 9, |it| it.gave_up), ("not sampled", 11, |it| it.not_sampled)];
+        let optional: [Column; 3] = [
+            ("noted", 7, |it| it.noted),
+            ("gave up", 9, |it| it.gave_up),
+            ("not sampled", 11, |it| it.not_sampled),
+        ];
         columns
             .extend(optional.into_iter().filter(|it| self.oracles().any(|(_, of)| it.2(of) > 0)));
 
@@ -139,8 +143,12 @@ impl Report {
         self.write_gaps(f)
     }
 
-    /// What was left unchecked: the warnings, and the programs that could not be finished.
+    /// What was left unchecked: the notes, the warnings, and the programs that could not be finished.
     fn write_gaps(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for note in self.notes() {
+            let (words, example) = note.split_at(note.find('\n').unwrap_or(note.len()));
+            writeln!(f, "{}{example}\n", wrap(&format!("note: {words}"), WIDTH))?;
+        }
         let warnings = self.warnings();
         warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))?;
         if !warnings.is_empty() {

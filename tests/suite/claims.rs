@@ -67,11 +67,7 @@ fn wrong() -> Vec<(&'static str, Check, &'static [&'static str])> {
             &["cint-specification"],
         ),
         ("a fork keeps the flag", forking(keeps_the_flag), &["cint-specification"]),
-        (
-            "await gives the exact value",
-            Check::new(exact),
-            &["strong-local-confluence", "determinacy", "same-diagram"],
-        ),
+        ("await gives the exact value", Check::new(exact), ORDER),
         ("freeze is claimed determinate", Check::new(lvars::with_freeze()), ORDER),
         ("freeze forbids no put", lvars::check_up_to_errors(never_frozen), &["quasi-determinism"]),
     ]

@@ -19,6 +19,7 @@ mod laws;
 mod machine;
 mod manual;
 mod mutants;
+mod notes;
 mod own_cases;
 mod pictures;
 mod properties;
