@@ -25,6 +25,10 @@ static RERUN: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
     env::args_os().skip(1).map(PathBuf::from).filter(|path| path.is_file()).collect()
 });
 
+/// Whether this is a round of `cargo fuzz tmin`, which reruns one file and then tries smaller inputs.
+static IS_MINIMIZING: LazyLock<bool> =
+    LazyLock::new(|| flag("-minimize_crash_internal_step=").is_some());
+
 /// The value of a variable: from the environment, or else from the crash that is being rerun.
 pub fn get(name: &str) -> Option<&'static str> {
     VARIABLES.get(name).map(String::as_str)
@@ -44,7 +48,7 @@ pub fn remembered(input: &[u8], test: impl FnOnce()) {
     });
     INPUT.store(digest(input), Relaxed);
     test();
-    if RERUN.is_empty() {
+    if RERUN.is_empty() || *IS_MINIMIZING {
         return;
     }
     match VARIABLES.is_empty() {
@@ -57,15 +61,21 @@ pub fn remembered(input: &[u8], test: impl FnOnce()) {
 }
 
 fn save(input: u64) {
-    if VARIABLES.is_empty() || !RERUN.is_empty() {
+    // A plain rerun saves no input.
+    if VARIABLES.is_empty() || !(RERUN.is_empty() || *IS_MINIMIZING) {
         return;
     }
-    // Of several prefixes libFuzzer uses the last.
-    let prefix = |arg: String| arg.strip_prefix("-artifact_prefix=").map(String::from);
-    let path = env::args().rev().find_map(prefix).unwrap_or_default() + &file_name(input);
+    let prefixed = || flag("-artifact_prefix=").unwrap_or_default() + "crash";
+    let crash = PathBuf::from(flag("-exact_artifact_path=").unwrap_or_else(prefixed));
+    let path = crash.with_file_name(file_name(input));
     if let Err(error) = fs::write(&path, assignments("\n") + "\n") {
-        eprintln!("The REVCHECK_ variables could not be saved in {path}: {error}");
+        eprintln!("The REVCHECK_ variables could not be saved in {}: {error}", path.display());
     }
+}
+
+/// The value of one of libFuzzer's flags. Of several it uses the last.
+fn flag(name: &str) -> Option<String> {
+    env::args_os().rev().find_map(|arg| Some(arg.to_str()?.strip_prefix(name)?.into()))
 }
 
 /// The variables that the file being rerun was found with.

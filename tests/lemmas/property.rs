@@ -32,12 +32,15 @@ pub fn rules() -> &'static Semantics {
 pub struct Lemma {
     oracle: Oracle,
     regressions: PathBuf,
+    /// Whether a failure is saved there, which `PROPTEST_DISABLE_FAILURE_PERSISTENCE` turns off.
+    persists: bool,
 }
 
 impl Lemma {
     pub fn of(oracle: Oracle) -> Self {
         let repository = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap();
-        Self { oracle, regressions: repository.join("proptest-regressions") }
+        let persists = ProptestConfig::default().failure_persistence.is_some();
+        Self { oracle, regressions: repository.join("proptest-regressions"), persists }
     }
 
     /// Asks the oracle alone.
@@ -118,7 +121,9 @@ impl Lemma {
         let seeds = self.regressions.join(format!("{name}.txt")).display().to_string().leak();
         let mut runner = TestRunner::new(ProptestConfig {
             cases,
-            failure_persistence: Some(Box::new(FileFailurePersistence::Direct(seeds))),
+            failure_persistence: self
+                .persists
+                .then(|| Box::new(FileFailurePersistence::Direct(seeds)) as _),
             ..ProptestConfig::default()
         });
         let (checked, check) = (Cell::new(0), check.cases(1));
@@ -126,6 +131,9 @@ impl Lemma {
             let report = check.clone().seed(seed).run().unwrap();
             checked.set(checked.get() + report.oracles().map(|(_, n)| n.held).sum::<u64>());
             let Some(failure) = report.failures().first() else { return Ok(()) };
+            if !self.persists {
+                return Err(TestCaseError::fail(failure.to_string()));
+            }
             let file = self.regressions.join(format!("{name}-{seed:016x}.rev"));
             fs::write(&file, failure.to_file_text()).unwrap();
             Err(TestCaseError::fail(format!("{failure}\nfailure file: {}", file.display())))
@@ -176,15 +184,43 @@ fn verdict<const N: usize>(result: TestCaseResult, branches: [Vec<Step>; N]) -> 
     branches.into_iter().fold(Violation::new(error.to_string()), Violation::with_branch).into()
 }
 
-/// The harness itself, on a copy of the rules in which `get` reads the snapshot first.
-#[test]
-fn a_wrong_rule_leaves_a_seed_and_a_program_that_are_tried_first() {
-    let wrong = Semantics::new().with_rule(revcheck::Rule::Get, |at| {
+/// A copy of the rules in which `get` reads the snapshot first, to test the harness itself.
+fn wrong_rules() -> Semantics {
+    Semantics::new().with_rule(revcheck::Rule::Get, |at| {
         let (l, local) = (at.operand(0).as_loc()?, at.local());
         Some(at.reduce_to(local.snapshot().get(l).or(local.store().get(l))?.value().clone()))
-    });
+    })
+}
+
+/// proptest reads the variable once, so the test runs itself again with it set.
+#[test]
+fn without_persistence_a_wrong_rule_leaves_no_file() {
+    const VARIABLE: &str = "PROPTEST_DISABLE_FAILURE_PERSISTENCE";
+    if std::env::var_os(VARIABLE).is_none() {
+        let mut again = std::process::Command::new(std::env::current_exe().unwrap());
+        let output = again.arg("without_persistence").env(VARIABLE, "1").output().unwrap();
+        let text = String::from_utf8_lossy(&output.stdout);
+        return assert!(output.status.success() && text.contains("1 passed"), "{text}");
+    }
     let folder = tempfile::tempdir().unwrap();
-    let lemma = Lemma { oracle: revcheck::oracles::reference(), regressions: folder.path().into() };
+    let regressions = folder.path().into();
+    let lemma = Lemma { regressions, ..Lemma::of(revcheck::oracles::reference()) };
+    let run =
+        std::panic::AssertUnwindSafe(|| lemma.run(&wrong_rules(), lemma.oracle.clone(), 5_000));
+    let panic = std::panic::catch_unwind(run).unwrap_err();
+    assert!(panic.downcast::<String>().unwrap().contains("violation of reference"));
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_wrong_rule_leaves_a_seed_and_a_program_that_are_tried_first() {
+    let wrong = wrong_rules();
+    let folder = tempfile::tempdir().unwrap();
+    let lemma = Lemma {
+        oracle: revcheck::oracles::reference(),
+        regressions: folder.path().into(),
+        persists: true,
+    };
     let failure = |cases| {
         let run = std::panic::AssertUnwindSafe(|| lemma.run(&wrong, lemma.oracle.clone(), cases));
         std::panic::catch_unwind(run).err().map(|panic| *panic.downcast::<String>().unwrap())

@@ -17,8 +17,11 @@ use super::*;
 const SEEDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/proptest-regressions/properties.txt");
 
 fn config() -> ProptestConfig {
+    // It is `None` if `PROPTEST_DISABLE_FAILURE_PERSISTENCE` is set.
+    let persistence = ProptestConfig::default().failure_persistence;
     ProptestConfig {
-        failure_persistence: Some(Box::new(FileFailurePersistence::Direct(SEEDS))),
+        failure_persistence: persistence
+            .map(|_| Box::new(FileFailurePersistence::Direct(SEEDS)) as _),
         max_shrink_iters: 20_000,
         ..ProptestConfig::default()
     }
