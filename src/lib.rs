@@ -64,6 +64,8 @@ mod manual {
     struct Diagrams;
     #[doc = include_str!("../docs/extending.md")]
     struct Extending;
+    #[doc = include_str!("../docs/extending-reference.md")]
+    struct ExtendingReference;
     #[doc = include_str!("../docs/incremental.md")]
     struct Incremental;
     #[doc = include_str!("../docs/generators.md")]

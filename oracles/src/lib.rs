@@ -86,9 +86,10 @@ pub fn all() -> Vec<Oracle> {
     oracles
 }
 
-/// The oracles that are asked only by name, because the paper's calculus refutes them.
+/// The oracles that are asked only by name. The paper's calculus refutes `subsumption-alone`, and a
+/// sound extension may block, which `progress` forbids.
 pub fn optional() -> Vec<Oracle> {
-    vec![subsumption_alone()]
+    vec![subsumption_alone(), claims::progress(|_| false)]
 }
 
 /// The laws of merging. They belong to the crate `revcheck-laws`.

@@ -47,6 +47,23 @@ impl<'t> Context<'t> {
         self.frames.len()
     }
 
+    /// Splits the context at the innermost form around the hole that `is_wanted`. That gives the
+    /// context outside the form, the form, and the context between the form and the hole.
+    ///
+    /// The form still holds what was in the hole. `is_wanted` is also told which of its children
+    /// leads there.
+    pub fn split(
+        &self,
+        is_wanted: impl Fn(&Term, usize) -> bool,
+    ) -> Option<(Self, &'t Term, Self)> {
+        let at = self.frames.iter().rposition(|&(form, index)| is_wanted(form, index))?;
+        Some((Self::of(&self.frames[..at]), self.frames[at].0, Self::of(&self.frames[at + 1..])))
+    }
+
+    pub(crate) fn of(frames: &[(&'t Term, usize)]) -> Self {
+        Self { frames: frames.into() }
+    }
+
     pub(crate) fn frames(&self) -> &[(&'t Term, usize)] {
         &self.frames
     }

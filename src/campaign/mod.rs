@@ -71,6 +71,7 @@ pub struct Check {
     counters: Vec<Counter>,
     only: Vec<String>,
     skipped: Vec<String>,
+    claims_determinacy: bool,
     source: Source,
     pub(crate) config: Config,
     pub(crate) seed: Option<u64>,
@@ -101,6 +102,7 @@ impl Check {
             counters: Vec::new(),
             only: Vec::new(),
             skipped: Vec::new(),
+            claims_determinacy: true,
             source: Source::Generated,
             config: Config::default(),
             seed: None,
@@ -193,6 +195,13 @@ impl Check {
     pub fn metatheory_only(mut self) -> Self {
         self.oracles.iter_mut().for_each(|(oracle, asked)| *asked &= !oracle.is_differential());
         self
+    }
+
+    /// Says that the calculus gives up determinacy on purpose. That leaves out `rule-determinism`,
+    /// `local-determinism`, `strong-local-confluence`, `determinacy`, `strip-lemma`, `confluence` and
+    /// `same-diagram`, unless they are named. Every other oracle is still asked.
+    pub fn without_determinacy(self) -> Self {
+        Self { claims_determinacy: false, ..self }
     }
 
     /// Chooses the generators and the size of what they make.

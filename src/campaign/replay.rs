@@ -159,6 +159,7 @@ impl Check {
         plan.options.clear();
         plan.counted.clear();
         plan.replaced_oracles.clear();
+        plan.given_up_oracles.clear();
         let part = Part { index: 1, of: 1, from: 0, next: count, complete: true };
         let mut report = Report::new(plan, part, Tally::new(oracles.len()));
         report.describe(&oracles);

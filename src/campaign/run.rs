@@ -141,6 +141,8 @@ impl Check {
             calculus: self.variant.marks(),
             unnamed_oracles: unnamed.map(String::from).collect(),
             replaced_oracles: self.replaced_oracles(),
+            given_up_oracles: self.given_up_oracles(),
+            background_rules: semantics.background_rules().map(|it| it.to_string()).collect(),
             replaced_rules: intended.replaced_rules().map(|rule| rule.to_string()).collect(),
             own_merges: semantics.own_merge_functions().map(|it| it.to_string()).collect(),
             special_cases: intended.rules().filter(is_special).map(|it| it.to_string()).collect(),
@@ -210,7 +212,11 @@ impl Check {
         tally: &mut Tally,
     ) -> Judged {
         let panic = match guard(|| generate_case(judge.semantics(), &self.config, &mut choices())) {
-            Ok(case) => return judge.case(&case, tally),
+            Ok(case) => {
+                judge.case(&case, tally)?;
+                tally.blocking.count(judge.semantics(), &case);
+                return Ok(());
+            }
             Err(panic) => panic,
         };
         // The panic lost the schedule that led to it, so a short search looks for one that panics.

@@ -12,8 +12,19 @@ use crate::extensions::Extension;
 /// The oracles that a determinate calculus may fail, because they ask for more than the theorem.
 const BEYOND_THE_THEOREM: [&str; 2] = ["same-diagram", "inductive-invariant"];
 
-/// Those of them whose failures are notes, and not violations.
+/// Those of [`BEYOND_THE_THEOREM`] whose failures are notes, and not violations.
 pub(super) type Notes = [Option<&'static str>; 2];
+
+/// The oracles that a calculus fails if it chooses, or lets the schedule show.
+const OF_DETERMINACY: [&str; 7] = [
+    "rule-determinism",
+    "local-determinism",
+    "strong-local-confluence",
+    "determinacy",
+    "strip-lemma",
+    "confluence",
+    "same-diagram",
+];
 
 fn is_among(names: &[String], oracle: &Oracle) -> bool {
     names.iter().any(|name| name == oracle.name())
@@ -74,12 +85,25 @@ impl Check {
     /// The oracles that were asked for, by name or by default, and not skipped.
     fn wanted_oracles(&self) -> impl Iterator<Item = &Oracle> {
         let wanted = self.oracles.iter().filter(|(oracle, by_default)| {
-            let wanted = self.only.is_empty() && *by_default
+            let wanted = self.only.is_empty() && *by_default && !self.is_given_up(oracle)
                 || is_among(&self.only, oracle)
                 || self.is_indispensable(oracle);
             wanted && !is_among(&self.skipped, oracle)
         });
         wanted.map(|(oracle, _)| oracle)
+    }
+
+    /// The oracles that are not asked because the calculus gives up determinacy.
+    pub(super) fn given_up_oracles(&self) -> Vec<String> {
+        let known = self.oracles.iter().map(|(oracle, _)| oracle);
+        let given_up = known.filter(|it| self.only.is_empty() && self.is_given_up(it));
+        given_up.map(|oracle| oracle.name().into()).collect()
+    }
+
+    fn is_given_up(&self, oracle: &Oracle) -> bool {
+        !self.claims_determinacy
+            && OF_DETERMINACY.contains(&oracle.name())
+            && !is_among(&self.own_oracles, oracle)
     }
 
     /// A user's rule that makes two things under one identifier is not the rule that was meant, so

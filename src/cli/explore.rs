@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use revcheck_semantics::explore::{Exploration, Explorer, Final, StateGraph};
-use revcheck_semantics::{Limit, Outcome, Semantics, Term, syntax};
+use revcheck_semantics::{Limit, Move, Outcome, Semantics, Term, syntax};
 use serde_json::{Value, json};
 
 use super::memory::Watch;
 use super::settings::SettingsArgs;
 use super::{Console, Status, program, values};
-use crate::failure::{WIDTH, write_move};
+use crate::failure::WIDTH;
 use crate::guard::guard;
 use crate::numbers::{counted, grouped};
 use crate::{Check, Conclusion, Error, files};
@@ -130,7 +130,7 @@ fn to_json(found: &Exploration, limit: Option<Limit>, seconds: f64) -> Value {
         let mut fields = json!({ "outcome": outcome.name() });
         outcome.value().into_iter().for_each(|value| fields["value"] = value.into());
         fields["state"] = syntax::abbreviate(end.state(), STATE_CHARS).into();
-        fields["schedule"] = end.schedule().iter().map(write_move).collect();
+        fields["schedule"] = end.schedule().iter().map(Move::to_string).collect();
         fields
     };
     let mut fields = json!({
@@ -165,7 +165,7 @@ fn print_finals(found: &Exploration, console: &Console) {
         let earlier = end.schedule().len().saturating_sub(SHOWN);
         let gap =
             (earlier > 0).then(|| format!("{} that --json lists", counted(earlier as u64, "step")));
-        let moves = gap.into_iter().chain(end.schedule()[earlier..].iter().map(write_move));
+        let moves = gap.into_iter().chain(end.schedule()[earlier..].iter().map(Move::to_string));
         console.line(format!("  after {}\n", moves.collect::<Vec<_>>().join(", ")));
     }
 }

@@ -16,21 +16,10 @@ pub(super) fn explain<'a>(
     state: &'a State,
 ) -> impl Iterator<Item = Stuck> + 'a {
     state.iter().filter(|(_, local)| !local.expr().is_value()).map(move |(r, local)| {
-        let term = focus(semantics, local.expr());
+        let term = semantics.focus(local.expr());
         let reason = reason(semantics, state, (r, local), term);
         Stuck { revision: r.to_string(), term: brief(term), reason }
     })
-}
-
-/// The subterm at which evaluation stops.
-fn focus<'t>(semantics: &Semantics, mut term: &'t Term) -> &'t Term {
-    loop {
-        let mut children = term.children().iter().enumerate();
-        match children.find(|(at, child)| !child.is_value() && semantics.is_hole(term, *at)) {
-            Some((_, child)) if !semantics.is_redex(term) => term = child,
-            _ => return term,
-        }
-    }
 }
 
 fn brief(term: &Term) -> String {

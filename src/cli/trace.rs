@@ -50,10 +50,17 @@ pub(super) fn print_execution(console: &Console, execution: &Execution) {
 pub(super) fn to_json(action: &Action) -> Value {
     let fresh = action.fresh();
     let taken = [fresh.location().map(|l| l.to_string()), fresh.revision().map(|r| r.to_string())];
-    json!({
+    let mut fields = json!({
         "revision": action.revision().to_string(),
         "rule": action.rule().name(),
         "fresh": taken.iter().flatten().collect::<Vec<_>>(),
         "redex": syntax::abbreviate(action.redex(), 2 * WIDTH),
-    })
+    });
+    if action.outcome() > 0 {
+        fields["outcome"] = (action.outcome() + 1).into();
+    }
+    if action.is_background() {
+        fields["background"] = true.into();
+    }
+    fields
 }

@@ -25,21 +25,12 @@ pub(super) fn write_recipe(document: &mut Document, recipe: &Recipe) {
             document.push(&key, "");
         }
         for line in schedule.chunks(MOVES_A_LINE) {
-            document.push(&key, line.iter().map(write_move).collect::<Vec<_>>().join(", "));
+            document.push(&key, line.iter().map(Move::to_string).collect::<Vec<_>>().join(", "));
         }
     }
     if !recipe.renaming.is_identity() {
         document.push("renaming", &recipe.renaming);
     }
-}
-
-/// `@r1 fork @r2`: the revision, the rule, and the identifiers that it takes.
-pub(crate) fn write_move(step: &Move) -> String {
-    let mut words = vec![step.revision.to_string(), step.rule.to_string()];
-    words.extend(step.fresh.location().map(|l| l.to_string()));
-    words.extend(step.fresh.revision().map(|r| r.to_string()));
-    words.extend((step.position > 0).then(|| format!("redex={}", step.position + 1)));
-    words.join(" ")
 }
 
 pub(crate) fn read_recipe(
@@ -88,12 +79,15 @@ fn read_move(text: &str, semantics: &Semantics) -> Option<Move> {
     let mut words = text.split_whitespace().peekable();
     let (revision, rule) = (identifier("@r", words.next()?)?, Rule::named(words.next()?));
     let mut take = |prefix| words.next_if(|word| word.starts_with(prefix));
-    let (location, child, redex) = (take("@l"), take("@r"), take("redex="));
+    let [location, child, redex, outcome] = ["@l", "@r", "redex=", "outcome="].map(&mut take);
     let location = location.map_or(Some(None), |word| identifier("@l", word).map(Some))?;
     let child = child.map_or(Some(None), |word| identifier("@r", word).map(Some))?;
     let mut step = Move::new(revision, rule, Fresh::new(location, child));
     if let Some(word) = redex {
         step.position = identifier::<u32>("redex=", word)?.checked_sub(1)? as usize;
+    }
+    if let Some(word) = outcome {
+        step.outcome = identifier::<u32>("outcome=", word)?.checked_sub(1)? as usize;
     }
     (words.next().is_none() && semantics.rules().any(|known| known == rule)).then_some(step)
 }

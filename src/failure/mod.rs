@@ -8,11 +8,11 @@ mod text;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use format::{read_recipe, write_move};
+pub(crate) use format::read_recipe;
 pub(crate) use revcheck_harness::document::{Document, Header};
 use revcheck_oracles::Violation;
 use revcheck_semantics::{
-    Case, Fresh, Move, Recipe, Semantics, Settings, Start, Step, Trace, syntax,
+    Case, Fresh, IdSet, Move, Recipe, Semantics, Settings, Start, Step, Trace, syntax,
 };
 pub(crate) use steps::step_line;
 pub(crate) use stored::{Origin, files_at, open_all, parse};
@@ -109,9 +109,13 @@ impl Failure {
         oracle: &'static str,
         case: &Case,
         (index, place): (usize, usize),
-        violation: Violation,
+        mut violation: Violation,
     ) -> Self {
         let execution = &case.executions()[index];
+        if violation.states().is_empty() {
+            let judged = execution.visits()[place].state().clone();
+            violation = violation.with_state("the state", judged);
+        }
         let before = || execution.steps().take(place);
         let through = |branch: &[Step]| {
             Trace::new(execution.start().clone(), before().cloned().chain(branch.iter().cloned()))
@@ -208,6 +212,19 @@ impl Failure {
         format::write_recipe(&mut document, &self.recipe);
         document.comment(&text::wrap(self.violation.message(), WIDTH));
         document.to_string()
+    }
+
+    /// What the case's renaming does to the identifiers in its executions, if it moves any.
+    pub(crate) fn renaming(&self) -> Option<String> {
+        let renaming = Some(&self.recipe.renaming).filter(|it| !it.is_identity())?;
+        let states = || self.traces.iter().flat_map(Trace::states);
+        let revisions = states().fold(IdSet::new(), |all, state| all.union(&state.revisions()));
+        let locations = states().fold(IdSet::new(), |all, state| all.union(&state.locations()));
+        let revisions = renaming.moved_revisions().filter(|(from, _)| revisions.contains(*from));
+        let locations = renaming.moved_locations().filter(|(from, _)| locations.contains(*from));
+        let mut pairs: Vec<_> = revisions.map(|(from, to)| format!("{from} → {to}")).collect();
+        pairs.extend(locations.map(|(from, to)| format!("{from} → {to}")));
+        (!pairs.is_empty()).then(|| pairs.join(", "))
     }
 
     /// The flags that select its semantics, as far as they are not the defaults.

@@ -35,6 +35,7 @@ impl Display for Failure {
         }
 
         self.schedules(f)?;
+        block(f, "renaming", &wrap(&self.renaming().unwrap_or_default(), WIDTH))?;
         for (label, state) in self.violation.states() {
             block(f, label, &syntax::print_state(state, WIDTH))?;
         }
@@ -66,7 +67,7 @@ impl Failure {
     /// The steps that the executions share, then those of each.
     fn schedules(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Some(first) = self.traces.first() else {
-            let moves = self.recipe.schedules.iter().flatten().map(super::write_move);
+            let moves = self.recipe.schedules.iter().flatten().map(Move::to_string);
             return block(f, "schedule", &wrap(&moves.collect::<Vec<_>>().join(", "), WIDTH));
         };
         let shared_with = |other: &Trace| {

@@ -92,6 +92,7 @@ fn facts(failure: &Failure) -> Vec<(&'static str, String)> {
     let unshrunk = failure.unshrunk_size.filter(|size| *size > failure.size());
     facts.extend(unshrunk.map(|size| ("shrunk from", size.to_string())));
     facts.extend(Some(failure.flags().join(" ")).filter(|f| !f.is_empty()).map(|f| ("under", f)));
+    facts.extend(failure.renaming().map(|pairs| ("renaming", pairs)));
     facts.extend(failure.origin.clone().map(|origin| ("found in", origin)));
     facts.extend(failure.file().map(|path| ("file", path.display().to_string())));
     facts

@@ -2,7 +2,7 @@
 
 use revcheck_semantics::{Cell, Effect, Expr, Isolation, Local, Rule, Site, Term, rules};
 
-use super::{Mutant, overwrite_snapshot};
+use super::Mutant;
 
 pub(super) const MUTANTS: &[Mutant] = &[
     Mutant {
@@ -13,7 +13,7 @@ pub(super) const MUTANTS: &[Mutant] = &[
                 let Expr::Ref(isolation, v) = at.redex().view() else { return None };
                 let (l, mut snapshot) = (at.fresh_location(), at.local().snapshot().clone());
                 snapshot.insert(l, Cell::new(isolation, v.clone()));
-                overwrite_snapshot(at, snapshot, Term::loc(l))
+                Some(at.reduce_to(Term::loc(l)).with_snapshot(snapshot))
             })
         },
         witness: "let r = rfork (ref unit) in r",
@@ -88,7 +88,7 @@ pub(super) const MUTANTS: &[Mutant] = &[
                     return rules::set(at);
                 }
                 snapshot.insert(l, at.assigned(l, at.operand(1))?);
-                overwrite_snapshot(at, snapshot, Term::UNIT)
+                Some(at.reduce_to(Term::UNIT).with_snapshot(snapshot))
             })
         },
         witness: "let l = ref true in rjoin (rfork (l := false))",

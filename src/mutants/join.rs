@@ -2,7 +2,7 @@
 
 use revcheck_semantics::{Effect, Local, Rid, Rule, Site, Term, rules};
 
-use super::{Mutant, overwrite_snapshot};
+use super::Mutant;
 
 pub(super) const MUTANTS: &[Mutant] = &[
     Mutant {
@@ -54,7 +54,7 @@ pub(super) const MUTANTS: &[Mutant] = &[
             s.with_rule(Rule::Join, |at| {
                 let (r, joinee) = joinee(at).filter(|(_, joinee)| joinee.expr().is_value())?;
                 let snapshot = at.local().snapshot().shadowed_by(joinee.store());
-                Some(overwrite_snapshot(at, snapshot, Term::UNIT)?.join(r))
+                Some(at.reduce_to(Term::UNIT).with_snapshot(snapshot).join(r))
             })
         },
         witness: "rjoin (rfork (rjoin (rfork (ref unit))))",

@@ -24,7 +24,7 @@ mod substitution;
 
 use std::sync::LazyLock;
 
-use revcheck_semantics::{Effect, Local, Semantics, Site, Store, Term};
+use revcheck_semantics::Semantics;
 
 /// A plausible slip in the semantics.
 #[derive(Clone, Copy, Debug)]
@@ -85,11 +85,4 @@ pub fn all() -> &'static [Mutant] {
 /// The mutant of that name.
 pub fn named(name: &str) -> Option<&'static Mutant> {
     all().iter().find(|mutant| mutant.name == name)
-}
-
-/// The redex becomes `result` and the revision's snapshot becomes `snapshot`, which no true rule does.
-fn overwrite_snapshot(at: &Site<'_>, snapshot: Store, result: Term) -> Option<Effect> {
-    let (context, _) = at.semantics().decompose(at.local().expr()).pop()?;
-    let local = Local::new(snapshot, at.local().store().clone(), context.plug(result.clone()));
-    Some(at.reduce_to(result).update(at.revision(), local))
 }

@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use revcheck_harness::picture::{Figure, Lane, Link, LinkKind, Mark, Node, cut};
 use revcheck_semantics::diagram::{self, Ancestry, Diagram, Fate, Vertex};
-use revcheck_semantics::{Cell, Event, Isolation, Lid, Rule};
+use revcheck_semantics::{Cell, Event, Isolation, Lid, Rid, Rule};
 
 use super::{Panel, TooLarge};
 
@@ -21,7 +21,9 @@ const MOST_CONFLICTS: usize = 3;
 /// A user's rule is always shown by name, since what it reads is not known.
 fn is_pure(vertex: &Vertex) -> bool {
     let only_reads = vertex.events().iter().all(|event| matches!(event, Event::Read(_)));
-    only_reads && !matches!(vertex.rule(), None | Some(Rule::Custom(_)))
+    only_reads
+        && vertex.notes().next().is_none()
+        && !matches!(vertex.rule(), None | Some(Rule::Custom(_)))
 }
 
 /// For each vertex, whether the step to it gets an arrow of its own.
@@ -75,7 +77,7 @@ pub(super) fn of(diagram: &Diagram) -> Result<Figure, TooLarge> {
             _ if conflicts.is_empty() => Mark::Plain,
             _ => Mark::Conflict,
         };
-        let (label, caption) = words(vertex, &conflicts);
+        let (label, caption) = words(vertex, diagram.lane_at(index).revision(), &conflicts);
         let (lane, links, steps) = (vertex.lane(), links.collect(), Vec::from_iter(step));
         let is_pure = is_pure(vertex);
         node_of.push(nodes.len());
@@ -111,8 +113,8 @@ fn short(text: &impl Display) -> String {
     cut(text, LONGEST_VALUE)
 }
 
-/// The label and the caption of the step to `vertex`.
-fn words(vertex: &Vertex, conflicts: &[Lid]) -> (Option<String>, String) {
+/// The label and the caption of the step of `revision` to `vertex`.
+fn words(vertex: &Vertex, revision: Rid, conflicts: &[Lid]) -> (Option<String>, String) {
     let value = |l| vertex.read(l).map_or("⊥".into(), |cell| short(cell.value()));
     let isolation = |l| match vertex.read(l).map(Cell::isolation) {
         None | Some(Isolation::Versioned) => String::new(),
@@ -132,6 +134,16 @@ fn words(vertex: &Vertex, conflicts: &[Lid]) -> (Option<String>, String) {
             _ => continue,
         };
         label.extend((!is_drawn).then(|| text.clone()));
+        caption.push(text);
+    }
+    for (about, name, value) in vertex.notes() {
+        let whose = match about {
+            None => "shared note".into(),
+            Some(other) if other != revision => format!("{other}'s note"),
+            Some(_) => "note".into(),
+        };
+        let text = format!("{whose} {} = {}", short(&name), short(value));
+        label.push(text.clone());
         caption.push(text);
     }
     if !conflicts.is_empty() {

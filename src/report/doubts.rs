@@ -4,8 +4,17 @@
 
 use revcheck_semantics::Rule;
 
+use super::coverage::Counts;
 use super::{Entry, Plan, Report};
 use crate::numbers::{counted, grouped};
+
+/// An oracle gets a warning if it gives up more than once for this many checks. Some generated
+/// programs never end, so it is normal to give up now and then, and the tables show that.
+const CHECKS_A_GIVING_UP: u64 = 20;
+
+/// The oracles that a background step would fail by design.
+const BLIND_TO_BACKGROUND: [&str; 4] =
+    ["rule-determinism", "local-determinism", "strong-local-confluence", "same-diagram"];
 
 /// The names whose count is zero, in backticks and joined by "or", if there are any.
 fn never<'a>(counts: impl Iterator<Item = (&'a str, u64)>) -> Option<String> {
@@ -83,20 +92,26 @@ impl Report {
     }
 
     /// What a reader of a pass should know as well, a sentence each. For example, a replaced rule
-    /// never fired, most programs got stuck, or an oracle gave up on some generated cases.
+    /// never fired, most programs got stuck, a primitive often blocked, or an oracle often gave up.
     pub fn warnings(&self) -> Vec<String> {
         let replaced = self.plan.replaced_rules.iter().filter(|_| self.chose_the_programs());
         let idle = replaced.filter(|name| self.tally.coverage.steps(Rule::named(name)) == 0);
         let idle = idle.map(|name| {
             format!("the rule `{name}` was replaced and never fired, which is right only if you meant to remove it")
         });
-        let gave_up = self.tally.gave_up.iter().flat_map(|(oracle, reasons)| {
-            reasons.iter().map(move |(reason, times)| {
+        let often = self
+            .oracles()
+            .filter(|(_, verdicts)| verdicts.gave_up > verdicts.checked() / CHECKS_A_GIVING_UP);
+        let gave_up = often.flat_map(|(oracle, _)| {
+            let reasons = self.tally.gave_up.get(oracle).into_iter().flat_map(Counts::iter);
+            reasons.map(move |(reason, times)| {
                 format!("`{oracle}` gave up {} on {reason}", counted(times, "time"))
             })
         });
         let unjudged = self.displaced_oracles().chain(self.unjudged_special_cases());
-        idle.chain(unjudged).chain(self.few_finished()).chain(gave_up).collect()
+        let asks_progress = self.plan.oracles.iter().any(|name| name == "progress");
+        let blocking = self.tally.blocking.warnings().filter(|_| !asks_progress);
+        idle.chain(unjudged).chain(self.few_finished()).chain(blocking).chain(gave_up).collect()
     }
 
     /// The failures that are no violations, a paragraph for each oracle.
@@ -150,14 +165,29 @@ impl Report {
         })
     }
 
-    /// Says which oracles were left out because another stands in for them.
-    pub(crate) fn replacements(&self) -> impl Iterator<Item = String> {
-        self.plan.replaced_oracles.iter().map(|(oracle, left_out)| {
+    /// Says what was left out on purpose: oracles that another stands in for or that the calculus
+    /// gives up, and background steps.
+    pub(crate) fn omissions(&self) -> Vec<String> {
+        let Plan { replaced_oracles, given_up_oracles, background_rules, oracles, .. } = &self.plan;
+        let mut omissions = Vec::new();
+        for (oracle, left_out) in replaced_oracles {
             let verb = if left_out.len() == 1 { "was" } else { "were" };
-            format!(
-                "{oracle} was asked in place of {}, which {verb} not checked",
-                left_out.join(", ")
-            )
-        })
+            let left_out = left_out.join(", ");
+            omissions.push(format!(
+                "{oracle} was asked in place of {left_out}, which {verb} not checked"
+            ));
+        }
+        if !given_up_oracles.is_empty() {
+            let left_out = given_up_oracles.join(", ");
+            omissions.push(format!("determinacy is given up, so {left_out} were not checked"));
+        }
+        let mut blind = BLIND_TO_BACKGROUND.to_vec();
+        blind.retain(|name| oracles.iter().any(|asked| asked == name));
+        if !background_rules.is_empty() && !blind.is_empty() {
+            let rules = background_rules.join(", ");
+            omissions
+                .push(format!("{} left out the background steps by {rules}", blind.join(", ")));
+        }
+        omissions
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use revcheck_semantics::Rule;
 use serde::{Deserialize, Serialize};
 
+use super::blocking::Blocking;
 use super::coverage::{Counts, standard_index};
 use super::tally::Cut;
 use super::{Conclusion, Entry, Part, Plan, Report, Tally, Verdicts, pairs};
@@ -37,6 +38,8 @@ struct Json {
     conflicts: Counts,
     #[serde(default)]
     counts: Counts,
+    #[serde(default)]
+    blocking: Blocking,
     #[serde(default)]
     namings: u64,
     #[serde(default)]
@@ -107,6 +110,7 @@ impl Report {
             standard_steps: standard_rules().map(|it| (it.name(), coverage.steps(it))).collect(),
             conflicts: self.merges().into_iter().collect(),
             counts: self.counts().collect(),
+            blocking: self.tally.blocking.clone(),
             namings: self.tally.namings,
             warnings: self.warnings(),
             notes: self.noted.clone(),
@@ -141,6 +145,7 @@ impl Report {
             step_pairs: json.step_pairs,
             sizes: json.sizes,
             revisions: json.revisions,
+            blocking: json.blocking,
             namings: json.namings,
             cut_reasons: json.inconclusive_reasons,
             cut: json.inconclusive,

@@ -83,6 +83,8 @@ fn facts(plan: &Plan, shards: u64) -> Vec<String> {
         own_oracles: _,
         unnamed_oracles: _,
         replaced_oracles: _,
+        given_up_oracles: _,
+        background_rules: _,
         replaced_rules,
         own_merges,
         special_cases: _,

@@ -1,5 +1,6 @@
 //! The report of a campaign: its failures, its counts, and the verdict that follows from them.
 
+mod blocking;
 mod coverage;
 mod doubts;
 mod json;
@@ -43,6 +44,12 @@ pub(crate) struct Plan {
     /// For each oracle that stands in for others, those that were left out.
     #[serde(default)]
     pub(crate) replaced_oracles: BTreeMap<String, Vec<String>>,
+    /// The oracles that were left out because the calculus gives up determinacy.
+    #[serde(default)]
+    pub(crate) given_up_oracles: Vec<String>,
+    /// The added rules that need no redex.
+    #[serde(default)]
+    pub(crate) background_rules: Vec<String>,
     /// The standard rules that a user replaced.
     #[serde(default)]
     pub(crate) replaced_rules: Vec<String>,

@@ -7,6 +7,7 @@ use revcheck_oracles::Answer;
 use revcheck_semantics::{Outcome, Semantics, Start, Visit};
 use serde::{Deserialize, Serialize};
 
+use super::blocking::Blocking;
 use super::coverage::{Counts, Coverage};
 
 /// How many programs that hit a limit are kept to be shown.
@@ -62,6 +63,7 @@ pub(crate) struct Tally {
     /// For each oracle with a note, the first case that gave rise to one, once that case is done.
     pub(crate) first_noted: BTreeMap<&'static str, Option<u64>>,
     pub(crate) coverage: Coverage,
+    pub(crate) blocking: Blocking,
     /// In the order of [`Tally::OUTCOMES`].
     pub(crate) outcomes: [u64; 4],
     /// Programs by their nodes, rounded down to a power of two.
@@ -180,6 +182,7 @@ impl Tally {
         }
         self.last_gave_up = self.last_gave_up.or(other.last_gave_up);
         self.coverage.add(&other.coverage);
+        self.blocking.add(&other.blocking);
         self.cut_reasons.add(&other.cut_reasons);
         add(&mut self.namings, other.namings);
         self.outcomes.iter_mut().zip(other.outcomes).for_each(|(sum, n)| add(sum, n));

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use revcheck_semantics::Rule;
 
+use super::coverage::Counts;
 use super::{Conclusion, Part, Report, Verdicts};
 use crate::failure::{WIDTH, wrap};
 use crate::numbers::{counted, grouped};
@@ -63,9 +64,9 @@ impl Report {
         );
         match (self.entries.len(), self.doubt()) {
             (0, None) => {
-                let replacements: String =
-                    self.replacements().map(|it| format!("; {it}")).collect();
-                format!("pass: no violation in {work}{replacements}")
+                let omissions: String =
+                    self.omissions().iter().map(|it| format!("; {it}")).collect();
+                format!("pass: no violation in {work}{omissions}")
             }
             (0, Some(doubt)) => format!("inconclusive: {doubt} ({work})"),
             (n, _) => format!("violation: {} after {work}", counted(n as u64, "counterexample")),
@@ -129,6 +130,10 @@ impl Report {
 
     fn write_tables(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.write_oracles(f)?;
+        let mut reasons = Counts::default();
+        self.tally.gave_up.values().for_each(|of_oracle| reasons.add(of_oracle));
+        let reasons = reasons.iter().map(|(reason, times)| (format!("on {reason}"), times));
+        write_counts(f, "gave up", reasons)?;
         write_counts(f, "outcomes", self.outcomes())?;
         write_counts(f, "steps by what the calculus adds", self.added_steps())?;
         write_counts(f, "conflicts resolved", self.merges())?;

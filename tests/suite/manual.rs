@@ -31,7 +31,8 @@ fn shown_output_is_real() {
     let mut commands = 0;
     for (path, page) in pages() {
         let scratch = Scratch::new();
-        for entry in repository("examples").read_dir().unwrap().map(Result::unwrap) {
+        let entries = repository("examples").read_dir().unwrap().map(Result::unwrap);
+        for entry in entries.filter(|entry| entry.path().is_file()) {
             let name = format!("examples/{}", entry.file_name().display());
             scratch.write(&name, fs::read(entry.path()).unwrap());
         }

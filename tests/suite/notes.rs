@@ -1,7 +1,7 @@
 //! The oracles that ask for more than determinacy, and failures that begin at a state.
 
 use revcheck::generators::{Config, Generator};
-use revcheck::semantics::syntax;
+use revcheck::semantics::{Limits, Recipe, Renaming, Start, syntax};
 use revcheck::{Check, Conclusion, Local, Primitive, Report, Semantics, Store, Term, Type};
 
 use crate::command::Scratch;
@@ -127,4 +127,17 @@ fn a_note_from_a_state_says_that_no_program_need_reach_it() {
     let report = from_states(check).run().unwrap();
     assert_eq!(report.verdict(), Conclusion::Pass, "{report}");
     assert!(report.notes()[0].contains("No program need reach the start state"), "{report}");
+}
+
+#[test]
+fn a_step_that_breaks_the_invariant_is_a_violation_even_if_no_execution_takes_it() {
+    let leak = Primitive::new("leak", [], Type::Unit, |at| {
+        let leaks = at.choose([false, true])?;
+        Some(at.reduce_to(if leaks { Term::loc(at.fresh_location()) } else { Term::UNIT }))
+    });
+    let semantics = Semantics::new().with_primitive(leak);
+    let start = Start::Program(syntax::parse_term("leak", &semantics).unwrap());
+    let case = Recipe::new(start, Vec::new(), Renaming::identity()).run(&semantics, Limits::SHORT);
+    assert_eq!(case.executions()[0].outcome().value().unwrap(), "unit");
+    assert!(revcheck::oracles::subsumption().find_violation(&semantics, &case).is_some());
 }

@@ -1,5 +1,6 @@
 //! Running a [`Machine`] by a [`Scheduler`], at a cost per step that does not grow with the state.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use revcheck_semantics::{Action, Machine, Outcome, Rid};
@@ -25,10 +26,18 @@ impl<'s> Driver<'s> {
     /// Makes one step, or gives `None` if none is left or a limit has been reached.
     pub fn step(&mut self) -> Option<Action> {
         let Self { machine, scheduler, choices, places } = self;
-        let action = machine.step(|ready| {
-            places.catch_up(ready, |revision| scheduler.offer(revision, choices));
-            places.take(ready, scheduler.next(choices))
-        })?;
+        let both = RefCell::new((&mut *scheduler, &mut *choices));
+        let action = machine.step_choosing(
+            |ready| {
+                let (scheduler, choices) = &mut *both.borrow_mut();
+                places.catch_up(ready, |revision| scheduler.offer(revision, choices));
+                places.take(ready, scheduler.next(choices))
+            },
+            |steps| {
+                let (scheduler, choices) = &mut *both.borrow_mut();
+                scheduler.choose_step(steps, choices)
+            },
+        )?;
         scheduler.stepped(&action, choices);
         Some(action)
     }

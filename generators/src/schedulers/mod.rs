@@ -33,6 +33,12 @@ pub trait Scheduler {
     /// out that this one cannot step, and then the scheduler is asked again.
     fn next(&mut self, choices: &mut Choices) -> Option<Rid>;
 
+    /// Which of its `steps` a revision takes under a [`Driver`], if a rule with several outcomes or
+    /// a background rule gives it more than one. By default all are equally likely.
+    fn choose_step(&mut self, steps: usize, choices: &mut Choices) -> usize {
+        choices.below(steps)
+    }
+
     /// A step was made.
     fn stepped(&mut self, _action: &Action, _choices: &mut Choices) {}
 }

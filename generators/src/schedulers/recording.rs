@@ -10,8 +10,8 @@ use crate::Choices;
 
 /// Runs from `start` in the order that `scheduler` gives, and keeps every state.
 ///
-/// When a revision has several steps, as it does if a side condition allows an identifier that is in
-/// use, `choices` picks one.
+/// When a revision has several steps, `choices` picks one. That is so if a side condition allows an
+/// identifier that is in use, a rule has several outcomes, or a background rule can fire.
 pub fn record(
     semantics: &Semantics,
     start: State,

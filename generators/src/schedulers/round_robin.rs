@@ -7,7 +7,8 @@ use revcheck_semantics::Rid;
 use super::Scheduler;
 use crate::Choices;
 
-/// Gives the turn to the revision that has waited longest. It draws on no choice.
+/// Gives the turn to the revision that has waited longest. It draws on no choice, and so takes
+/// that revision's first step.
 #[derive(Clone, Debug, Default)]
 pub struct RoundRobin {
     queue: VecDeque<Rid>,
@@ -20,5 +21,9 @@ impl Scheduler for RoundRobin {
 
     fn next(&mut self, _: &mut Choices) -> Option<Rid> {
         self.queue.pop_front()
+    }
+
+    fn choose_step(&mut self, _: usize, _: &mut Choices) -> usize {
+        0
     }
 }

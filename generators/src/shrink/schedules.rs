@@ -17,7 +17,8 @@ const VARIED: usize = 8;
 pub(crate) struct Plain {
     /// Whether the newest revision that can step does, or the oldest.
     pub(super) newest: bool,
-    /// Whether it takes an identifier that is in use whenever it may.
+    /// Whether it takes its last step and not its first: an identifier that is in use, the last
+    /// outcome of a rule, or a background step.
     pub(super) reuses: bool,
 }
 

@@ -11,10 +11,12 @@
 //!
 //! - [`specification`]: a location's value follows from the operations that a revision has seen.
 //! - [`agreement`]: programs behave as they do in a second, simpler semantics.
+//! - [`progress`]: a well-typed program is never stuck, or blocked for ever.
 
 mod agreement;
 mod determinacy;
 mod observation;
+mod progress;
 mod specification;
 #[cfg(test)]
 mod tests;
@@ -22,4 +24,5 @@ mod tests;
 pub use agreement::agreement;
 pub use determinacy::{quasi_determinism, result_determinacy};
 pub use observation::Observation;
+pub use progress::progress;
 pub use specification::{Operation, specification};

@@ -84,7 +84,7 @@ impl Observation {
         }
     }
 
-    /// Replaces each function by `'function`, for when their bodies may differ.
+    /// Replaces each function by `'function(unit)`, for when their bodies may differ.
     #[must_use]
     pub fn without_functions(&self) -> Self {
         let is_function = |value: &Term| matches!(value.head(), Head::Lam(_));

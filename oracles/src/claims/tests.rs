@@ -183,5 +183,5 @@ fn observations_tell_apart_what_they_should() {
     let of = |text: &str| Observation::of(text.parse().unwrap());
     assert_eq!(of("(@r1, @l1, @l2)"), of("(@r2, @l2, @l1)"));
     assert_ne!(of("(@l1, @l1)"), of("(@l1, @l2)"));
-    assert_eq!(of(r"[1, \x. x]").without_functions().to_string(), "[1, 'function]");
+    assert_eq!(of(r"[1, \x. x]").without_functions().to_string(), "[1, 'function(unit)]");
 }

@@ -3,6 +3,7 @@
 //! Such a rule may change stores and make revisions without an event that says so. The diagram then
 //! lacks that change, and an oracle would blame a later, correct step. So it does not apply.
 
+use revcheck_semantics::diagram::Diagram;
 use revcheck_semantics::{Event, Execution, Local, Rid, Rule, Semantics, State, Step, Store};
 
 /// The steps by added rules, each with the state before it.
@@ -29,6 +30,32 @@ pub(super) fn keeps_to_the_model(semantics: &Semantics, execution: &Execution) -
             expected == Some((after.snapshot().clone(), after.store().clone()))
         })
     })
+}
+
+/// The latest vertex, up to `last` on its lane, that should still have the snapshot of its fork. An
+/// added rule may drop locations from a snapshot, as a collector does, and a background rule may
+/// change it in any way.
+pub(super) fn last_with_its_snapshot(
+    semantics: &Semantics,
+    diagram: &Diagram,
+    last: usize,
+) -> usize {
+    let vertices = diagram.vertices();
+    let mut latest = last;
+    let mut at = last;
+    while let Some(previous) = vertices[at].previous().filter(|_| semantics.has_additions()) {
+        let before = vertices[previous].snapshot();
+        let after = vertices[at].snapshot();
+        if let Some(rule @ Rule::Custom(_)) = vertices[at].rule()
+            && before != after
+            && (after.iter().all(|(l, cell)| before.get(l) == Some(cell))
+                || semantics.background_rules().any(|it| it == rule))
+        {
+            latest = previous;
+        }
+        at = previous;
+    }
+    latest
 }
 
 /// The snapshot and the local store that `r` should have, by the events of `step`.

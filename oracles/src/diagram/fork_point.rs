@@ -8,7 +8,7 @@ use revcheck_semantics::Semantics;
 use revcheck_semantics::diagram::{Ancestry, Diagram, Join};
 use revcheck_semantics::syntax::abbreviate;
 
-use super::{Fault, describe, describe_all, each_diagram, joins};
+use super::{Fault, added, describe, describe_all, each_diagram, joins};
 use crate::Oracle;
 
 pub(super) fn oracle() -> Oracle {
@@ -46,7 +46,9 @@ fn fault_at(
         // An added isolation type may say what a fork does to its locations.
         store = store.iter().map(|(l, cell)| (l, semantics.forked_cell(cell))).collect();
     }
-    let snapshot = diagram.vertices()[join.joinee].snapshot();
+    let snapshot = diagram.vertices()
+        [added::last_with_its_snapshot(semantics, diagram, join.joinee)]
+    .snapshot();
     (*snapshot != store).then(|| {
         let (snapshot, store) = (abbreviate(snapshot, 200), abbreviate(&store, 200));
         let gca = describe(diagram, fork_point);

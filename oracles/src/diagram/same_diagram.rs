@@ -18,7 +18,12 @@ pub(super) fn oracle() -> Oracle {
 }
 
 fn judge(case: &Case) -> Answer {
-    let comparable = |run: &&Execution| !run.end().is_empty() && added::marks_what_it_makes(run);
+    // The number of background steps, and their places, depend on the schedule by design.
+    let comparable = |run: &&Execution| {
+        !run.end().is_empty()
+            && added::marks_what_it_makes(run)
+            && !run.steps().any(|step| step.is_background())
+    };
     let executions: Vec<&Execution> = case.executions().iter().filter(comparable).collect();
     let Some(&first) = executions.iter().find(|run| run.is_maximal()).or(executions.first()) else {
         return Answer::NotApplicable;

@@ -1,14 +1,15 @@
 use revcheck_semantics::{ForkFresh, NewFresh, Semantics, Step, Visit};
 
 use crate::support::choices::alternatives;
-use crate::support::describe;
 use crate::support::image::equivalent_by_swap;
+use crate::support::{at_redexes, describe};
 use crate::{Answer, Inquiry, Oracle, Violation};
 
 /// `local-determinism`: if `s₂ ←ᵣ s₁ →ᵣ s₂′`, then `s₂ ≈ s₂′`.
 ///
 /// Isabelle: `local_determinism`. The steps compared take each identifier of the state that the
-/// side condition allows, one unused identifier, and a second.
+/// side condition allows, one unused identifier, and a second. Each outcome of a rule is a step, and
+/// background steps are left out.
 ///
 /// The lemma holds of unreachable states too, for the paper's side conditions. Weaker ones are meant
 /// to agree with those on reachable states only, so under them the oracle leaves out the rest.
@@ -30,9 +31,11 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
     if !inquiry.reachable && !has_strict_conditions(semantics) {
         return Answer::NotApplicable;
     }
-    for steps in visit.steps().chunk_by(|a, b| a.revision() == b.revision()) {
+    let mut answer = Answer::NotApplicable;
+    for steps in visit.steps().chunk_by(|a, b| a.revision() == b.revision()).map(at_redexes) {
         // ≈ is transitive, so each step is compared with the first only.
-        let first = &steps[0];
+        let Some(first) = steps.first() else { continue };
+        answer = Answer::Held;
         let differs = |other: &&Step| {
             !equivalent_by_swap(state, (first.next(), first.fresh()), (other.next(), other.fresh()))
         };
@@ -48,7 +51,7 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
         }
     }
     inquiry.is_locally_determinate = true;
-    if visit.steps().is_empty() { Answer::NotApplicable } else { Answer::Held }
+    answer
 }
 
 #[cold]
@@ -57,9 +60,16 @@ fn diverge(a: &Step, b: &Step) -> Violation {
     if first == second {
         (first, second) = (format!("{first} at one redex"), format!("{second} at another"));
     }
+    if a.outcome() == 0 && b.outcome() > 0 {
+        first = format!("outcome 1 of {first}");
+    }
+    let advice = match a.outcome() == b.outcome() {
+        true => "",
+        false => " If the rule is meant to choose, call `Check::without_determinacy`.",
+    };
     Violation::new(format!(
         "One revision can take two steps that end in states no renaming makes equal: {first} and \
-         {second}."
+         {second}.{advice}"
     ))
     .with_state(format!("after {first}"), a.next().clone())
     .with_state(format!("after {second}"), b.next().clone())

@@ -11,6 +11,7 @@ use crate::{Answer, Inquiry, Oracle, Violation};
 /// Isabelle: `app_deterministic`, `new_pseudodeterministic` and the seven like them. The targets
 /// come from a second transcription of Figure 1. A rule that was changed on purpose has the target
 /// that its author gave it, so of such a rule the oracle asks only that no other applies.
+/// A background rule has no source state to match, and is left out.
 ///
 /// `reference` compares with the same transcription. When both oracles are asked, the targets are
 /// left to it, so that a wrong rule is shown by a program and not by an unreachable state.
@@ -36,7 +37,9 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
 
 fn one_rule_applies(visit: &Visit) -> Answer {
     let rivals = |[a, b]: &&[Step; 2]| {
-        a.revision() == b.revision() && (a.rule(), a.position()) != (b.rule(), b.position())
+        a.revision() == b.revision()
+            && !b.is_background()
+            && (a.rule(), a.position()) != (b.rule(), b.position())
     };
     let Some([a, b]) = visit.steps().array_windows().find(rivals) else {
         return if visit.steps().is_empty() { Answer::NotApplicable } else { Answer::Held };

@@ -11,6 +11,7 @@ use crate::{Answer, Inquiry, Oracle, Violation};
 ///
 /// Isabelle: `strong_local_confluence`. Every pair of steps is tried, `r = r′` included. Two steps
 /// that take unused identifiers are tried with the same one and with different ones.
+/// Background steps are left out.
 pub fn strong_local_confluence() -> Oracle {
     let about = "two steps from one state meet again within one step each";
     Oracle::inquiring_on_states("strong-local-confluence", about, judge)
@@ -20,8 +21,10 @@ pub fn strong_local_confluence() -> Oracle {
 fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
     let semantics = inquiry.semantics;
     let (state, steps) = (visit.state(), visit.steps());
-    for (at, left) in steps.iter().enumerate() {
-        for (offset, right) in steps[at..].iter().enumerate() {
+    let mut judged = 0;
+    for (at, left) in steps.iter().enumerate().filter(|(_, step)| !step.is_background()) {
+        judged += 1;
+        for (offset, right) in steps[at..].iter().filter(|step| !step.is_background()).enumerate() {
             // A revision's only step against itself is what `local-determinism` has just tried.
             let is_alone =
                 || steps.iter().filter(|it| it.revision() == left.revision()).count() == 1;
@@ -37,7 +40,7 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
             }
         }
     }
-    if steps.len() < 2 { Answer::NotApplicable } else { Answer::Held }
+    if judged < 2 { Answer::NotApplicable } else { Answer::Held }
 }
 
 /// Whether the two steps can meet again. The proof's own ways to close it are tried before all the others.

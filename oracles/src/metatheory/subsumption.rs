@@ -1,6 +1,6 @@
 use std::fmt;
 
-use revcheck_semantics::{Id, IdSet, Lid, Local, Rid, State, Visit};
+use revcheck_semantics::{Id, IdSet, Lid, Local, Rid, State, Step, Visit};
 
 use crate::memo::{Masks, Memo};
 use crate::{Answer, Inquiry, Oracle, Violation};
@@ -21,11 +21,20 @@ fn judge(inquiry: &mut Inquiry<'_>, visit: &Visit) -> Answer {
     let state = visit.state();
     match breach(&mut inquiry.memo, state) {
         None if state.is_empty() => Answer::NotApplicable,
-        None => Answer::Held,
+        None if visit.steps().is_empty() || inquiry.intended.is_standard() => Answer::Held,
+        None => Answer::all(visit.steps().iter().map(|step| after(&mut inquiry.memo, step))),
         Some(breach) => {
             Violation::new(format!("{breach}.")).with_state("the state", state.clone()).into()
         }
     }
+}
+
+/// A step that no execution takes ends in a reachable state too. On the paper's calculus that is left
+/// to `inductive-invariant`, whose failures are only notes on any other.
+fn after(memo: &mut Memo, step: &Step) -> Answer {
+    let Some(breach) = breach(memo, step.next()) else { return Answer::Held };
+    let violation = Violation::new(format!("{breach}."));
+    violation.with_state("the state", step.next().clone()).with_branch([step.clone()]).into()
 }
 
 /// How a state fails `S_G` or `A_G`.

@@ -54,9 +54,14 @@ fn other<I: Id>(both: Option<(I, I)>, unused: I, lacks: impl Fn(I) -> bool) -> O
     Some(if own == beside { unused.max(I::from(own.into().saturating_add(1))) } else { beside })
 }
 
+/// Whether two steps are by one rule at the same place in their expressions.
+pub(crate) fn is_alike(a: &Step, b: &Step) -> bool {
+    a.rule() == b.rule() && a.position() == b.position()
+}
+
 fn retake(semantics: &Semantics, state: &State, step: &Step, fresh: Fresh) -> Vec<Step> {
     let mut steps = semantics.steps_with(state, step.revision(), fresh);
-    steps.retain(|again| again.rule() == step.rule() && again.position() == step.position());
+    steps.retain(|again| is_alike(again, step) && again.outcome() == step.outcome());
     steps
 }
 

@@ -43,7 +43,8 @@ pub(crate) fn meet(
 }
 
 /// The corner of the paper's tiling: after `done`, each revision takes the steps that it took in
-/// `other` and has not taken yet. `renaming` takes the start of `other` to that of `done`.
+/// `other` and has not taken yet, and then its background steps. `renaming` takes the start of
+/// `other` to that of `done`.
 fn catch_up(
     semantics: &Semantics,
     done: Branch<'_>,
@@ -52,13 +53,14 @@ fn catch_up(
 ) -> Option<State> {
     // Each revision's steps in `done`, the first on top.
     let mut ahead: FxHashMap<Rid, Vec<&Step>> = FxHashMap::default();
-    for step in done.steps.iter().rev() {
+    for step in done.steps.iter().rev().filter(|step| !step.is_background()) {
         ahead.entry(step.revision()).or_default().push(step);
     }
     let mut children: FxHashMap<Rid, Rid> = FxHashMap::default();
     let mut state = done.end.clone();
     let befores = std::iter::once(other.start).chain(other.steps.iter().map(|step| step.next()));
-    for (step, before) in other.steps.iter().zip(befores) {
+    for (step, before) in other.steps.iter().zip(befores).filter(|(step, _)| !step.is_background())
+    {
         let r = step.revision();
         let r = children.get(&r).copied().unwrap_or_else(|| renaming.revision(r));
         match ahead.get_mut(&r).and_then(Vec::pop) {
@@ -77,6 +79,13 @@ fn catch_up(
                 state = again.next().clone();
                 children.extend(new_revisions(step).zip(new_revisions(&again)));
             }
+        }
+    }
+    if semantics.background_rules().next().is_some() {
+        for _ in 0..MOST_STATES {
+            let steps = semantics.steps(&state);
+            let Some(step) = steps.iter().find(|step| step.is_background()) else { break };
+            state = step.next().clone();
         }
     }
     is_small(&state).then_some(state)

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use revcheck_semantics::{Case, Execution, Fresh, Renaming, Semantics, Step};
 
-use super::choices::{lacks_location, lacks_revision, swap};
+use super::choices::{is_alike, lacks_location, lacks_revision, swap};
 use crate::Inquiry;
 
 impl Inquiry<'_> {
@@ -36,9 +36,9 @@ pub(crate) fn mirror(semantics: &Semantics, execution: &Execution, start: &Renam
     for (visit, step) in execution.visits().iter().zip(execution.steps()) {
         let state = copies.last().map_or(&first, Step::next);
         let (r, image) = (renaming.revision(step.revision()), renaming.fresh(step.fresh()));
-        let alike = |copy: &Step| copy.rule() == step.rule() && copy.position() == step.position();
-        let take = |fresh| semantics.steps_with(state, r, fresh).into_iter().find(alike);
-        let copy = take(image).or_else(|| {
+        let take =
+            |fresh, by: &Renaming| counterpart(step, by, semantics.steps_with(state, r, fresh));
+        let copy = take(image, &renaming).or_else(|| {
             let location = step.fresh().location().filter(|&l| lacks_location(visit.state(), l));
             let revision = step.fresh().revision().filter(|&r| lacks_revision(visit.state(), r));
             let own = Fresh::new(
@@ -46,7 +46,7 @@ pub(crate) fn mirror(semantics: &Semantics, execution: &Execution, start: &Renam
                 revision.map(|_| state.unused_revision()).or(image.revision()),
             );
             renaming = Cow::Owned(renaming.then(&swap(image, own)));
-            take(own)
+            take(own, &renaming)
         });
         let Some(copy) = copy else { break };
         if let Cow::Owned(adjusted) = renaming.along(step, &copy) {
@@ -55,4 +55,16 @@ pub(crate) fn mirror(semantics: &Semantics, execution: &Execution, start: &Renam
         copies.push(copy);
     }
     copies
+}
+
+/// The one of `copies` that repeats `step`. A renaming may change the order of a rule's outcomes, so
+/// among several it is the one that ends in the renamed state.
+fn counterpart(step: &Step, renaming: &Renaming, mut copies: Vec<Step>) -> Option<Step> {
+    copies.retain(|copy| is_alike(copy, step));
+    if copies.len() > 1 {
+        copies.sort_by_cached_key(|copy| {
+            renaming.along(step, copy).state(step.next()) != *copy.next()
+        });
+    }
+    copies.into_iter().next()
 }

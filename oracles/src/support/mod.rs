@@ -24,13 +24,26 @@ pub(crate) fn quote(text: &impl Display) -> String {
 
 /// A step as a noun: `@r1's fork of @r2`.
 pub(crate) fn describe(step: &Action) -> String {
-    let (r, rule) = (step.revision(), step.rule());
+    let name = format!("{}'s {}", step.revision(), step.rule());
+    let name = match step.outcome() {
+        0 => name,
+        outcome => format!("outcome {} of {name}", outcome + 1),
+    };
     match (step.fresh().location(), step.fresh().revision()) {
-        (Some(l), Some(child)) => format!("{r}'s {rule} (taking {l} and {child})"),
-        (Some(l), None) => format!("{r}'s {rule} (taking {l})"),
-        (None, Some(child)) => format!("{r}'s {rule} (taking {child})"),
-        (None, None) => format!("{r}'s {rule}"),
+        (Some(l), Some(child)) => format!("{name} (taking {l} and {child})"),
+        (Some(l), None) => format!("{name} (taking {l})"),
+        (None, Some(child)) => format!("{name} (taking {child})"),
+        (None, None) => name,
     }
+}
+
+/// The steps of one revision without its background steps, which come last.
+///
+/// A background step competes with the revision's own by design, and the two may take many steps to
+/// meet again. So the lemmas about one step leave it to those about executions.
+#[inline]
+pub(crate) fn at_redexes(steps: &[Step]) -> &[Step] {
+    &steps[..steps.iter().rposition(|step| !step.is_background()).map_or(0, |last| last + 1)]
 }
 
 /// At most `most` of `items`, evenly spaced, the last among them.

@@ -1,6 +1,7 @@
 //! What a [`Semantics`] has changed of the paper's calculus. Oracles ask this to know what they may
 //! expect of it, and reports to say whether each change was tested.
 
+use crate::id::set_bits;
 use crate::{Isolation, Rule, Semantics};
 
 impl Semantics {
@@ -8,6 +9,11 @@ impl Semantics {
     pub fn replaced_rules(&self) -> impl Iterator<Item = Rule> + '_ {
         let replaced = |rule: &Rule| self.points.replaced_rules.contains(rule);
         self.rules().filter(|rule| !matches!(rule, Rule::Custom(_))).filter(replaced)
+    }
+
+    /// The rules that [need no redex](Semantics::with_background_rule).
+    pub fn background_rules(&self) -> impl Iterator<Item = Rule> + '_ {
+        set_bits(self.points.background).map(|at| self.definitions[at as usize].0)
     }
 
     /// Whether the merge function of `isolation` was added or replaced.

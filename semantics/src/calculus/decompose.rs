@@ -32,17 +32,17 @@ impl Semantics {
     /// `E ::= □ | E e | v E | E ? e : e | ref E | !E | E := e | l := E | rjoin E | E op e | v op E`
     ///
     /// The parts of a tuple, a list or a tagged value are evaluated from left to right, as are the
-    /// operands of a primitive that is not lazy.
+    /// operands that a primitive [evaluates](crate::Primitive::evaluating).
     #[inline]
     pub fn is_hole(&self, parent: &Term, index: usize) -> bool {
         let standard = match parent.view() {
             Expr::App(left, _) | Expr::Op(_, left, _) => index == 0 || left.is_value(),
             Expr::Set(target, _) => index == 0 || target.as_loc().is_some(),
             Expr::If(..) | Expr::Ref(..) | Expr::Get(_) | Expr::Join(_) => index == 0,
-            Expr::Prim(name, operands) => {
-                self.primitive(name).is_some_and(|primitive| primitive.is_strict())
-                    && operands.iter().take(index).all(Term::is_value)
-            }
+            Expr::Prim(name, operands) => self.primitive(name).is_some_and(|primitive| {
+                primitive.evaluated.get(index) == Some(&true)
+                    && primitive.pending(operands).is_none_or(|pending| index <= pending)
+            }),
             Expr::Pair(first, _) | Expr::Cons(first, _) => index == 0 || first.is_value(),
             Expr::Tagged(..) => index == 0,
             _ => false,
@@ -79,6 +79,18 @@ impl Semantics {
             false
         });
         found
+    }
+
+    /// The subterm at which the evaluation of `term` stops: its first redex, or else the innermost
+    /// form in an evaluation context that has nothing left to evaluate.
+    pub fn focus<'t>(&self, mut term: &'t Term) -> &'t Term {
+        loop {
+            let mut children = term.children().iter().enumerate();
+            match children.find(|(at, child)| !child.is_value() && self.is_hole(term, *at)) {
+                Some((_, child)) if !self.is_redex(term) => term = child,
+                _ => return term,
+            }
+        }
     }
 
     #[inline]

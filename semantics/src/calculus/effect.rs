@@ -17,12 +17,15 @@ pub struct Effect {
     pub(crate) updates: SmallVec<[(Rid, Option<Local>); 1]>,
     pub(crate) events: SmallVec<[Event; 2]>,
     pub(crate) collapses: bool,
+    /// Whether `result` is the revision's whole expression, and so is put in no context.
+    pub(crate) is_whole: bool,
     pub(super) edits: Option<Box<Edits>>,
 }
 
 /// Changes to the state that extensions keep, in order. They are boxed since most rules have none.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Edits {
+    snapshot: Option<Store>,
     notes: Vec<(Name, Term)>,
     shared_notes: Vec<(Name, Term)>,
     shared_cells: Vec<(Lid, Term)>,
@@ -32,7 +35,7 @@ impl Effect {
     #[inline]
     pub(super) fn new(result: Term, store: Store) -> Self {
         let (updates, events) = (SmallVec::new(), SmallVec::new());
-        Self { result, store, updates, events, collapses: false, edits: None }
+        Self { result, store, updates, events, collapses: false, is_whole: false, edits: None }
     }
 
     /// The whole state becomes `ε`, because `missing` is not there to be joined.
@@ -41,7 +44,7 @@ impl Effect {
         effect.event(Event::FailedJoin(missing))
     }
 
-    /// What the redex becomes.
+    /// What the redex becomes, or the whole expression after [`Effect::with_expr`].
     pub fn result(&self) -> &Term {
         &self.result
     }
@@ -65,7 +68,18 @@ impl Effect {
 
     /// The redex becomes `result` instead.
     pub fn with_result(self, result: Term) -> Self {
-        Self { result, ..self }
+        Self { result, is_whole: false, ..self }
+    }
+
+    /// The revision's whole expression becomes `expr`, so the redex's context is dropped too.
+    pub fn with_expr(self, expr: Term) -> Self {
+        Self { result: expr, is_whole: true, ..self }
+    }
+
+    /// The snapshot becomes `snapshot`, which none of the paper's rules changes.
+    pub fn with_snapshot(mut self, snapshot: Store) -> Self {
+        self.edits.get_or_insert_default().snapshot = Some(snapshot);
+        self
     }
 
     /// The local store becomes `store`.
@@ -204,10 +218,13 @@ impl Effect {
             return self.events;
         }
         let mut notes = local.all_notes().clone();
+        let mut snapshot = local.snapshot().clone();
         if let Some(edits) = self.edits {
+            snapshot = edits.snapshot.unwrap_or(snapshot);
             notes = edits.notes.into_iter().fold(notes, |all, (name, value)| all.with(name, value));
         }
-        state.insert(r, Local::of(local.snapshot().clone(), self.store, plug(self.result), notes));
+        let expr = if self.is_whole { self.result } else { plug(self.result) };
+        state.insert(r, Local::of(snapshot, self.store, expr, notes));
         for (other, local) in &mut self.updates {
             state.set_part(*other, local.take());
         }

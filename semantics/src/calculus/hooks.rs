@@ -90,7 +90,10 @@ impl Semantics {
             None => Arc::new(move |term: &_| standard_matches(term) >> at & 1 == 1),
         };
         let layer = Layer::SpecialCase(Rule::named(name), Arc::clone(&fire));
-        self.define(name, is_redex, fire).with_layer(rule, layer)
+        let special = self.definitions.len();
+        let mut added = self.define(name, is_redex, fire);
+        added.points.background |= (added.points.background >> at & 1) << special;
+        added.with_layer(rule, layer)
     }
 
     /// The rule that `special` is a special case of, if it is one.

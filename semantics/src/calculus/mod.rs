@@ -18,6 +18,7 @@ pub(crate) mod stepper;
 #[cfg(test)]
 mod tests;
 mod types;
+mod typing;
 
 use std::fmt;
 use std::sync::Arc;

@@ -37,6 +37,8 @@ pub(super) struct Points {
     pub(super) reshapes_redexes: bool,
     pub(super) changes_rules: bool,
     pub(super) replaced_rules: Vec<Rule>,
+    /// The rules that need no redex.
+    pub(super) background: Matches,
 }
 
 impl Semantics {
@@ -55,6 +57,7 @@ impl Semantics {
             patterns: _,
             layers: _,
             replaced_rules: _,
+            background: _,
             merge_functions,
         } = &self.points
         else {
@@ -227,17 +230,37 @@ impl Semantics {
         self.define(name, Arc::new(is_redex), Arc::new(fire))
     }
 
+    /// Adds a rule that needs no redex, such as a garbage collector. Every revision may step by it at
+    /// any time, even while it waits and after it has finished.
+    ///
+    /// The rule's [`Site::redex`] is the revision's whole expression, which [`Site::unchanged`]
+    /// keeps. An effect that changes nothing is no step, and an execution ends only when the rule
+    /// has nothing left to change.
+    ///
+    /// # Panics
+    /// As [`Semantics::with_new_rule`] does.
+    #[must_use]
+    pub fn with_background_rule(
+        self,
+        name: &str,
+        fire: impl Fn(&Site<'_>) -> Option<Effect> + Send + Sync + 'static,
+    ) -> Self {
+        let at = self.definitions.len();
+        let mut added = self.define(name, Arc::new(|_| false), Arc::new(fire));
+        added.points.background |= 1 << at;
+        added
+    }
+
     /// Adds a primitive: its syntax, its contexts and its rule.
     ///
     /// # Panics
     /// As [`Semantics::with_new_rule`] does.
     #[must_use]
     pub fn with_primitive(mut self, primitive: Primitive) -> Self {
-        let (name, strict) = (primitive.name(), primitive.is_strict());
+        let name = primitive.name();
+        let form = primitive.clone();
         let is_redex = move |term: &Term| match term.view() {
-            Expr::Prim(of, operands) => {
-                of == name && (!strict || operands.iter().all(Term::is_value))
-            }
+            Expr::Prim(of, operands) => of == name && form.pending(operands).is_none(),
             _ => false,
         };
         let rule = Arc::clone(&primitive.rule);

@@ -14,7 +14,8 @@ pub struct Primitive {
     name: Name,
     operands: Vec<Type>,
     result: Type,
-    strict: bool,
+    /// Whether each operand is evaluated before the rule may fire.
+    pub(super) evaluated: [bool; Term::MAX_CHILDREN],
     run_time_only: bool,
     pub(super) rule: RuleFn,
 }
@@ -42,13 +43,31 @@ impl Primitive {
         );
         assert!(operands.len() <= Term::MAX_CHILDREN, "`{name}` has more than three operands");
         let (name, rule) = (Name::new(name), Arc::new(rule));
-        Self { name, operands, result, strict: true, run_time_only: false, rule }
+        Self { name, operands, result, evaluated: [true; _], run_time_only: false, rule }
     }
 
     /// Hands the operands to the rule unevaluated, as `rfork` does.
     #[must_use]
     pub fn lazy(self) -> Self {
-        Self { strict: false, ..self }
+        self.evaluating([])
+    }
+
+    /// Evaluates only the operands at these indices, from left to right, and hands the others to
+    /// the rule as they are.
+    ///
+    /// Each adds a frame to the grammar of evaluation contexts. With `[0]`, the primitive
+    /// `try body handler` has the frame `try E handler`, and is a redex once `body` is a value.
+    ///
+    /// # Panics
+    /// If there is no operand at one of the indices.
+    #[must_use]
+    pub fn evaluating(self, operands: impl IntoIterator<Item = usize>) -> Self {
+        let mut evaluated = [false; _];
+        for index in operands {
+            assert!(index < self.operands.len(), "`{}` has no operand {index}", self.name);
+            evaluated[index] = true;
+        }
+        Self { evaluated, ..self }
     }
 
     /// Makes it a form that only rules produce, such as a marker around a running computation.
@@ -80,9 +99,14 @@ impl Primitive {
         &self.result
     }
 
-    /// Whether its operands are evaluated first.
+    /// Whether all of its operands are evaluated first.
     pub fn is_strict(&self) -> bool {
-        self.strict
+        self.evaluated.iter().take(self.operands.len().max(1)).all(|&evaluated| evaluated)
+    }
+
+    /// The first of `operands` that has yet to be evaluated before the rule may fire.
+    pub(super) fn pending(&self, operands: &[Term]) -> Option<usize> {
+        (0..operands.len()).find(|&index| self.evaluated[index] && !operands[index].is_value())
     }
 }
 

@@ -4,7 +4,9 @@ use std::cell::RefCell;
 
 use smallvec::SmallVec;
 
-use crate::{Cell, Effect, Event, Isolation, Lid, Local, Rid, Semantics, Shared, State, Term};
+use crate::{
+    Cell, Context, Effect, Event, Isolation, Lid, Local, Rid, Semantics, Shared, State, Term,
+};
 
 /// What a rule looked at besides its own revision. Rules are pure, so a rule's effect stands for
 /// as long as these do: the explorer remembers effects by it, and the machine wakes revisions by it.
@@ -18,7 +20,12 @@ pub(crate) struct Reads {
     pub(crate) further_revisions: u32,
     /// The revisions that it looked up, and [`Rid::SHARED`] for the shared part.
     pub(crate) others: SmallVec<[Rid; 2]>,
+    /// The product of the numbers of options that it chose among, or 0 if it made no choice.
+    pub(crate) outcomes: u32,
 }
+
+/// The most outcomes of one rule at one redex.
+const MOST_OUTCOMES: usize = 4_096;
 
 /// The identifiers that a rule gets if it asks for fresh ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,7 +49,10 @@ pub struct Site<'a> {
     pub(super) revision: Rid,
     pub(super) local: &'a Local,
     pub(super) redex: &'a Term,
+    pub(super) frames: &'a [(&'a Term, usize)],
     pub(super) offer: Offer,
+    /// Which options the rule gets. Each choice takes the next digit, in the base of its options.
+    pub(super) outcome: u32,
     pub(super) reads: RefCell<Reads>,
 }
 
@@ -57,6 +67,27 @@ impl<'a> Site<'a> {
     #[inline]
     pub fn redex(&self) -> &'a Term {
         self.redex
+    }
+
+    /// The evaluation context around the redex. [`Effect::with_expr`] replaces it.
+    pub fn context(&self) -> Context<'a> {
+        Context::of(self.frames)
+    }
+
+    /// Any one of `options`, or `None` if there are none. The rule is run once for each, and each
+    /// run that gives an effect is a step. A rule may choose several times.
+    ///
+    /// # Panics
+    /// If the choices of one run have more than 4,096 combinations.
+    pub fn choose<T>(&self, options: impl IntoIterator<Item = T>) -> Option<T> {
+        let mut options: Vec<T> = options.into_iter().take(MOST_OUTCOMES + 1).collect();
+        let outcomes = &mut self.reads.borrow_mut().outcomes;
+        let earlier = (*outcomes).max(1);
+        let digit = ((self.outcome / earlier) as usize).checked_rem(options.len())?;
+        let combinations = earlier as usize * options.len();
+        assert!(combinations <= MOST_OUTCOMES, "a rule has at most {MOST_OUTCOMES} outcomes");
+        *outcomes = combinations as u32;
+        Some(options.swap_remove(digit))
     }
 
     /// The redex's child at `index`, or `unit` if it has none there.
@@ -142,13 +173,31 @@ impl<'a> Site<'a> {
         Rid(first.saturating_add(nth))
     }
 
-    /// Whether `fire` gives an effect here. The identifiers that it takes are given back.
+    /// Whether `fire` gives an effect here, on any choice. The identifiers that it takes are given back.
     pub(super) fn would_fire(&self, fire: impl Fn(&Self) -> Option<Effect>) -> bool {
-        let before = self.reads.borrow().clone();
-        let fires = fire(self).is_some();
-        let Reads { whole_state, others, .. } = self.reads.take();
-        self.reads.replace(Reads { whole_state, others, ..before });
-        fires
+        let mut outcomes = 1;
+        for outcome in 0.. {
+            let trial = Self { outcome, reads: RefCell::default(), ..*self };
+            let fires = fire(&trial).is_some();
+            let read = trial.reads.into_inner();
+            let mut own = self.reads.borrow_mut();
+            own.whole_state |= read.whole_state;
+            own.others.extend(read.others);
+            outcomes = read.outcomes.max(outcomes);
+            if fires || outcome + 1 == outcomes {
+                return fires;
+            }
+        }
+        false
+    }
+
+    /// Whether a completed effect of a background rule leaves the state as it is.
+    #[cold]
+    pub(super) fn is_idle(&self, effect: &Effect) -> bool {
+        self.reads.borrow_mut().others.extend(effect.updates.iter().map(|(other, _)| *other));
+        let mut next = self.state.clone();
+        effect.clone().apply(&mut next, (self.revision, self.local), |expr| expr);
+        next == *self.state
     }
 
     /// Adds to a rule's effect what depends on the site: the events for the further identifiers
@@ -179,5 +228,10 @@ impl<'a> Site<'a> {
     #[inline]
     pub fn reduce_to(&self, term: Term) -> Effect {
         Effect::new(term, self.local.store().clone())
+    }
+
+    /// The effect that changes nothing, to which more can be added.
+    pub fn unchanged(&self) -> Effect {
+        self.reduce_to(self.redex.clone())
     }
 }

@@ -160,6 +160,8 @@ pub struct Action {
     pub(crate) redex: LazyTerm,
     /// Which of the expression's redexes, counting from the left.
     pub(crate) position: u32,
+    pub(crate) outcome: u16,
+    pub(crate) is_background: bool,
     pub(crate) events: SmallVec<[Event; 2]>,
 }
 
@@ -182,7 +184,7 @@ impl Action {
         self.fresh
     }
 
-    /// The redex reduced.
+    /// The redex reduced, or `unit` for a step by a background rule.
     pub fn redex(&self) -> &Term {
         self.redex.get()
     }
@@ -191,6 +193,17 @@ impl Action {
     /// decomposition is unique.
     pub fn position(&self) -> usize {
         self.position as usize
+    }
+
+    /// Which outcome of its rule this is: 0 unless the rule [chose](crate::Site::choose).
+    pub fn outcome(&self) -> usize {
+        self.outcome.into()
+    }
+
+    /// Whether its rule [needs no redex](crate::Semantics::with_background_rule).
+    #[inline]
+    pub fn is_background(&self) -> bool {
+        self.is_background
     }
 
     /// What the step did to stores and other revisions.

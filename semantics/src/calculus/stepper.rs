@@ -1,7 +1,9 @@
 //! Lists the steps from a state, by trying every rule at every redex of every revision, with every
-//! choice of fresh identifier that the side conditions allow.
+//! outcome and every choice of fresh identifier that the side conditions allow. Background rules are
+//! tried once for each revision, after its redexes.
 
 use std::cell::RefCell;
+use std::ops::ControlFlow::{self, Continue};
 
 use super::site::{Offer, Reads};
 use super::step::Reach;
@@ -16,22 +18,61 @@ pub(crate) struct Candidate<'a, 't> {
     pub(crate) revision: Rid,
     pub(crate) local: &'a Local,
     pub(crate) context: &'a Context<'t>,
-    pub(crate) redex: &'a Term,
+    redex: &'a Term,
     position: u32,
     definition: usize,
+    pub(crate) is_background: bool,
+}
+
+/// What sets one run of a rule apart from its other runs at the same redex.
+#[derive(Clone, Copy)]
+pub(crate) struct Decision {
+    pub(crate) fresh: Fresh,
+    pub(crate) outcome: u32,
 }
 
 impl Candidate<'_, '_> {
-    pub(crate) fn rule(&self) -> Rule {
+    fn rule(&self) -> Rule {
         self.semantics.definitions[self.definition].0
     }
 
-    /// Runs the rule, without asking whether the side conditions allow `offer`.
-    #[inline(always)]
-    pub(crate) fn fire(&self, offer: Offer) -> (Option<Effect>, Reads) {
-        let Self { semantics, state, revision, local, redex, .. } = *self;
+    /// Runs the rule for each of its outcomes, with the identifiers `only`, or else with each choice of
+    /// them. `visit` gets the effect if that is a step, and may break off.
+    #[inline]
+    pub(crate) fn each_run(
+        &self,
+        only: Option<Offer>,
+        mut visit: impl FnMut(Option<Effect>, &Reads, Decision) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let offer = only.unwrap_or_else(|| Offer::unused(self.state));
+        let mut outcomes = 1;
+        let mut outcome = 0;
+        while outcome < outcomes {
+            let taken = self.run(offer, outcome, &mut outcomes, &mut visit)?;
+            if only.is_none() && taken != Fresh::NONE {
+                for reused in self.reuses(offer, taken) {
+                    self.run(reused, outcome, &mut outcomes, &mut visit)?;
+                }
+            }
+            outcome += 1;
+        }
+        Continue(())
+    }
+
+    /// Runs the rule once, and gives the identifiers that it took. A run that makes more choices
+    /// than those before it raises `outcomes`.
+    fn run(
+        &self,
+        offer: Offer,
+        outcome: u32,
+        outcomes: &mut u32,
+        visit: &mut impl FnMut(Option<Effect>, &Reads, Decision) -> ControlFlow<()>,
+    ) -> ControlFlow<(), Fresh> {
+        let Self { semantics, state, revision, local, redex, context, .. } = *self;
+        let frames = context.frames();
+        let reads = RefCell::default();
         let mut site =
-            Site { semantics, state, revision, local, redex, offer, reads: RefCell::default() };
+            Site { semantics, state, revision, local, redex, frames, offer, outcome, reads };
         let mut effect = semantics.definitions[self.definition].1(&site);
         let Reads { further_locations, further_revisions, .. } = *site.reads.get_mut();
         if let Some(effect) = &mut effect
@@ -39,19 +80,29 @@ impl Candidate<'_, '_> {
         {
             site.complete(effect);
         }
-        (effect, site.reads.into_inner())
+        let is_idle = self.is_background && effect.as_ref().is_some_and(|it| site.is_idle(it));
+        let reads = site.reads.get_mut();
+        let fresh = reads.taken(offer);
+        // A run that left digits of `outcome` unread has made the choices of an earlier run.
+        let is_repeat = outcome > 0 && outcome >= reads.outcomes;
+        if effect.is_some() && (is_idle || is_repeat || !self.allows(fresh)) {
+            effect = None;
+        }
+        *outcomes = reads.outcomes.max(*outcomes);
+        visit(effect, reads, Decision { fresh, outcome })?;
+        Continue(fresh)
     }
 
     /// Whether the side conditions allow the identifiers that the rule took.
     #[inline]
-    pub(crate) fn allows(&self, fresh: Fresh) -> bool {
+    fn allows(&self, fresh: Fresh) -> bool {
         let Self { semantics, state, revision, .. } = *self;
         fresh.location().is_none_or(|l| semantics.may_allocate(state, revision, l))
             && fresh.revision().is_none_or(|r| semantics.may_fork(state, revision, r))
     }
 
     /// The other offers that differ up to ≈ from `unused`, for a rule that takes `taken` of it.
-    pub(crate) fn reuses(&self, unused: Offer, taken: Fresh) -> Vec<Offer> {
+    fn reuses(&self, unused: Offer, taken: Fresh) -> Vec<Offer> {
         let Self { semantics, state, revision, .. } = *self;
         let mut offers = Vec::new();
         if taken.location().is_some() && !semantics.never_reuses_locations() {
@@ -72,50 +123,52 @@ impl Candidate<'_, '_> {
 
     /// The step's description, with the events still to be filled in.
     #[inline]
-    pub(crate) fn action(&self, fresh: Fresh) -> Action {
-        let Self { revision, position, .. } = *self;
-        let (rule, redex) = (self.rule(), LazyTerm::Ready(self.redex.clone()));
-        Action { revision, rule, fresh, redex, position, events: Default::default() }
-    }
-
-    /// Adds the step with this offer to `steps`, if there is one. Returns what the rule took.
-    fn try_step(&self, offer: Offer, steps: &mut Vec<Step>, reach: &mut Reach) -> Fresh {
-        let (effect, reads) = self.fire(offer);
-        let fresh = reads.taken(offer);
-        let effect = effect.filter(|_| self.allows(fresh));
-        reach.add(self.revision, &reads, effect.as_ref());
-        if let Some(effect) = effect {
-            let mut next = self.state.clone();
-            let plug = |result| self.context.plug(result);
-            let events = effect.apply(&mut next, (self.revision, self.local), plug);
-            steps.push(Step {
-                action: Action { events, ..self.action(fresh) },
-                next,
-                reach: *reach,
-            });
+    pub(crate) fn action(&self, decision: Decision) -> Action {
+        let Self { revision, position, is_background, .. } = *self;
+        Action {
+            revision,
+            rule: self.rule(),
+            fresh: decision.fresh,
+            redex: LazyTerm::Ready(if is_background { Term::UNIT } else { self.redex.clone() }),
+            position,
+            outcome: decision.outcome as u16,
+            is_background,
+            events: Default::default(),
         }
-        fresh
     }
 
-    fn add_steps(&self, steps: &mut Vec<Step>, reach: &mut Reach) {
-        let unused = Offer::unused(self.state);
-        let taken = self.try_step(unused, steps, reach);
-        if taken != Fresh::NONE {
-            for offer in self.reuses(unused, taken) {
-                self.try_step(offer, steps, reach);
+    #[inline]
+    fn add_steps(&self, only: Option<Offer>, steps: &mut Vec<Step>, reach: &mut Reach) {
+        _ = self.each_run(only, |effect, reads, decision| {
+            reach.add(self.revision, reads, effect.as_ref());
+            if let Some(effect) = effect {
+                let mut next = self.state.clone();
+                let plug = |result| self.context.plug(result);
+                let events = effect.apply(&mut next, (self.revision, self.local), plug);
+                let action = Action { events, ..self.action(decision) };
+                steps.push(Step { action, next, reach: *reach });
             }
-        }
+            Continue(())
+        });
     }
 }
 
 impl Reads {
     /// The part of `offer` that the rule asked for.
     #[inline]
-    pub(crate) fn taken(&self, offer: Offer) -> Fresh {
+    fn taken(&self, offer: Offer) -> Fresh {
         Fresh::new(
             self.fresh_location.then_some(offer.location),
             self.fresh_revision.then_some(offer.revision),
         )
+    }
+
+    /// Adds what another run read. A further identifier counts as a fresh one.
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.fresh_location |= other.fresh_location || other.further_locations > 0;
+        self.fresh_revision |= other.fresh_revision || other.further_revisions > 0;
+        self.whole_state |= other.whole_state;
+        self.others.extend_from_slice(&other.others);
     }
 }
 
@@ -179,10 +232,7 @@ impl Semantics {
         steps: &mut Vec<Step>,
     ) {
         let (first, mut reach) = (steps.len(), Reach::Nothing);
-        self.each_candidate(state, r, local, |candidate| match offer {
-            Some(offer) => _ = candidate.try_step(offer, steps, &mut reach),
-            None => candidate.add_steps(steps, &mut reach),
-        });
+        self.each_candidate(state, r, local, |it| it.add_steps(offer, steps, &mut reach));
         steps[first..].iter_mut().for_each(|step| step.reach = reach);
     }
 
@@ -206,9 +256,23 @@ impl Semantics {
                     redex,
                     position,
                     definition,
+                    is_background: false,
                 });
             }
             position += 1;
         });
+        for definition in set_bits(self.points.background) {
+            visit(&Candidate {
+                semantics,
+                state,
+                revision,
+                local,
+                context: &Context::hole(),
+                redex: local.expr(),
+                position: 0,
+                definition: definition as usize,
+                is_background: true,
+            });
+        }
     }
 }

@@ -4,7 +4,8 @@ use crate::{Expr, Head, Isolation, Name, Term};
 
 /// The type of an operand, a result or a stored value.
 ///
-/// The calculus is untyped: these only tell generators how to build programs that do not get stuck.
+/// The calculus is untyped. These tell generators how to build programs that do not get stuck, and
+/// say which programs are [well typed](crate::Semantics::is_well_typed).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Type {

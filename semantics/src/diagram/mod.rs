@@ -28,7 +28,8 @@ use rustc_hash::FxHashMap;
 pub use ancestry::Ancestry;
 pub use parts::{Fate, Join, Lane, Link, Vertex};
 
-use crate::{Action, Conflict, Event, Execution, Local, Machine, Rid, State, Term, Trace};
+use crate::notes::Notes;
+use crate::{Action, Conflict, Event, Execution, Local, Machine, Name, Rid, State, Term, Trace};
 
 /// The revision diagram of an execution.
 #[derive(Clone, Debug)]
@@ -37,6 +38,8 @@ pub struct Diagram {
     lanes: Vec<Lane>,
     /// The latest lane to have each identifier.
     latest: FxHashMap<Rid, usize>,
+    /// The latest notes of each revision that has any, and those of the whole state.
+    notes: FxHashMap<Rid, Notes>,
     steps: usize,
     conflict: Conflict,
 }
@@ -59,10 +62,14 @@ impl Diagram {
 
     /// The diagram of no steps: a lane for each revision of `state`.
     pub fn starting_at(state: &State) -> Self {
-        let (vertices, lanes, latest) = Default::default();
-        let mut diagram = Self { vertices, lanes, latest, steps: 0, conflict: Conflict::Written };
+        let (vertices, lanes, latest, notes) = Default::default();
+        let conflict = Conflict::Written;
+        let mut diagram = Self { vertices, lanes, latest, notes, steps: 0, conflict };
         for (r, local) in state.iter() {
             diagram.begin_lane(r, Some(local));
+        }
+        for r in state.iter().map(|(r, _)| r).chain([Rid::SHARED]) {
+            diagram.follow_notes(r, state, &mut Vec::new());
         }
         diagram
     }
@@ -94,6 +101,18 @@ impl Diagram {
             }
         }
 
+        let mut notes = Vec::new();
+        self.follow_notes(action.revision(), next, &mut notes);
+        if !next.is_empty() {
+            self.follow_notes(Rid::SHARED, next, &mut notes);
+        }
+        for &event in action.events() {
+            if let Event::Forked(child) = event {
+                self.notes.remove(&child);
+                self.follow_notes(child, next, &mut notes);
+            }
+        }
+
         let (before, after) = (self.lanes[lane].last, self.vertices.len());
         let (snapshot, store) = match local {
             Some(local) => (local.snapshot(), local.store()),
@@ -108,6 +127,7 @@ impl Diagram {
             links,
             snapshot: snapshot.clone(),
             store: store.clone(),
+            notes: notes.into(),
         });
         let stepper = &mut self.lanes[lane];
         (stepper.last, stepper.fate) = (after, Fate::Unjoined);
@@ -147,6 +167,28 @@ impl Diagram {
         self.push(action, machine.inner_state());
     }
 
+    /// Adds the notes of `r` that differ in `state` from the last ones seen to `changed`.
+    #[inline]
+    fn follow_notes(
+        &mut self,
+        r: Rid,
+        state: &State,
+        changed: &mut Vec<(Option<Rid>, Name, Term)>,
+    ) {
+        let local = state.part(r);
+        let is_gone = local.is_none() && r != Rid::SHARED;
+        if is_gone || self.notes.is_empty() && !local.is_some_and(Local::has_notes) {
+            return;
+        }
+        let new = local.map(Local::all_notes).cloned().unwrap_or_default();
+        let old = self.notes.insert(r, new.clone()).unwrap_or_default();
+        let removed = old.iter().filter(|(name, _)| *new.get(name.as_str()) == Term::UNIT);
+        let written = new.iter().filter(|(name, value)| old.get(name.as_str()) != *value);
+        let about = (r != Rid::SHARED).then_some(r);
+        changed.extend(written.map(|(name, value)| (about, name, value.clone())));
+        changed.extend(removed.map(|(name, _)| (about, name, Term::UNIT)));
+    }
+
     /// The lane of `r`. A revision that a rule made without a fork gets one when it is first seen.
     fn lane_of(&mut self, r: Rid, local: Option<&Local>) -> usize {
         self.latest.get(&r).copied().unwrap_or_else(|| self.begin_lane(r, local))
@@ -163,6 +205,7 @@ impl Diagram {
             links: Default::default(),
             snapshot: local.map(Local::snapshot).cloned().unwrap_or_default(),
             store: local.map(Local::store).cloned().unwrap_or_default(),
+            notes: Box::default(),
         });
         let expr = local.map_or(Term::UNIT, |local| local.expr().clone());
         self.lanes.push(Lane { revision, first, last: first, expr, fate: Fate::Unjoined });

@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{Cell, Event, Lid, Rid, Rule, Store, Term};
+use crate::{Cell, Event, Lid, Name, Rid, Rule, Store, Term};
 
 /// A state of one revision, with the step that led to it.
 #[derive(Clone, Debug)]
@@ -16,6 +16,7 @@ pub struct Vertex {
     pub(super) links: SmallVec<[Link; 1]>,
     pub(super) snapshot: Store,
     pub(super) store: Store,
+    pub(super) notes: Box<[(Option<Rid>, Name, Term)]>,
 }
 
 /// A dotted edge into a vertex, with the vertex that it comes from.
@@ -73,6 +74,13 @@ impl Vertex {
             Event::Allocated(l) | Event::Wrote(l) => Some(l),
             _ => None,
         })
+    }
+
+    /// The [notes](crate::Local::note) that the step from [`Vertex::previous`] changed, with their new
+    /// values. Each is about its own revision, about a child that it forked, or for `None` about the
+    /// whole state. A change to any other revision's notes shows at that revision's next step.
+    pub fn notes(&self) -> impl Iterator<Item = (Option<Rid>, Name, &Term)> {
+        self.notes.iter().map(|(about, name, value)| (*about, *name, value))
     }
 
     /// The dotted edges into it.

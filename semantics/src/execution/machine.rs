@@ -1,13 +1,13 @@
 //! The machine, which runs one long execution in time linear in its number of steps.
 
 use std::collections::VecDeque;
+use std::ops::ControlFlow;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::long_lets::LongLets;
-use crate::calculus::site::{Offer, Reads};
-use crate::calculus::stepper::Candidate;
+use crate::calculus::site::Reads;
 use crate::{Action, Effect, Limit, Limits, Local, Outcome, Rid, Rule, Semantics, State, Term};
 
 /// A context deeper than twice this keeps only this many frames in the state.
@@ -74,12 +74,25 @@ impl<'s> Machine<'s> {
     ///
     /// `pick` gives an index into the revisions that may be able to step, the one that has waited
     /// longest first: always picking 0 is round-robin. It is asked again if its pick cannot step.
-    pub fn step(&mut self, mut pick: impl FnMut(&VecDeque<Rid>) -> usize) -> Option<Action> {
+    ///
+    /// A rule with several outcomes takes its first, and a background rule fires only when its
+    /// revision has no other step.
+    pub fn step(&mut self, pick: impl FnMut(&VecDeque<Rid>) -> usize) -> Option<Action> {
+        self.step_choosing(pick, |_| 0)
+    }
+
+    /// Like [`Machine::step`]. If outcomes or background rules give the picked revision `n` steps,
+    /// and that is more than one, `choose(n)` gives the index of the one to make.
+    pub fn step_choosing(
+        &mut self,
+        mut pick: impl FnMut(&VecDeque<Rid>) -> usize,
+        mut choose: impl FnMut(usize) -> usize,
+    ) -> Option<Action> {
         while self.limit.is_none() && !self.ready.is_empty() {
             let at = pick(&self.ready).min(self.ready.len() - 1);
             let r = self.ready.swap_remove_front(at)?;
             let Some(local) = self.state.get(r).cloned() else { continue };
-            match self.find(r, &local) {
+            match self.find(r, &local, &mut choose) {
                 Err(waits) => self.sleep(r, &waits),
                 Ok(_) if self.steps >= self.limits.steps => {
                     self.limit = Some(Limit::Steps(self.limits.steps));
@@ -122,41 +135,67 @@ impl<'s> Machine<'s> {
         limit.map_or_else(|| Outcome::of(&self.state), Outcome::OutOfFuel)
     }
 
-    /// The first step of `r`, with its result plugged in; or else what its rules read.
-    fn find(&mut self, r: Rid, local: &Local) -> Result<Found, Reads> {
-        let (mut found, mut waits, mut depth) = (None, Reads::default(), 0);
+    /// The chosen step of `r`, with its result plugged in; or else what its rules read.
+    fn find(
+        &mut self,
+        r: Rid,
+        local: &Local,
+        choose: &mut dyn FnMut(usize) -> usize,
+    ) -> Result<Found, Reads> {
+        let mut first = None;
+        let mut others = Vec::new();
+        let mut waits = Reads::default();
+        let mut depth = 0;
         let detaches = self.semantics.has_standard_rules();
         self.semantics.each_candidate(&self.state, r, local, |candidate| {
-            if found.is_some() {
+            if first.is_some() && !candidate.is_background {
                 return;
             }
-            let Some((mut action, mut effect)) = first_step(candidate, &self.state, &mut waits)
-            else {
-                return;
-            };
-            let frames = candidate.context.frames();
-            depth = frames.len();
-            let cut = if detaches && depth > 2 * WINDOW { depth - WINDOW } else { 0 };
-            let mut result = std::mem::take(&mut effect.result);
-            // Without fuel the step will not be made, so nothing may be changed for it.
-            if action.rule() == Rule::Apply
-                && (LongLets::is_long(&result) || self.lets.contains_key(&r))
-                && self.semantics.may_delay_substitution()
-                && self.steps < self.limits.steps
-            {
-                result = self.lets.entry(r).or_default().after_apply(&mut action.redex, result);
-            }
-            effect.result = frames[cut..].iter().rfold(result, |e, (f, at)| f.with_child(*at, e));
-            // A frame's old child is emptied, so that it is not kept alive.
-            let aside = |&(frame, at): &(&Term, usize)| (frame.with_child(at, Term::UNIT), at);
-            found =
-                Some(Found { action, effect, detached: frames[..cut].iter().map(aside).collect() });
+            let mut last_outcome = None;
+            _ = candidate.each_run(None, |effect, reads, decision| {
+                // An outcome takes the first identifiers that it may.
+                let is_new = last_outcome != Some(decision.outcome);
+                let Some(mut effect) = effect.filter(|_| is_new) else {
+                    waits.add(reads);
+                    return ControlFlow::Continue(());
+                };
+                last_outcome = Some(decision.outcome);
+                let mut action = candidate.action(decision);
+                let frames = if effect.is_whole { &[] } else { candidate.context.frames() };
+                depth = frames.len().max(depth);
+                let cut = if detaches && depth > 2 * WINDOW { depth - WINDOW } else { 0 };
+                let mut result = std::mem::take(&mut effect.result);
+                // Without fuel the step will not be made, so nothing may be changed for it.
+                if action.rule() == Rule::Apply
+                    && (LongLets::is_long(&result) || self.lets.contains_key(&r))
+                    && self.semantics.may_delay_substitution()
+                    && self.steps < self.limits.steps
+                {
+                    result = self.lets.entry(r).or_default().after_apply(&mut action.redex, result);
+                }
+                effect.result =
+                    frames[cut..].iter().rfold(result, |e, (f, at)| f.with_child(*at, e));
+                // A frame's old child is emptied, so that it is not kept alive.
+                let aside = |&(frame, at): &(&Term, usize)| (frame.with_child(at, Term::UNIT), at);
+                let detached = frames[..cut].iter().map(aside).collect();
+                let found = Found { action, effect, detached };
+                match first {
+                    None => first = Some(found),
+                    Some(_) => others.push(found),
+                }
+                if reads.outcomes == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            });
         });
         let deepest = if detaches { DEPTH.0 } else { DEPTH.1 };
         if depth + self.outer.get(&r).map_or(0, Vec::len) > deepest {
             self.limit = Some(Limit::ContextDepth(deepest));
         }
-        found.ok_or(waits)
+        if !others.is_empty()
+            && let Some(at) = choose(others.len() + 1).min(others.len()).checked_sub(1)
+        {
+            return Ok(others.swap_remove(at));
+        }
+        first.ok_or(waits)
     }
 
     fn make(&mut self, r: Rid, local: &Local, found: Found) -> Action {
@@ -237,33 +276,4 @@ impl<'s> Machine<'s> {
 
 fn plug(frames: &[(Term, usize)], term: Term) -> Term {
     frames.iter().rfold(term, |inside, (frame, at)| frame.with_child(*at, inside))
-}
-
-/// The candidate's step with an unused identifier, or else with a reused one. Adds its reads to
-/// `waits` if it has none.
-fn first_step(
-    candidate: &Candidate<'_, '_>,
-    state: &State,
-    waits: &mut Reads,
-) -> Option<(Action, Effect)> {
-    let mut attempt = |offer| {
-        let (effect, reads) = candidate.fire(offer);
-        let fresh = reads.taken(offer);
-        effect.filter(|_| candidate.allows(fresh)).map(|e| (candidate.action(fresh), e)).ok_or_else(
-            || {
-                waits.fresh_location |= reads.fresh_location;
-                waits.fresh_revision |= reads.fresh_revision;
-                waits.whole_state |= reads.whole_state;
-                waits.others.extend_from_slice(&reads.others);
-                reads
-            },
-        )
-    };
-    let unused = Offer::unused(state);
-    match attempt(unused) {
-        Ok(step) => Some(step),
-        Err(reads) => {
-            candidate.reuses(unused, reads.taken(unused)).into_iter().find_map(|o| attempt(o).ok())
-        }
-    }
 }

@@ -105,6 +105,7 @@ impl Execution {
     ///
     /// A schedule that no longer fits, because the program was shrunk or the rules were mended, is
     /// followed as far as it can be: a revision that cannot make its move makes another or is skipped.
+    /// A background step and a step at a redex never stand in for each other.
     /// The fuel is at least the schedule's length.
     pub fn replay(semantics: &Semantics, start: State, schedule: &[Move], limits: Limits) -> Self {
         let limits = limits.with_steps(limits.steps.max(schedule.len() as u64));
@@ -112,7 +113,11 @@ impl Execution {
         Self::drive(semantics, start, limits, |visit| {
             let followed = moves.find_map(|&wanted| {
                 let any = |visit: &Visit| {
-                    visit.steps.iter().position(|s| s.revision() == wanted.revision)
+                    let is_background = semantics.background_rules().any(|it| it == wanted.rule);
+                    let mut steps = visit.steps.iter();
+                    steps.position(|s| {
+                        s.revision() == wanted.revision && s.is_background() == is_background
+                    })
                 };
                 visit.find(semantics, wanted).or_else(|| any(visit))
             });

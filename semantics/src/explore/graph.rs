@@ -91,9 +91,7 @@ impl StateGraph {
             let _ = writeln!(dot, "  s{at} [label=\"{}\"{first}{last}];", label(state));
         }
         for (from, step, to) in &self.steps {
-            let mut text = format!("{} {}", step.revision, step.rule);
-            text.extend(step.fresh.location().map(|l| format!(" {l}")));
-            text.extend(step.fresh.revision().map(|r| format!(" {r}")));
+            let text = step.to_string();
             let _ = writeln!(dot, "  s{from} -> s{to} [label=\" {}\"];", escape(&text));
         }
         dot + "}\n"

@@ -8,13 +8,15 @@
 //! The cache therefore keeps a decision tree for each piece. An inner node is a question, its
 //! branches are the answers met so far, and a leaf lists the changes.
 
+use std::ops::ControlFlow;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Explorer;
 use super::fingerprint::Difference;
 use super::pieces::{Pieces, map_bytes};
-use crate::calculus::site::{Offer, Reads};
+use crate::calculus::site::Reads;
 use crate::calculus::stepper::Candidate;
 use crate::{Cell, Effect, Event, Limit, Local, Rid, State};
 
@@ -184,22 +186,12 @@ fn run_rules(
         return Ok((Changes::default(), all));
     }
     explorer.semantics.each_candidate(state, r, &local, |candidate| {
-        let mut attempt = |offer| {
-            let (effect, reads) = candidate.fire(offer);
-            let effect = effect.filter(|_| candidate.allows(reads.taken(offer)));
+        _ = candidate.each_run(None, |effect, reads, _| {
             changes
                 .extend(effect.map(|effect| change(explorer, pieces, (piece, candidate), effect)));
-            all.fresh_location |= reads.fresh_location || reads.further_locations > 0;
-            all.fresh_revision |= reads.fresh_revision || reads.further_revisions > 0;
-            all.whole_state |= reads.whole_state;
-            all.others.extend_from_slice(&reads.others);
-            reads
-        };
-        let unused = Offer::unused(state);
-        let reads = attempt(unused);
-        for offer in candidate.reuses(unused, reads.taken(unused)) {
-            attempt(offer);
-        }
+            all.add(reads);
+            ControlFlow::Continue(())
+        });
     });
     Ok((changes.into_iter().collect::<Result<_, _>>()?, all))
 }

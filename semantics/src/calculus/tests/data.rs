@@ -54,9 +54,9 @@ fn data_is_printed_as_it_is_usually_written() {
         ("((1, 2), 3)", "((1, 2), 3)"),
         ("[1 | [2 | []]]", "[1, 2]"),
         ("[1, 2 | rest]", "[1, 2 | rest]"),
-        ("'none()", "'none"),
+        ("'none()", "'none(unit)"),
         ("'add((1, 2))", "'add(1, 2)"),
-        ("f 'none (1 + 2) [x]", "f 'none (1 + 2) [x]"),
+        ("f 'none (1 + 2) [x]", "f 'none(unit) (1 + 2) [x]"),
         ("ref [1]; ref [x, y]; ref ([x])", "ref [1]; ref [x, y]; ref ([x])"),
         ("ref [max] 0", "ref[max] 0"),
     ] {

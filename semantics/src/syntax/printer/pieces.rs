@@ -343,7 +343,6 @@ impl<'t> Pieces<'t> {
                 emit!(self: Text("'"), Text(tag.as_str()));
                 let payload = sub.child(0, payload, Level::Expr);
                 match payload.term.head() {
-                    Head::Unit if !payload.is_marked() => {}
                     Head::Pair if !payload.is_marked() => emit!(self: payload),
                     _ => emit!(self: Text("("), payload, Text(")")),
                 }
