@@ -125,7 +125,7 @@ impl Document {
 }
 
 fn one_line(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " ")
+    text.replace(crate::text::is_unprintable, " ")
 }
 
 impl fmt::Display for Document {

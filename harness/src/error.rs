@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use crate::text::SyntaxError;
+use crate::text::{SyntaxError, defused};
 
 /// Why something could not be run. Its message names the cause and the place.
 #[derive(Debug, thiserror::Error)]
@@ -14,8 +14,6 @@ pub struct Error(Box<Cause>);
 enum Cause {
     #[error("{0}")]
     Usage(String),
-    #[error("{place}: {message}")]
-    At { place: String, message: String },
     #[error("{}", .error.render(.path, .text, false))]
     Syntax { path: String, text: String, error: SyntaxError },
 }
@@ -23,11 +21,11 @@ enum Cause {
 #[doc(hidden)]
 impl Error {
     pub fn usage(message: impl Display) -> Self {
-        Self(Box::new(Cause::Usage(message.to_string())))
+        Self(Box::new(Cause::Usage(defused(&message.to_string()))))
     }
 
     pub fn at(place: impl Display, message: impl Display) -> Self {
-        Self(Box::new(Cause::At { place: place.to_string(), message: message.to_string() }))
+        Self::usage(format!("{place}: {message}"))
     }
 
     pub fn file(path: &Path, message: impl Display) -> Self {
@@ -40,11 +38,8 @@ impl Error {
 
     /// "there is no `kind` named `name`", with the nearest of `known`.
     pub fn unknown<'k>(kind: &str, name: &str, known: impl IntoIterator<Item = &'k str>) -> Self {
-        let scored = known.into_iter().map(|known| (strsim::jaro_winkler(name, known), known));
-        let hint = match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((likeness, nearest)) if likeness > 0.75 => format!("did you mean `{nearest}`? "),
-            _ => String::new(),
-        };
+        let hint = nearest(name, known).map(|it| format!("did you mean `{it}`? "));
+        let hint = hint.unwrap_or_default();
         let name = name.escape_debug();
         Self::usage(format!("there is no {kind} `{name}`; {hint}`revcheck list` shows them all"))
     }
@@ -54,4 +49,11 @@ impl Error {
         let Cause::Syntax { path, text, error } = &*self.0 else { return None };
         Some(error.render(path, text, colour))
     }
+}
+
+/// The one of `known` that `name` looks like a misspelling of.
+pub(crate) fn nearest<'k>(name: &str, known: impl IntoIterator<Item = &'k str>) -> Option<&'k str> {
+    let scored = known.into_iter().map(|known| (strsim::jaro_winkler(name, known), known));
+    let (likeness, nearest) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (likeness > 0.75).then_some(nearest)
 }

@@ -1,4 +1,4 @@
-//! Turns a panic in a user's rule or oracle into a value.
+//! Turns a panic into a value.
 
 use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
@@ -12,6 +12,11 @@ thread_local! {
 /// [`caught`], for code that calls rules and oracles.
 pub fn guard<T>(f: impl FnOnce() -> T) -> Result<T, String> {
     caught(f).map_err(|panic| format!("A rule or an oracle {panic}"))
+}
+
+/// The message for a panic in our own code, which [`caught`] has described.
+pub fn own_panic(panic: &str) -> String {
+    format!("a bug in revcheck itself, which {panic}")
 }
 
 /// Runs `f`, or gives the place and message of its panic.

@@ -15,6 +15,7 @@ pub mod input;
 pub mod numbers;
 pub mod page;
 pub mod picture;
+pub mod report;
 pub mod shrink;
 pub mod subject;
 pub mod text;

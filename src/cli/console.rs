@@ -13,6 +13,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Status;
 use crate::{Conclusion, Report};
+use revcheck_harness::text::{defused, is_unprintable};
 
 pub(super) struct Console {
     /// Whether standard output is for one JSON object and nothing else.
@@ -28,8 +29,21 @@ fn in_colour(stream: &impl anstream::stream::RawStream) -> bool {
 /// `line` with what comes before its first colon in `colour`.
 fn headed(line: &str, colour: AnsiColor, paint: bool) -> String {
     let style = if paint { colour.on_default().bold() } else { Style::new() };
+    let line = defused(line);
     let (head, rest) = line.split_at(line.find(':').unwrap_or(line.len()));
     format!("{style}{head}{style:#}{rest}")
+}
+
+/// `json` with an escape for each character that must not reach a terminal.
+fn with_escapes(json: &str) -> String {
+    let mut escaped = String::with_capacity(json.len());
+    for c in json.chars() {
+        match c > '~' && is_unprintable(c) {
+            true => escaped += &format!("\\u{:04x}", u32::from(c)),
+            false => escaped.push(c),
+        }
+    }
+    escaped
 }
 
 impl Console {
@@ -46,11 +60,16 @@ impl Console {
 
     /// Adds to standard output. It may be held back until the next [`Console::line`].
     pub(super) fn print(&self, text: impl Display) {
-        self.write(|out| write!(out, "{text}"));
+        self.write(|out| out.write_all(defused(&text.to_string()).as_bytes()));
     }
 
     /// A line on standard output, at once.
     pub(super) fn line(&self, text: impl Display) {
+        let text = text.to_string();
+        self.styled_line(&if self.json { with_escapes(&text) } else { defused(&text) });
+    }
+
+    fn styled_line(&self, text: &str) {
         self.write(|out| writeln!(out, "{text}").and_then(|()| out.flush()));
     }
 
@@ -61,6 +80,11 @@ impl Console {
 
     /// A line on standard error.
     pub(super) fn note(&self, text: impl Display) {
+        self.styled_note(defused(&text.to_string()));
+    }
+
+    /// The same for a line that has colours, and whose own text is safe to print.
+    pub(super) fn styled_note(&self, text: impl Display) {
         // With standard error gone there is nowhere to say so.
         drop(writeln!(io::stderr(), "{text}"));
     }
@@ -71,7 +95,11 @@ impl Console {
     }
 
     pub(super) fn warn(&self, text: impl Display) {
-        self.note(headed(&format!("warning: {text}"), AnsiColor::Yellow, self.colours_notes()));
+        self.styled_note(headed(
+            &format!("warning: {text}"),
+            AnsiColor::Yellow,
+            self.colours_notes(),
+        ));
     }
 
     pub(super) fn colours_notes(&self) -> bool {
@@ -85,7 +113,7 @@ impl Console {
             Conclusion::Violation => AnsiColor::Red,
             Conclusion::Inconclusive => AnsiColor::Yellow,
         };
-        self.line(headed(line, colour, in_colour(&io::stdout())));
+        self.styled_line(&headed(line, colour, in_colour(&io::stdout())));
     }
 
     /// Prints a report as JSON or as text.
@@ -136,7 +164,11 @@ impl Console {
     /// Says what went wrong, if anything did, and gives the exit status.
     pub(super) fn finish(&self, status: Status) -> ExitCode {
         let complain = |text: String| {
-            self.note(headed(&format!("error: {text}"), AnsiColor::Red, self.colours_notes()));
+            self.styled_note(headed(
+                &format!("error: {text}"),
+                AnsiColor::Red,
+                self.colours_notes(),
+            ));
         };
         self.write(Write::flush);
         let stdout = self.stdout.borrow();
@@ -150,7 +182,7 @@ impl Console {
             Ok(Conclusion::Inconclusive) => 3,
             Err(error) => {
                 match error.excerpt(self.colours_notes()) {
-                    Some(excerpt) => self.note(excerpt.trim_end()),
+                    Some(excerpt) => self.styled_note(excerpt.trim_end()),
                     None => complain(error.to_string()),
                 }
                 2

@@ -2,19 +2,16 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::Duration;
 
 use clap::builder::PossibleValuesParser;
+use revcheck_harness::report::Report;
 
-use super::console::show_progress;
-use super::html::HtmlArgs;
-use super::values::{self, one_of};
-use super::{Console, Status, conform};
-use crate::campaign::fresh_seed;
-use crate::failure::{DEFAULT_FOLDER, Origin, files_at, open_all};
+use super::testing::{self, TestingArgs};
+use super::values::one_of;
+use super::{Console, Status};
+use crate::failure::{Origin, files_at, open_all};
 use crate::input::Input;
-use crate::numbers::counted;
+use crate::triage::Options;
 use crate::{Check, Error};
 use revcheck_laws::cli::Stored;
 use revcheck_laws::{Data, Features, Law, Laws};
@@ -22,6 +19,8 @@ use revcheck_laws::{Data, Features, Law, Laws};
 const EXAMPLES: &str = "\
 A Git merge driver needs no code. A merge function or a replicated type needs an adapter, a short
 program that answers JSON lines; docs/testing-a-merge.md says how to write one.
+By default a run has a job for each core, and ends after 30,000 histories or 45 seconds, or soon
+after the last new kind of failure.
 
 Examples:
   revcheck laws --data list --driver 'git merge-file %A %O %B'
@@ -48,63 +47,18 @@ pub(super) struct Args {
     /// Ask all the laws but these
     #[arg(long, value_name = "LAW", value_delimiter = ',', value_parser = one_of(&Law::ALL, Law::name), hide_possible_values = true)]
     skip: Vec<Law>,
-    /// Run this many histories [default: 30000, or no limit with --time]
-    #[arg(long, value_name = "N", value_parser = values::number::<u64>)]
-    cases: Option<u64>,
-    /// Start no new history after this long [default: 45, or no limit with --cases]
-    #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
-    time: Option<Duration>,
-    /// The seed [default: a new one]
-    #[arg(long, value_name = "N", value_parser = values::number::<u64>)]
-    seed: Option<u64>,
-    /// Take a request for hung after this long [default: 2]
-    #[arg(long, value_name = "SECONDS", value_parser = conform::timeout)]
-    timeout: Option<Duration>,
-    /// Run this many histories at once [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = values::positive::<usize>)]
-    jobs: Option<usize>,
-    /// Save failure files here [default: revcheck-failures]
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
     #[command(flatten)]
-    html: HtmlArgs,
+    testing: TestingArgs,
     /// The command that starts the adapter, and its arguments
     #[arg(value_name = "CMD", last = true, group = "subject")]
     command: Vec<OsString>,
 }
 
 pub(super) fn run(args: Args, base: &Check, console: &Console) -> Status {
-    args.html.prepare()?;
-    let seed = args.seed.unwrap_or_else(fresh_seed);
-    let out = args.out.or(base.out.clone()).unwrap_or(DEFAULT_FOLDER.into());
-    let mut laws = test_of(args.driver, &args.command, args.timeout);
-    laws = laws.seed(seed).out(out).data(args.data).only(args.oracle).skip(args.skip);
-    laws = laws.declare(args.declare);
-    laws = args.cases.into_iter().fold(laws, Laws::cases);
-    laws = args.time.into_iter().fold(laws, Laws::time);
-    laws = args.jobs.into_iter().fold(laws, Laws::jobs);
-    laws.interrupt = Some(console.interrupt());
-
-    console.say(format!("seed {seed}\n"));
-    let bar = console.progress("histories");
-    laws.observer = Some(Arc::new(move |histories, faults| {
-        if faults > 0 {
-            bar.set_message(format!("histories, {} so far", counted(faults as u64, "fault")));
-        }
-        show_progress(&bar, histories, None);
-    }));
-    let report = laws.run()?;
-    // This clears the progress line.
-    drop(laws);
-
-    report.problems().for_each(|problem| console.warn(problem));
-    if console.json {
-        console.line(report.to_json());
-    } else {
-        console.print(report.details());
-        console.conclude(report.verdict(), &report.summary());
-    }
-    args.html.write(console, report.verdict(), || report.to_html())
+    let options = args.testing.begin("histories", base, console)?;
+    let laws = test_of(args.driver, &args.command, options).declare(args.declare);
+    let report = laws.data(args.data).only(args.oracle).skip(args.skip).run()?;
+    testing::show(&report.shared, &args.testing.html, console)
 }
 
 /// The parser of a value of `--declare`.
@@ -112,9 +66,10 @@ pub(super) fn feature() -> PossibleValuesParser {
     PossibleValuesParser::new(Features::NAMES)
 }
 
-fn test_of(driver: Option<String>, command: &[OsString], timeout: Option<Duration>) -> Laws {
-    let laws = driver.map_or_else(|| Laws::command(command), Laws::driver);
-    timeout.into_iter().fold(laws, Laws::timeout)
+fn test_of(driver: Option<String>, command: &[OsString], options: Options) -> Laws {
+    let mut laws = driver.map_or_else(|| Laws::command(command), Laws::driver);
+    laws.options = options;
+    laws
 }
 
 /// The test with which to replay `paths`, or `None` if they are not meant for `laws`.
@@ -122,10 +77,10 @@ pub(super) fn for_replay(
     paths: &[PathBuf],
     driver: Option<String>,
     command: &[OsString],
-    timeout: Option<Duration>,
+    options: Options,
 ) -> Result<Option<Laws>, Error> {
     if driver.is_some() || command.is_empty() {
-        return Ok(driver.is_some().then(|| test_of(driver, command, timeout)));
+        return Ok(driver.is_some().then(|| test_of(driver, command, options)));
     }
     let mut origins = Vec::new();
     for path in paths {
@@ -140,7 +95,7 @@ pub(super) fn for_replay(
             }
         }
     }
-    let laws = test_of(None, command, timeout);
+    let laws = test_of(None, command, options);
     let has_programs = origins.iter().any(|origin| matches!(origin, None | Some(Origin::Conform)));
     // `conform` and `laws` save to the same default folder. If there are files of both, the
     // adapter's greeting decides which are replayed.
@@ -149,26 +104,12 @@ pub(super) fn for_replay(
     Ok(is_meant.then_some(laws))
 }
 
-pub(super) fn replay(
-    mut laws: Laws,
-    paths: &[PathBuf],
-    html: &HtmlArgs,
-    console: &Console,
-) -> Status {
+pub(super) fn replay(laws: Laws, paths: &[PathBuf], console: &Console) -> Result<Report, Error> {
     let files = open_all(paths, Origin::Laws, |skipped| console.warn(skipped))?;
     let stored = files.into_iter().map(|(path, input)| Stored::read(path, &input));
     let stored = stored.collect::<Result<Vec<_>, _>>()?;
-    laws.interrupt = Some(console.interrupt());
     // A driver is tried out before the replay. Use the kind of data of the first file for that,
     // since the driver is known to accept it.
     let data = stored.first().map(|file| file.history().data()).filter(|&data| data != Data::Own);
-    let replay = laws.data(data).replay(stored)?;
-    let verdict = replay.outcomes.verdict();
-    if console.json {
-        console.line(replay.to_json());
-    } else {
-        console.print(&replay);
-        console.conclude(verdict, &replay.outcomes.summary());
-    }
-    html.write(console, verdict, || replay.to_html())
+    laws.data(data).replay(stored)
 }

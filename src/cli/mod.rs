@@ -4,7 +4,6 @@ mod adapter;
 mod check;
 mod completions;
 mod conform;
-mod conform_page;
 mod console;
 mod diagram;
 mod explore;
@@ -21,6 +20,7 @@ mod replay;
 mod run;
 mod settings;
 mod stuck;
+mod testing;
 mod trace;
 mod values;
 
@@ -30,6 +30,7 @@ use clap::{Parser, Subcommand};
 use console::Console;
 use extension::Extended;
 
+use crate::guard::{caught, own_panic};
 use crate::{Check, Conclusion, Error};
 
 const AFTER_HELP: &str = "\
@@ -79,8 +80,11 @@ enum Command {
 /// ```
 pub fn main(base: impl Into<Check>) -> ExitCode {
     let Cli { json, command } = Cli::parse();
-    let (base, console) = (base.into(), &Console::new(json));
-    let result = crate::guard::guard(|| match command {
+    let base: Check = base.into();
+    let console = &Console::new(json);
+    let has_own_rules =
+        !base.variant.own_marks().is_empty() && !matches!(command, Command::Laws(_));
+    let result = caught(|| match command {
         Command::Check(args) => args.run(check::run, base, console),
         Command::Run(args) => args.run(run::run, base, console),
         Command::Explore(args) => args.run(explore::run, base, console),
@@ -94,7 +98,10 @@ pub fn main(base: impl Into<Check>) -> ExitCode {
         Command::List(args) => args.run(list::run, base, console),
         Command::Completions(args) => Ok(completions::run(&args, console)),
     });
-    console.finish(result.unwrap_or_else(|panic| Err(Error::usage(panic))))
+    console.finish(result.unwrap_or_else(|panic| match has_own_rules {
+        true => Err(Error::usage(format!("revcheck, or a rule that it was given, {panic}"))),
+        false => Err(Error::usage(own_panic(&panic))),
+    }))
 }
 
 /// What every command gives: 0, 1 or 3 as a [`Conclusion`], and 2 as an error.

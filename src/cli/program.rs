@@ -52,7 +52,7 @@ pub(super) fn parse(input: &Input, variant: &Variant, console: &Console) -> Resu
             ));
         } else {
             let text = warning.render(&input.name, &input.text, console.colours_notes());
-            console.note(text.trim_end());
+            console.styled_note(text.trim_end());
         }
     }
     Ok(parsed.program().clone())

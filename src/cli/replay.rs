@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 
 use super::html::HtmlArgs;
 use super::settings::SettingsArgs;
-use super::{Console, Status, conform, laws, trace};
+use super::{Console, Status, conform, laws, testing, trace};
 use crate::campaign::Stored;
 use crate::failure::{Origin, open_all};
+use crate::triage::Options;
 use crate::{Check, Error, html};
 
 const EXAMPLES: &str = "\
@@ -35,7 +36,7 @@ pub(super) struct Args {
     #[arg(long)]
     trace: bool,
     /// With an adapter or a driver, take it for hung after this long [default: 2]
-    #[arg(long, value_name = "SECONDS", value_parser = conform::timeout, requires = "subject")]
+    #[arg(long, value_name = "SECONDS", value_parser = testing::timeout, requires = "subject")]
     timeout: Option<Duration>,
     /// The Git merge driver to rerun histories of `laws` on
     #[arg(long, value_name = "CMD", group = "subject", conflicts_with = "trace")]
@@ -54,13 +55,18 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
     args.html.prepare()?;
-    if let Some(test) = laws::for_replay(&args.paths, args.driver, &args.command, args.timeout)? {
+    let has_subject = args.driver.is_some() || !args.command.is_empty();
+    let interrupt = has_subject.then(|| console.interrupt());
+    let options = Options { timeout: args.timeout, interrupt, ..Options::default() };
+    if let Some(test) = laws::for_replay(&args.paths, args.driver, &args.command, options.clone())?
+    {
         if args.settings != SettingsArgs::default() || base.variant.extension().is_some() {
             return Err(Error::usage(
                 "the flags that choose a semantics cannot apply to a history",
             ));
         }
-        return laws::replay(test.declare(args.declare), &args.paths, &args.html, console);
+        let report = laws::replay(test.declare(args.declare), &args.paths, console)?;
+        return testing::show(&report, &args.html, console);
     }
     if !args.declare.is_empty() {
         return Err(Error::usage("--declare applies only to histories"));
@@ -69,15 +75,9 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         if base.variant.extension().is_some() {
             return Err(Error::usage("--extension cannot apply to the adapter of a library"));
         }
-        let (paths, settings) = (&args.paths[..], &args.settings);
-        let replay = conform::Replay {
-            paths,
-            command: args.command,
-            timeout: args.timeout,
-            html: &args.html,
-            settings,
-        };
-        return conform::replay(replay, &base, console);
+        let report =
+            conform::replay(&args.paths, args.command, options, &args.settings, &base, console)?;
+        return testing::show(&report, &args.html, console);
     }
     let change = |settings: &mut _, mutant: &mut _| args.settings.change(settings, mutant);
     let files = open_all(&args.paths, Origin::Check, |skipped| console.warn(skipped))?;

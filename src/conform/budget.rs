@@ -1,9 +1,11 @@
 //! The limits of a run of `conform`, and how its time is shared among the rows of the report.
 //!
 //! Time decides only how far each row gets in the plan, never which programs it has. The time that
-//! one failure's investigation may take is set in `triage/budget.rs`, which `laws` shares.
+//! one failure's investigation may take is set in `triage`, which `laws` shares.
 
 use std::time::{Duration, Instant};
+
+use crate::triage::Options;
 
 /// Without limits of the user's, a run ends after this many programs or this time.
 const DEFAULT: (u64, Duration) = (10_000, Duration::from_secs(40));
@@ -13,7 +15,6 @@ const OVERTIME: (Duration, Duration) = (Duration::from_secs(85), Duration::from_
 /// Its investigations may go on until this time, or for this long after the last program.
 const INVESTIGATIONS: (Duration, Duration) = (Duration::from_secs(110), Duration::from_secs(15));
 
-pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
 /// How long a process gets to exit at the end of its input.
 pub(super) const EXIT: Duration = Duration::from_millis(500);
 /// How often a busy program is run in search of a race, and for how long at most.
@@ -37,23 +38,23 @@ pub(super) struct Budget {
     pub(super) cases: Option<u64>,
     time: Option<Duration>,
     /// Whether the limits are the defaults, under which a pass needs every row in full.
-    pub(super) is_default: bool,
+    is_default: bool,
     timeout: Duration,
     /// The time spent on required large programs.
     pub(super) on_large: Duration,
 }
 
 impl Budget {
-    pub(super) fn new(
-        start: Instant,
-        cases: Option<u64>,
-        time: Option<Duration>,
-        timeout: Duration,
-    ) -> Self {
-        let is_default = cases.is_none() && time.is_none();
-        let (cases, time) =
-            if is_default { (Some(DEFAULT.0), Some(DEFAULT.1)) } else { (cases, time) };
-        Budget { start, cases, time, is_default, timeout, on_large: Duration::ZERO }
+    pub(super) fn new(start: Instant, options: &Options) -> Self {
+        let is_default = options.has_default_limits();
+        Budget {
+            start,
+            cases: options.cases.or(is_default.then_some(DEFAULT.0)),
+            time: options.time.or(is_default.then_some(DEFAULT.1)),
+            is_default,
+            timeout: options.timeout(),
+            on_large: Duration::ZERO,
+        }
     }
 
     pub(super) fn phase(&self, programs: u64, has_faults: bool) -> Phase {
@@ -106,10 +107,9 @@ impl Budget {
         self.time.is_none() || spent < self.start.elapsed() / 8 + Duration::from_millis(500)
     }
 
-    /// Whether a row that has `lost` this long to hangs and restarts may risk more of them. If not,
-    /// it leaves out the programs that a known fault would probably hang or crash.
+    /// Whether a row that has `lost` this long to hangs and restarts may risk more of them.
     pub(super) fn allows_losses(&self, lost: Duration) -> bool {
-        lost < Duration::from_millis(400) + self.start.elapsed() / 60
+        lost < Duration::from_secs(1) + self.start.elapsed() / 60
     }
 
     /// How much longer to wait for an answer that is overdue after `patience`. The patience for a
@@ -145,7 +145,7 @@ mod tests {
     fn only_the_default_limits_have_overtime_and_a_fault_shortens_it() {
         let after = |seconds, time, has_faults| {
             let start = Instant::now() - Duration::from_secs(seconds);
-            Budget::new(start, None, time, DEFAULT_TIMEOUT).phase(0, has_faults)
+            Budget::new(start, &Options { time, ..Options::default() }).phase(0, has_faults)
         };
         assert!(after(100, None, false) == Phase::Overtime);
         assert!(after(100, None, true) == Phase::Closed);

@@ -1,7 +1,7 @@
 //! Tests a library of concurrent revisions against the semantics.
 //!
 //! [`Conform`] sends programs to the library and compares each value with the right one. It goes
-//! on after a fault, and its [`Report`] has a shrunk [`Finding`] for each kind of failure. A library
+//! on after a failure, and its [`Report`] has a shrunk [`Finding`] for each kind of failure. A library
 //! in any language is reached through an adapter that speaks the [`protocol`].
 //!
 //! A Rust library needs no adapter: implement [`Library`], and call [`assert_conforms`] from a
@@ -68,7 +68,7 @@ mod report;
 mod run;
 mod serve;
 mod shrink;
-pub(crate) mod table;
+mod table;
 mod tester;
 mod value;
 

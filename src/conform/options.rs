@@ -1,29 +1,33 @@
 //! The options of a run of `conform`, and the functions that start one.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
+use revcheck_harness::option_setters;
+use revcheck_harness::report::Report as SharedReport;
 use revcheck_semantics::{Conflict, Semantics, Term};
 
-use super::budget::{Budget, DEFAULT_TIMEOUT};
+use super::budget::Budget;
+use super::finding::Finding;
 use super::interpreter::evaluate;
 use super::library::Library;
 use super::plan::Plan;
 use super::protocol::{Feature, Greeting};
-use super::report::Report;
-use super::run::{Observer, Record, Run};
+use super::report::{self, Report};
+use super::run::{Record, Run};
 use super::table::{Row, Tally};
 use super::tester::{Channel, Start, Tester};
+use crate::numbers::counted;
 use crate::subject::{Adapter, Clock, Protocol, Stop, Worker};
-use crate::triage::{self, Runner};
+use crate::triage::{self, Options, Runner};
 use crate::variant::Variant;
 use crate::{Conclusion, Error};
 
-/// How many failures of an adapter are investigated at once. Much of that is waiting.
-const HELPERS: usize = 4;
+/// How many programs an adapter runs at once by default: one of the plan, and the rest to
+/// investigate failures. Much of that is waiting.
+const DEFAULT_JOBS: usize = 5;
 
 /// Tests a Rust library with the defaults of [`Conform`], for use in a `#[test]`.
 ///
@@ -47,20 +51,13 @@ pub fn assert_conforms<L: Library>(make: impl Fn() -> L + Send + Sync + 'static)
 ///
 /// It ends after 10,000 programs or 40 seconds, and takes longer only to get through the largest
 /// programs and to finish shrinking: up to 110 seconds with a fault, and 200 without. Setting one of
-/// the limits lifts the other. The [module](super) has an example.
+/// the limits lifts the other. The largest programs need 400 cases or more. The [module](super) has an example.
 #[derive(Clone)]
 #[must_use]
 pub struct Conform {
     pub(crate) variant: Variant,
-    pub(super) conflict: Option<Conflict>,
-    seed: u64,
-    cases: Option<u64>,
-    time: Option<Duration>,
-    pub(super) timeout: Duration,
-    out: Option<PathBuf>,
-    /// Ends the run with the report so far, once it is set.
-    pub(crate) interrupt: Option<Arc<AtomicBool>>,
-    pub(crate) observer: Option<Observer>,
+    pub(crate) conflict: Option<Conflict>,
+    pub(crate) options: Options,
 }
 
 impl Default for Conform {
@@ -75,13 +72,7 @@ impl Conform {
         Self {
             variant: Variant::new(Semantics::new()),
             conflict: None,
-            seed: 0,
-            cases: None,
-            time: None,
-            timeout: DEFAULT_TIMEOUT,
-            out: None,
-            interrupt: None,
-            observer: None,
+            options: Options::default(),
         }
     }
 
@@ -90,30 +81,7 @@ impl Conform {
         Self { conflict: Some(conflict), ..self }
     }
 
-    /// Chooses the random programs.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
-    /// Ends after this many programs. The largest programs need 400 or more.
-    pub fn cases(self, cases: u64) -> Self {
-        Self { cases: Some(cases), ..self }
-    }
-
-    /// Starts no program after this time. Following up the last may take two timeouts more.
-    pub fn time(self, time: Duration) -> Self {
-        Self { time: Some(time), ..self }
-    }
-
-    /// Takes a small program for hung after this time, which is 2 seconds by default.
-    pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout, ..self }
-    }
-
-    /// Saves a failure file for each finding in this folder.
-    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
-        Self { out: Some(folder.into()), ..self }
-    }
+    option_setters!();
 
     /// Tests the adapter that this command line starts.
     ///
@@ -123,11 +91,15 @@ impl Conform {
         &self,
         command: impl IntoIterator<Item = impl Into<OsString>>,
     ) -> Result<Report, Error> {
-        self.test(&self.adapter(command.into_iter().map(Into::into).collect()), HELPERS)
+        let command: Vec<OsString> = command.into_iter().map(Into::into).collect();
+        let jobs = self.options.jobs.map_or(DEFAULT_JOBS, |_| self.options.jobs());
+        let subject = [vec!["--".into()], command.clone()].concat();
+        self.test(&self.adapter(command), jobs - 1, &subject)
     }
 
     /// Tests a library in this process. `make` is called on a new thread wherever an adapter would
     /// be started afresh. A panic or a hang is a finding, but a thread that hangs is left behind.
+    /// It gets one program at a time, whatever [`jobs`](Self::jobs) says.
     ///
     /// # Errors
     /// If `make` panics or hangs.
@@ -142,15 +114,12 @@ impl Conform {
                 let library = Arc::new(make());
                 (library.greeting(), move |program: Term| evaluate(&library, &program))
             };
-            let (worker, greeting) = Worker::start("the library", make, self.timeout, clock)?;
+            let (worker, greeting) =
+                Worker::start("the library", make, self.options.timeout(), clock)?;
             Ok((Channel::Thread(worker), greeting))
         };
         // The library may keep its state in statics, so it is never given two programs at once.
-        self.test(&start, 0)
-    }
-
-    pub(super) fn clock(&self) -> Clock {
-        Clock::new(self.interrupt.clone())
+        self.test(&start, 0, &[])
     }
 
     /// The way to start the adapter with this command line.
@@ -160,7 +129,8 @@ impl Conform {
     ) -> impl Fn(&Clock) -> Result<(Channel, Greeting), Stop> + Sync {
         let adapter = Adapter::new(command, Protocol::Conform);
         move |clock| {
-            let (connection, greeting) = adapter.start(Greeting::from_json, self.timeout, clock)?;
+            let (connection, greeting) =
+                adapter.start(Greeting::from_json, self.options.timeout(), clock)?;
             Ok((Channel::Adapter(Box::new(connection)), greeting))
         }
     }
@@ -179,37 +149,39 @@ impl Conform {
         }
     }
 
-    fn test(&self, start: Start<'_>, helpers: usize) -> Result<Report, Error> {
-        let (began, clock) = (Instant::now(), self.clock());
-        let (channel, greeting) = Self::greet(start, &clock)?;
+    /// `subject` has the words that name the library to `revcheck replay`.
+    fn test(&self, start: Start, helpers: usize, subject: &[OsString]) -> Result<Report, Error> {
+        let began = Instant::now();
+        let options = &self.options;
+        let clock = options.clock();
+        let (first, greeting) = Self::greet(start, &clock)?;
         let mut settings = self.variant.settings();
         settings.conflict = self.conflict.unwrap_or(greeting.conflict);
         let variant = self.variant.with(settings, self.variant.mutant())?;
 
-        let tester = Tester::new(start, &clock, variant, &greeting);
-        let runner = Runner::new(&tester, clock, self.timeout);
-        let first = channel.map(|channel| runner.adopt(tester.process(channel), began.elapsed()));
-        let budget = Budget::new(began, self.cases, self.time, self.timeout);
-        let (plan, must_be_whole) =
-            (Plan::new(&tester.model, self.seed, budget.cases), budget.is_default);
+        let tester = Tester::new(start, first, &clock, variant, &greeting);
+        let runner = Runner::new(&tester, clock, options.timeout());
+        let budget = Budget::new(began, options);
+        let plan = Plan::new(&tester.model, options.seed, budget.cases);
         let tallies = Row::all().map(|row| Tally::new(row, row.is_declared(greeting.features)));
-        let mut record = Record { tallies: tallies.collect(), ..Record::default() };
-        let (found, stop) = triage::run(&runner, helpers, self.out.clone(), |triage| {
-            Run::new(&runner, triage, budget, &mut record, first).run(&plan, self.observer.as_ref())
+        let must_be_whole = options.has_default_limits();
+        let mut record = Record { tallies: tallies.collect(), must_be_whole, ..Record::default() };
+        let (found, stop) = triage::run(&runner, helpers, options.out.clone(), |triage| {
+            Run::new(&runner, triage, budget, &mut record).run(&plan, options.observer.as_ref())
         });
-        let report = Report::new(&runner, greeting.name, record, found, stop);
-        Ok(Report { seed: self.seed, time: began.elapsed(), must_be_whole, ..report })
-    }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn rows_left_undone_pass_only_under_a_limit_that_was_asked_for() {
-        let report = Conform::new().cases(20).library(crate::threaded::Threaded::new).unwrap();
-        assert!(report.untested() > 0 && report.verdict() == Conclusion::Pass, "{report}");
-        assert_eq!(Report { must_be_whole: true, ..report }.verdict(), Conclusion::Inconclusive);
+        let kept = found.iter().map(|found| &found.finding);
+        let mut shared = SharedReport::new("conform", &greeting.name, began.elapsed(), kept, stop);
+        report::complete(&mut shared, &runner, &record);
+        let programs = counted(record.programs, "program");
+        let runs = counted(runner.runs.load(Relaxed), "run");
+        shared.ran(
+            options,
+            format!("--conflict {}, {programs}, {runs}", settings.conflict),
+            subject,
+        );
+        shared.warnings.extend(greeting.warnings);
+        let findings = found.into_iter().map(Finding).collect();
+        Ok(Report { shared, findings, programs: record.programs })
     }
 }

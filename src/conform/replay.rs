@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use revcheck_harness::report::{Replayed, Report};
 use revcheck_semantics::{Conflict, Settings, Term, syntax};
 
 use super::calculus::semantics_for;
-use super::finding::Finding;
 use super::model::{Model, Program};
 use super::options::Conform;
 use super::tester::Tester;
@@ -15,8 +15,7 @@ use crate::Error;
 use crate::failure::headers;
 use crate::failure::{Document, Header};
 use crate::input::Input;
-use crate::subject::printable;
-use crate::triage::{Replay, Rerun, Runner, Trial};
+use crate::triage::{Rerun, Runner, Trial};
 use crate::variant::{Override, Variant};
 
 /// A failure file or a program, read.
@@ -35,8 +34,10 @@ impl Stored {
         base: &Variant,
         change: Override<'_>,
     ) -> Result<Stored, Error> {
-        let (mut settings, mut mutant) = (base.settings(), base.mutant().map(Into::into));
-        let (document, mut follows_greeting) = (Document::read(input)?, true);
+        let mut settings = base.settings();
+        let mut mutant = base.mutant().map(Into::into);
+        let mut follows_greeting = true;
+        let document = Document::read(input)?;
         if let Some(document) = &document {
             let headers = Trial::<Term>::HEADERS;
             document.expect_only(|key| {
@@ -91,8 +92,10 @@ impl Conform {
         &self,
         stored: Vec<Stored>,
         command: Vec<OsString>,
-    ) -> Result<Replay<Finding>, Error> {
-        let (began, start, clock) = (Instant::now(), self.adapter(command), self.clock());
+    ) -> Result<Report, Error> {
+        let began = Instant::now();
+        let start = self.adapter(command);
+        let clock = self.options.clock();
         let (_, greeting) = Self::greet(&start, &clock)?;
         let mut files = Vec::new();
         for file in stored {
@@ -101,25 +104,17 @@ impl Conform {
                 settings.conflict = greeting.conflict;
             }
             let variant = file.variant.with(settings, file.variant.mutant())?;
-            let tester = Tester::new(&start, &clock, variant, &greeting);
-            let rerun = match file.trial(&tester.model) {
-                _ if clock.check().is_err() => Rerun::NotRun("interrupted".into()),
-                Err(why) => Rerun::NotRun(why),
-                Ok(trial) => Runner::new(&tester, clock.clone(), self.timeout).replay(
-                    &trial,
-                    &file.path,
-                    |found| {
-                        let fits = tester.model.fits(&found.trial.case, &found.evidence.got);
-                        Finding { found, fits, semantics: tester.model.semantics().clone() }
-                    },
-                ),
+            let tester = Tester::new(&start, None, &clock, variant, &greeting);
+            let runner = Runner::new(&tester, clock.clone(), self.options.timeout());
+            let rerun = match (file.trial(&tester.model), clock.check()) {
+                (_, Err(stop)) => Rerun::NotRun(stop.to_string()),
+                (Err(why), _) => Rerun::NotRun(why),
+                (Ok(trial), _) => runner.replay(&trial, &file.path),
             };
-            files.push((file.path, rerun));
+            files.push(Replayed { path: file.path, rerun, story: String::new() });
         }
-        Ok(Replay {
-            name: printable(&greeting.name),
-            files,
-            seconds: began.elapsed().as_secs_f64(),
-        })
+        let mut report = Report::of_replay(&greeting.name, files, began.elapsed());
+        report.warnings.extend(greeting.warnings);
+        Ok(report)
     }
 }

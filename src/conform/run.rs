@@ -3,8 +3,6 @@
 //! One thread sends the programs, most of them to one long-lived process. It does not wait for
 //! investigations, which have processes of their own.
 
-use std::sync::Arc;
-use std::thread;
 use std::time::{Duration, Instant};
 
 use revcheck_generators::conformance::Stress;
@@ -17,8 +15,8 @@ use super::plan::{Plan, Task};
 use super::protocol::Answer;
 use super::table::{Row, Tally};
 use super::tester::Tester;
-use crate::subject::Stop;
-use crate::triage::{Job, Live, Runner, Sighting, Triage};
+use crate::subject::{Stop, lock};
+use crate::triage::{Job, Live, Observer, Runner, Sighting, Triage};
 
 /// How many programs are kept to be run again, and to be compared with other kinds of conflict.
 const KEPT: usize = 1000;
@@ -26,9 +24,10 @@ const KEPT: usize = 1000;
 const YOUNG_LOOP: u32 = 4096;
 /// A process is replaced before it has run more programs, or more nodes, than a file can hold.
 const WORN_OUT: (usize, usize) = (100_000, 2_000_000);
-
-/// Is told the programs sent and the faults found so far, before each task.
-pub(crate) type Observer = Arc<dyn Fn(u64, usize) + Send + Sync>;
+/// After this many failures in a row, the process is replaced in case the first has damaged it.
+const DAMAGED_AFTER: u32 = 4;
+/// A row may lose this many processes to crashes and hangs, however long that takes.
+const LEAST_LOSSES: u32 = 5;
 
 /// What a run has seen, apart from its findings.
 #[derive(Default)]
@@ -40,6 +39,8 @@ pub(super) struct Record {
     pub(super) merges: Vec<(Program, Answer)>,
     /// Right answers that came after their time was up.
     pub(super) late: u64,
+    /// Whether a pass needs every row in full, as it does under the default limits.
+    pub(super) must_be_whole: bool,
 }
 
 /// How far a row has got.
@@ -51,8 +52,10 @@ struct Progress {
     period: u64,
     required: usize,
     ended: bool,
-    /// The time spent on tasks that are not required, and the time lost to hangs and restarts.
+    /// The time spent on tasks that are not required.
     on_extras: Duration,
+    /// How many processes were lost to failures, and the time that it cost.
+    losses: u32,
     lost: Duration,
     /// The sizes and times of each ladder's rungs that passed. `None` once one did not.
     ladders: FxHashMap<usize, Option<Vec<(u32, Duration)>>>,
@@ -63,7 +66,7 @@ struct Progress {
 enum Venue {
     /// The long-lived one.
     Shared,
-    /// A new one, which then becomes the veteran.
+    /// A new one, which is afterwards used as the `Veteran`.
     Young,
     /// A new one, which then has to exit.
     Own,
@@ -82,8 +85,6 @@ pub(super) struct Run<'r, 'a> {
     /// How many programs in a row have failed in the shared process.
     streak: u32,
     passed: Vec<Program>,
-    /// How many programs were left out for a known fault.
-    left_out: u64,
 }
 
 impl<'r, 'a> Run<'r, 'a> {
@@ -92,32 +93,26 @@ impl<'r, 'a> Run<'r, 'a> {
         triage: &'r Triage<'a, Tester<'a>>,
         budget: Budget,
         record: &'r mut Record,
-        shared: Option<Live<Tester<'a>>>,
     ) -> Self {
-        let (progress, veteran, passed) = Default::default();
         Run {
             runner,
             budget,
             record,
             triage,
-            progress,
-            shared,
-            veteran,
+            progress: Vec::new(),
+            shared: None,
+            veteran: None,
             streak: 0,
-            passed,
-            left_out: 0,
+            passed: Vec::new(),
         }
     }
 
     pub(super) fn run(mut self, plan: &Plan<'_>, observer: Option<&Observer>) -> Result<(), Stop> {
         for tally in &mut self.record.tallies {
-            let (required, period) = (plan.required(tally.row), plan.period(tally.row));
-            self.progress.push(Progress {
-                required,
-                period,
-                ended: !tally.declared,
-                ..Progress::default()
-            });
+            let required = plan.required(tally.row);
+            let period = plan.period(tally.row);
+            let ended = !tally.declared;
+            self.progress.push(Progress { required, period, ended, ..Progress::default() });
             tally.undone = if tally.declared && !tally.row.is_essential() { required } else { 0 };
         }
         self.runner.clock.set_deadline(self.budget.deadline(false));
@@ -133,9 +128,9 @@ impl<'r, 'a> Run<'r, 'a> {
     fn take_turns(&mut self, plan: &Plan<'_>, observer: Option<&Observer>) -> Result<(), Stop> {
         loop {
             self.runner.clock.check()?;
-            let (programs, faults) = (self.record.programs, self.triage.faults());
-            observer.inspect(|observer| observer(programs, faults));
-            let phase = self.budget.phase(programs + self.left_out, faults > 0);
+            let kept = self.triage.kept();
+            observer.inspect(|observer| observer(self.record.programs, kept));
+            let phase = self.budget.phase(self.record.programs, kept > 0);
             let rows = self.progress.iter().enumerate().filter(|(_, it)| {
                 !it.ended
                     && (phase == Phase::Open || (phase == Phase::Overtime && it.next < it.required))
@@ -150,18 +145,21 @@ impl<'r, 'a> Run<'r, 'a> {
     }
 
     fn take_turn(&mut self, plan: &Plan<'_>, at: usize, phase: Phase) -> Result<(), Stop> {
-        let (row, progress) = (self.record.tallies[at].row, &mut self.progress[at]);
+        let row = self.record.tallies[at].row;
+        let progress = &mut self.progress[at];
         progress.due += progress.period;
-        let (index, required) = (progress.next, progress.next < progress.required);
+        let index = progress.next;
+        let required = index < progress.required;
         // Processes can be so slow to start that even the required first operations have to wait.
         let is_extra =
             row == Row::FirstOperation || !(required || row.is_essential() || row == Row::Mixed);
         if is_extra && phase == Phase::Open && !self.budget.allows_extras(progress.on_extras) {
             return Ok(());
         }
-        // A row that loses much time waits until triage can say which programs to leave out.
-        if !self.budget.allows_losses(progress.lost) && self.triage.has_unexplained_trouble() {
-            thread::sleep(Duration::from_millis(1));
+        // A row that keeps crashing or hanging has shown what it can, and leaves the time to others.
+        if !required && progress.losses >= LEAST_LOSSES && !self.budget.allows_losses(progress.lost)
+        {
+            progress.ended = true;
             return Ok(());
         }
         progress.next += 1;
@@ -202,7 +200,7 @@ impl<'r, 'a> Run<'r, 'a> {
         let lower = self.progress[at].ladders.entry(ladder).or_insert(Some(Vec::new()));
         let Some(mut passed) = lower.clone() else { return Ok(true) };
         let (likely, cautious) = budget::estimate(&passed, size);
-        if !self.budget.fits(likely, required, self.triage.faults() > 0) {
+        if !self.budget.fits(likely, required, self.triage.kept() > 0) {
             return Ok(false);
         }
         let Some(program) = self.runner.job.model.large(term, stress, cautious) else {
@@ -212,14 +210,10 @@ impl<'r, 'a> Run<'r, 'a> {
         let is_young = stress == Stress::Loop && size >= YOUNG_LOOP;
         let [venue, other] =
             if is_young { [Venue::Young, Venue::Shared] } else { [Venue::Shared, Venue::Young] };
-        let (start, lost) = (Instant::now(), self.progress[at].lost);
+        let start = Instant::now();
         let mut time = self.send(at, &program, venue)?;
-        // A fault that needs a young process, or an old one, should not end the ladder.
-        if time.is_none()
-            && required
-            && self.progress[at].lost - lost < self.runner.timeout / 2
-            && !self.triage.expects_trouble(&program)
-        {
+        // A failure that needs a young process, or an old one, should not end the ladder.
+        if time.is_none() && required && start.elapsed() < self.runner.timeout / 2 {
             time = self.test(at, &program, other)?;
         }
         let mut runs = 1..if stress == Stress::Overlap { budget::RACES.0 } else { 1 };
@@ -233,7 +227,7 @@ impl<'r, 'a> Run<'r, 'a> {
     }
 
     fn run_again(&mut self, at: usize, turn: usize) -> Result<(), Stop> {
-        let count = if self.triage.faults() > 0 { 16 } else { 2 };
+        let count = if self.triage.kept() > 0 { 16 } else { 2 };
         let venue =
             if count > 2 || self.veteran.is_some() { Venue::Veteran } else { Venue::Shared };
         for index in (turn * count..).take(count.min(self.passed.len())) {
@@ -245,24 +239,13 @@ impl<'r, 'a> Run<'r, 'a> {
         Ok(())
     }
 
-    /// Tests a new program, unless it would probably lose more time than its row can afford.
+    /// Tests a new program.
     fn send(
         &mut self,
         at: usize,
         program: &Program,
         venue: Venue,
     ) -> Result<Option<Duration>, Stop> {
-        let Progress { next, required, lost, .. } = self.progress[at];
-        let Tally { passed, failed, .. } = self.record.tallies[at];
-        if next > required
-            && passed + failed > 0
-            && !self.budget.allows_losses(lost)
-            && self.triage.expects_trouble(program)
-        {
-            self.record.tallies[at].skipped += 1;
-            self.left_out += 1;
-            return Ok(None);
-        }
         self.record.programs += 1;
         self.test(at, program, venue)
     }
@@ -281,14 +264,9 @@ impl<'r, 'a> Run<'r, 'a> {
             Venue::Young | Venue::Own => self.shared.take_if(|live| live.is_unused()),
         };
         let mut live = kept.map_or_else(|| runner.start(), Ok)?;
-        let in_haste = self.triage.expects_hang(program);
-        // Every row gets a result, even if all of its programs hang.
-        let Tally { passed, failed, skipped, .. } = self.record.tallies[at];
-        let patience = if in_haste && (passed + failed > 0 || skipped == 0) {
-            runner.short_patience(&live, program)
-        } else {
-            runner.full_patience(program)
-        };
+        let in_haste = runner.has_hung();
+        let full_patience = runner.full_patience(program);
+        let patience = if in_haste { runner.short_patience(&live, program) } else { full_patience };
         let start = Instant::now();
         let failure = runner.run(&mut live, program, patience)?;
         let time = start.elapsed();
@@ -311,21 +289,13 @@ impl<'r, 'a> Run<'r, 'a> {
         };
         let symptom = runner.job.symptom(program, &seen.evidence);
         if symptom.leaves_process_alive() {
-            // Many failures in a row suggest that the first one has damaged the process.
             self.streak += 1;
-            if self.streak < 4 || !self.budget.allows_losses(self.progress[at].lost) {
+            if self.streak < DAMAGED_AFTER || !self.budget.allows_losses(self.progress[at].lost) {
                 self.keep(live, venue);
             } else {
-                (self.streak, self.progress[at].lost) =
-                    (0, self.progress[at].lost + runner.startup());
+                self.lose_process(at, Duration::ZERO);
             }
             return Ok(self.fail(at, seen));
-        }
-        self.progress[at].lost += time + runner.startup();
-        if symptom.is_hang() && patience < runner.full_patience(program) {
-            self.record.tallies[at].skipped += 1;
-            self.triage.report(seen, at);
-            return Ok(None);
         }
         if symptom.is_hang() && !in_haste {
             let grace = self.budget.grace(patience, program.is_large());
@@ -334,13 +304,26 @@ impl<'r, 'a> Run<'r, 'a> {
                 self.record.late += 1;
                 self.record.tallies[at].passed += 1;
                 // A small program is a hang after all if it is as slow in a fresh process.
-                seen.tentative = true;
-                (!program.is_large()).then(|| self.triage.report(seen, at));
+                if !program.is_large() {
+                    self.triage.report(Sighting { tentative: true, ..seen }, "");
+                }
                 return Ok(Some(start.elapsed()));
             }
             seen.tentative = false;
         }
+        self.lose_process(at, time);
+        if symptom.is_hang() && patience < full_patience {
+            self.record.tallies[at].skipped += 1;
+            self.triage.report(seen, "");
+            return Ok(None);
+        }
         Ok(self.fail(at, seen))
+    }
+
+    fn lose_process(&mut self, at: usize, waited: Duration) {
+        self.streak = 0;
+        self.progress[at].losses += 1;
+        self.progress[at].lost += waited + *lock(&self.runner.job.startup);
     }
 
     fn keep(&mut self, live: Live<Tester<'a>>, venue: Venue) {
@@ -353,7 +336,7 @@ impl<'r, 'a> Run<'r, 'a> {
 
     fn fail(&mut self, at: usize, seen: Sighting<Tester<'a>>) -> Option<Duration> {
         self.record.tallies[at].failed += 1;
-        self.triage.report(seen, at);
+        self.triage.report(seen, self.record.tallies[at].row.name());
         None
     }
 

@@ -1,10 +1,4 @@
-//! Shrinks a failing program, and takes care that it does not become an example of a fault that is
-//! already known.
-//!
-//! A program that shows a new fault is often one edit away from showing an old one, which a plain
-//! search would then find again. To prevent that, a program is compared with its *control*: the
-//! same operations without the features that no known fault needs. As long as the program fails and
-//! its control passes, those features matter, and the fault is likely to be a new one.
+//! Shrinks a failing program, and rids it of the features that its failure does not need.
 
 use std::time::Instant;
 
@@ -16,24 +10,14 @@ use super::budget::LARGE_SHRINKING;
 use super::calculus::feature_of;
 use super::model::{Model, Program};
 
-/// The smallest failing program found, and whether the search came to its end. `known` has the
-/// shrunk programs of the known faults.
+/// The smallest failing program found, and whether the search came to its end.
 pub(super) fn shrink(
     model: &Model,
     program: &Program,
-    known: &[Program],
     run: &mut dyn FnMut(&Program) -> Judgement,
 ) -> (Program, bool) {
     let until = program.is_large().then(|| Instant::now() + LARGE_SHRINKING);
-    let mut search = Search { model, known, run, best: program.clone(), controlled: false, until };
-    if let Some(control) = search.control(program) {
-        if (search.run)(&control) == Judgement::Fails {
-            return (control, false);
-        }
-        search.controlled = true;
-        descend(search.best.term.clone(), &mut search);
-        search.controlled = false;
-    }
+    let mut search = Search { model, run, best: program.clone(), until };
     search.drop_features();
     loop {
         let finished = descend(search.best.term.clone(), &mut search).finished;
@@ -45,27 +29,12 @@ pub(super) fn shrink(
 
 struct Search<'a> {
     model: &'a Model,
-    known: &'a [Program],
     run: &'a mut dyn FnMut(&Program) -> Judgement,
     best: Program,
-    /// Whether a candidate that a known fault may explain needs a control that passes.
-    controlled: bool,
     until: Option<Instant>,
 }
 
 impl Search<'_> {
-    fn may_meet_known(&self, program: &Program) -> bool {
-        self.known.iter().any(|known| program.covers(known))
-    }
-
-    /// `None` unless `program` may meet known faults, and has features that they do not need.
-    fn control(&self, program: &Program) -> Option<Program> {
-        let met = self.known.iter().filter(|known| program.covers(known));
-        let needed: Features = met.flat_map(|known| known.features.iter()).collect();
-        let has_more = self.may_meet_known(program) && !program.features.is_subset(needed);
-        has_more.then(|| self.model.flattened(program, needed))?
-    }
-
     /// Moves to the same operations with fewer features, if those fail too. Says whether it did.
     fn drop_features(&mut self) -> bool {
         let before = self.best.features;
@@ -73,7 +42,7 @@ impl Search<'_> {
             let kept = self.best.features.iter().filter(|it| !without.contains(*it)).collect();
             if kept != self.best.features
                 && let Some(flat) = self.model.flattened(&self.best, kept)
-                && self.try_program(&flat) == Judgement::Fails
+                && (self.run)(&flat) == Judgement::Fails
             {
                 self.best = flat;
             }
@@ -83,33 +52,12 @@ impl Search<'_> {
             if self.best.features.contains(feature)
                 && let plain = with_plain_joins(&self.best.term, feature)
                 && let Some(plain) = self.model.smaller(plain, &self.best)
-                && self.try_program(&plain) == Judgement::Fails
+                && (self.run)(&plain) == Judgement::Fails
             {
                 self.best = plain;
             }
         }
         self.best.features != before
-    }
-
-    fn try_program(&mut self, candidate: &Program) -> Judgement {
-        if !self.may_meet_known(candidate) {
-            return (self.run)(candidate);
-        }
-        // Taking a location's merge function away would trade a fault in it for the known one.
-        let slides = !self.may_meet_known(&self.best)
-            && !candidate.traits.conflicts().is_subset(self.best.traits);
-        let control = self.controlled.then(|| self.control(candidate));
-        if slides || matches!(control, Some(None)) {
-            return Judgement::Passes;
-        }
-        match ((self.run)(candidate), control.flatten()) {
-            (Judgement::Fails, Some(control)) => match (self.run)(&control) {
-                Judgement::Fails => Judgement::Passes,
-                Judgement::Passes => Judgement::Fails,
-                Judgement::OutOfBudget => Judgement::OutOfBudget,
-            },
-            (judgement, _) => judgement,
-        }
     }
 }
 
@@ -119,7 +67,7 @@ impl Judge<Term> for Search<'_> {
             return Judgement::OutOfBudget;
         }
         let candidate = self.model.smaller(term.clone(), &self.best);
-        candidate.map_or(Judgement::Passes, |candidate| self.try_program(&candidate))
+        candidate.map_or(Judgement::Passes, |candidate| (self.run)(&candidate))
     }
 
     fn suggestions(&self, best: &Term) -> Vec<Term> {
@@ -186,7 +134,7 @@ mod tests {
             true => Judgement::Fails,
             false => Judgement::Passes,
         };
-        let (shrunk, _) = shrink(&model, &model.small(term).unwrap(), &[], &mut run);
+        let (shrunk, _) = shrink(&model, &model.small(term).unwrap(), &mut run);
         assert_eq!(shrunk.features.to_string(), "passed-handles, abandon");
     }
 

@@ -1,12 +1,14 @@
 //! The table that ends a report: a row for each thing that a library can get right or wrong.
 
 use revcheck_generators::conformance::{Feature, Features, Stress};
+use revcheck_harness::report::Table;
+use serde_json::{Map, Value, json};
 
 use crate::numbers::{counted, grouped};
 
 /// A kind of program.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Row {
+pub(super) enum Row {
     Functions,
     Locations,
     ForkJoin,
@@ -34,7 +36,7 @@ impl Row {
         Row::all().take_while(|row| *row != self).count()
     }
 
-    pub(crate) fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             Row::Functions => "functions",
             Row::Locations => "locations",
@@ -71,11 +73,11 @@ impl Row {
 
 /// How a row fared.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Status {
+pub(super) enum Status {
     Pass,
-    /// A fault lies in this row.
+    /// A program failed. That need not be the fault of the row's feature.
     Fail,
-    /// Programs failed or were left out, seemingly because of a fault in another row.
+    /// Programs got no answer in time, but none is known to have failed.
     Masked,
     /// What ran passed, but a limit came before the rest.
     CutShort,
@@ -94,37 +96,27 @@ impl Status {
             Status::NotDeclared => "not-declared",
         }
     }
-
-    /// Its name in a table for people.
-    pub(crate) fn label(self) -> String {
-        if self == Status::Fail { "FAIL".into() } else { self.name().replace('-', " ") }
-    }
 }
 
 /// What happened in a row.
 #[derive(Clone, Debug)]
-pub(crate) struct Tally {
-    pub(crate) row: Row,
+pub(super) struct Tally {
+    pub(super) row: Row,
     pub(super) declared: bool,
     /// Runs, not programs: some programs run many times.
-    pub(crate) passed: u64,
-    pub(crate) failed: u64,
-    /// Programs that were left out, or not waited for, because a known fault would stop them.
+    pub(super) passed: u64,
+    pub(super) failed: u64,
+    /// Programs that got no answer in the short wait that follows a confirmed hang.
     pub(super) skipped: u64,
     /// Required programs that a limit kept from being run.
     pub(super) undone: usize,
-    /// The faults that lie in this row, by index.
-    pub(super) own: Vec<usize>,
-    /// The faults that its failures looked like, by index.
-    pub(super) met: Vec<usize>,
     /// The largest size that passed, for each unit.
     reached: Vec<(&'static str, u32)>,
 }
 
 impl Tally {
     pub(super) fn new(row: Row, declared: bool) -> Tally {
-        let (own, met, reached) = Default::default();
-        Tally { row, declared, passed: 0, failed: 0, skipped: 0, undone: 0, own, met, reached }
+        Tally { row, declared, passed: 0, failed: 0, skipped: 0, undone: 0, reached: Vec::new() }
     }
 
     pub(super) fn reach(&mut self, unit: &'static str, size: u32) {
@@ -134,8 +126,9 @@ impl Tally {
         }
     }
 
-    pub(crate) fn status(&self) -> Status {
-        if !self.own.is_empty() {
+    /// In a run without a violation, what failed is a hang that was not confirmed.
+    pub(super) fn status(&self, has_violation: bool) -> Status {
+        if self.failed > 0 && has_violation {
             Status::Fail
         } else if !self.declared {
             Status::NotDeclared
@@ -151,24 +144,44 @@ impl Tally {
     }
 
     /// The table's last column.
-    pub(crate) fn remarks(&self) -> String {
-        let numbered = |indices: &[usize]| {
-            let numbers: Vec<_> = indices.iter().map(|index| (index + 1).to_string()).collect();
-            format!("fault{} {}", if numbers.len() > 1 { "s" } else { "" }, numbers.join(", "))
-        };
-        let size = |(unit, size): &(&str, u32)| format!("{} {unit}", grouped((*size).into()));
-        let reached: Vec<_> = self.reached.iter().map(size).collect();
-        let remarks = [
-            (!self.own.is_empty(), numbered(&self.own)),
-            (self.own.is_empty() && !self.met.is_empty(), format!("like {}", numbered(&self.met))),
-            (!reached.is_empty(), format!("largest passed: {}", reached.join(", "))),
-            (self.skipped > 0, format!("{} skipped", grouped(self.skipped))),
-            (
-                self.undone > 0,
-                format!("{} not run", counted(self.undone as u64, "planned program")),
-            ),
-        ];
-        let remarks = remarks.into_iter().filter_map(|(applies, text)| applies.then_some(text));
-        remarks.collect::<Vec<_>>().join("; ")
+    fn remarks(&self) -> String {
+        let sizes =
+            self.reached.iter().map(|(unit, size)| format!("{} {unit}", grouped((*size).into())));
+        let mut remarks = Vec::new();
+        if !self.reached.is_empty() {
+            remarks.push(format!("largest passed: {}", sizes.collect::<Vec<_>>().join(", ")));
+        }
+        if self.skipped > 0 {
+            remarks.push(format!("{} not waited for", grouped(self.skipped)));
+        }
+        if self.undone > 0 {
+            remarks.push(format!("{} not run", counted(self.undone as u64, "planned program")));
+        }
+        remarks.join("; ")
     }
+}
+
+pub(super) fn to_table(tallies: &[Tally], has_violation: bool) -> Table {
+    let mut rows = vec![["feature", "result", "passed", "failed", ""].map(String::from).into()];
+    for tally in tallies {
+        let result = tally.status(has_violation).name().replace('-', " ").replace("fail", "FAIL");
+        let [passed, failed] =
+            [tally.passed, tally.failed].map(|n| if n == 0 { String::new() } else { grouped(n) });
+        rows.push(vec![tally.row.name().into(), result, passed, failed, tally.remarks()]);
+    }
+    Table { rows, numbers: 2..4 }
+}
+
+pub(super) fn to_json(tallies: &[Tally], has_violation: bool) -> Map<String, Value> {
+    let rows = tallies.iter().map(|tally| {
+        let fields = json!({
+            "status": tally.status(has_violation).name(),
+            "passed": tally.passed,
+            "failed": tally.failed,
+            "skipped": tally.skipped,
+            "remarks": tally.remarks(),
+        });
+        (tally.row.name().to_owned(), fields)
+    });
+    rows.collect()
 }

@@ -1,21 +1,26 @@
 //! Sends one program to a library and compares the answer. This is the job that triage works with.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use revcheck_generators::conformance::{Feature, Features};
+use revcheck_generators::conformance::Feature;
 use revcheck_generators::shrink::Judgement;
-use revcheck_semantics::{Conflict, Term, syntax};
+use revcheck_semantics::{Conflict, Expr, Term, syntax};
+use serde_json::json;
 
 use super::model::{Model, Program};
 use super::protocol::{Answer, Greeting, Request};
+use super::table::Row;
 use super::{budget, shrink};
 use crate::failure::headers;
 use crate::failure::{CONFORM, Document, WIDTH};
+use crate::files::Saved;
+use crate::html::{self, Page};
 use crate::subject::{
     Clock, Connection, Excerpt, Exit, Log, Reply, Stop, Trouble, Worker, lock, printable,
 };
-use crate::triage::{Job, Shown, Symptom};
+use crate::triage::{Account, FoundBy, Job, Symptom, Traits};
 use crate::variant::Variant;
 
 /// The way to a running library.
@@ -68,9 +73,9 @@ impl Drop for Process {
 
 /// What a library did in place of giving the right answer.
 #[derive(Clone, Debug)]
-pub(crate) struct Evidence {
+pub(super) struct Evidence {
     pub(super) got: Result<Answer, Trouble>,
-    pub(crate) log: Log,
+    log: Log,
 }
 
 impl Evidence {
@@ -81,6 +86,10 @@ impl Evidence {
 
 pub(super) struct Tester<'a> {
     start: Start<'a>,
+    /// A library that has been started and not yet used.
+    unused: Mutex<Option<Channel>>,
+    /// How long the latest start took.
+    pub(super) startup: Mutex<Duration>,
     clock: Clock,
     pub(super) model: Model,
     /// The semantics that the library is held to, and the kind of conflict in its greeting.
@@ -95,25 +104,22 @@ pub(super) struct Tester<'a> {
 impl<'a> Tester<'a> {
     pub(super) fn new(
         start: Start<'a>,
+        unused: Option<Channel>,
         clock: &Clock,
         variant: Variant,
         greeting: &Greeting,
     ) -> Self {
-        let model = Model::new(variant.semantics().clone(), greeting.features, clock.clone());
-        let (noise, untidy) = Default::default();
         Tester {
             start,
+            unused: Mutex::new(unused),
+            startup: Mutex::default(),
             clock: clock.clone(),
-            model,
+            model: Model::new(variant.semantics().clone(), greeting.features, clock.clone()),
             variant,
             declared: greeting.conflict,
-            noise,
-            untidy,
+            noise: Arc::default(),
+            untidy: Mutex::default(),
         }
-    }
-
-    pub(super) fn process(&self, channel: Channel) -> Process {
-        Process { channel, nodes: 0, noise: self.noise.clone() }
     }
 }
 
@@ -123,9 +129,14 @@ impl Job for Tester<'_> {
     type Process = Process;
 
     const NOUN: [&'static str; 2] = ["program", "programs"];
+    const UNIT: &'static str = "node";
 
     fn start(&self) -> Result<Process, Stop> {
-        Ok(self.process((self.start)(&self.clock)?.0))
+        let began = Instant::now();
+        let unused = lock(&self.unused).take();
+        let channel = unused.map_or_else(|| Ok((self.start)(&self.clock)?.0), Ok::<_, Stop>)?;
+        *lock(&self.startup) = began.elapsed();
+        Ok(Process { channel, nodes: 0, noise: self.noise.clone() })
     }
 
     fn run(
@@ -180,10 +191,6 @@ impl Job for Tester<'_> {
         program.estimate
     }
 
-    fn overlaps(&self, program: &Program) -> bool {
-        program.overlaps
-    }
-
     fn warm_up(&self) -> Option<Program> {
         self.model.warm_up()
     }
@@ -191,64 +198,88 @@ impl Job for Tester<'_> {
     fn shrink(
         &self,
         program: &Program,
-        known: &[Program],
         judge: &mut dyn FnMut(&Program) -> Judgement,
     ) -> (Program, bool) {
-        shrink::shrink(&self.model, program, known, judge)
+        shrink::shrink(&self.model, program, judge)
     }
 
-    fn covers(&self, program: &Program, shrunk: &Program) -> bool {
-        program.covers(shrunk)
-    }
-
-    fn alike(&self, (a, of_a): Shown<'_, Self>, (b, of_b): Shown<'_, Self>) -> bool {
-        // Wrong values say nothing about their cause. One error message or crash from two kinds of
-        // program points at code that they share, and so does one other kind of conflict.
-        let fits = [(a, of_a), (b, of_b)].map(|(program, it)| self.model.fits(program, &it.got));
-        let is_telling = !matches!(of_a.got, Ok(Answer::Finished(_)))
-            || fits[0].iter().any(|conflict| fits[1].contains(conflict));
-        if let (Some(stress), Some(other)) = (a.stress, b.stress) {
-            return stress == other || is_telling;
-        }
-        let class = |feature: Feature| match feature {
-            _ if is_telling && feature.isolation().is_some() => Feature::Max,
-            Feature::Min => Feature::Max,
-            other => other,
-        };
-        let classes = |program: &Program| program.features.iter().map(class).collect::<Features>();
-        a.stress == b.stress && a.traits.resembles(b.traits) && {
-            // Shrinking drops the joins that a failure does not need, where `unjoined` allows it.
-            let [x, y] = [a, b].map(|program| classes(program).with(Feature::Unjoined));
-            classes(a) == classes(b) || (x == y && a.traits.differ_only_in_joins(b.traits))
-        }
-    }
-
-    fn may_cause(&self, symptom: &Symptom, plain: &Program, other: &Program) -> bool {
-        // A fault in how values are held is seldom one with a fault that integers show.
-        let stores = |program: &Program| program.features.contains(Feature::StoredValues);
-        let is_plainer = plain.stress.is_none()
-            // A fault that needs no size would have shown at the smaller sizes that passed.
-            && (other.estimate.is_zero() || symptom.kind == "error")
-            && plain.features.is_subset(other.features);
-        is_plainer
-            && match symptom.kind {
-                "hang" => true,
-                "crash" | "error" | "bad-answer" => stores(plain) == stores(other),
-                // Every fault gives wrong values, so those have to share a feature.
-                _ => plain.features != Features::NONE && other.covers(plain),
+    /// Its features, the way in which it is large, and its first two forks and writes.
+    fn traits(&self, program: &Program) -> Traits {
+        let mut traits: Traits = program.features.iter().map(|it| it.name().into()).collect();
+        traits.extend(program.stress.map(|stress| Row::Stress(stress).name().into()));
+        for term in program.term.subterms() {
+            let form = match term.view() {
+                Expr::Fork(..) => "fork",
+                Expr::Set(..) => "set",
+                _ => continue,
+            };
+            if !traits.insert(form.into()) {
+                traits.insert(format!("second {form}"));
             }
+        }
+        traits
     }
 
-    fn document(&self, program: &Program, evidence: &Evidence) -> Document {
-        let mut document = Document::new(CONFORM, syntax::print(&program.term, WIDTH));
+    fn text(&self, program: &Program) -> String {
+        program.term.to_string()
+    }
+
+    fn account(&self, program: &Program, evidence: &Evidence) -> Account {
+        let kind = self.symptom(program, evidence).kind;
+        let features: Vec<_> = program.features.iter().map(Feature::name).collect();
+        let fits = evidence.got.iter().flat_map(|got| self.model.fits(program, got));
+        let fits: Vec<_> = fits.map(Conflict::name).collect();
+        let mut facts = vec![
+            ("program", syntax::print(&program.term, WIDTH)),
+            ("uses", features.join(", ")),
+            ("right", program.right.to_string()),
+            ("got", evidence.describe()),
+        ];
+        if !fits.is_empty() {
+            let others = fits.join(" or ");
+            facts
+                .push(("fits", format!("this one value would be right under --conflict {others}")));
+        }
+        let mut page = Page::part();
+        html::show_program(&mut page, &program.term, self.model.semantics());
+        Account {
+            title: format!("{} in {}", kind.replace('-', " "), row_of(program).name()),
+            story: String::new(),
+            facts,
+            log: evidence.log.clone(),
+            json: json!({
+                "oracle": CONFORM,
+                "kind": kind,
+                "right": program.right.to_string(),
+                "got": evidence.describe(),
+                "features": features,
+                "fits": fits,
+                // Scripts that were written for an earlier release may read this.
+                "related": [],
+            }),
+            html: page.body,
+        }
+    }
+
+    fn save(&self, found: &FoundBy<Self>, folder: &Path) -> Saved {
+        let mut document = Document::new(CONFORM, syntax::print(&found.trial.case.term, WIDTH));
         headers::push_settings(&mut document, self.variant.settings());
         self.variant.mutant().inspect(|mutant| document.push("mutant", mutant));
         document.push("declared", self.declared);
-        document.comment(&format!("right: {}\ngot: {}", program.right, evidence.describe()));
-        document
+        found.save(document, folder, |program| program.term.to_string())
     }
+}
 
-    fn line(&self, program: &Program) -> String {
-        program.term.to_string()
+/// The row of the table whose programs are most like `program`.
+fn row_of(program: &Program) -> Row {
+    match program.features.iter().collect::<Vec<_>>()[..] {
+        _ if let Some(stress) = program.stress => Row::Stress(stress),
+        [feature] => Row::Feature(feature),
+        [_, ..] => Row::Mixed,
+        [] if program.forks() => Row::ForkJoin,
+        [] if program.term.subterms().any(|it| matches!(it.view(), Expr::Ref(..))) => {
+            Row::Locations
+        }
+        [] => Row::Functions,
     }
 }

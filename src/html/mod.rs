@@ -9,6 +9,5 @@ mod player;
 
 pub use campaign::campaign;
 pub(crate) use failure::show_failure;
-pub(crate) use parts::source;
 pub(crate) use player::show_program;
 pub(crate) use revcheck_harness::page::{Cell, Page, Tone};

@@ -25,7 +25,7 @@ const LONGEST_TEXT: usize = 1_200;
 /// The columns of an expression in a pane of half the page.
 pub(super) const WIDTH: usize = 60;
 
-/// A program's text, and its round-robin execution to step through, shown at its end.
+/// A program's round-robin execution to step through, shown at its end.
 pub(crate) fn show_program(page: &mut Page, program: &Term, semantics: &Semantics) {
     let limits = Limits::SHORT.with_steps(MOST_STEPS as u64).with_revisions(64);
     let run = Execution::replay(semantics, State::initial(program.clone()), &[], limits);
@@ -33,7 +33,6 @@ pub(crate) fn show_program(page: &mut Page, program: &Term, semantics: &Semantic
         true => "By the semantics, round-robin",
         false => "By the semantics, round-robin: the first steps of a longer execution",
     };
-    page.code(parts::source(program));
     show_player(page, semantics, &[(title, &run.trace())], run.steps().count());
 }
 

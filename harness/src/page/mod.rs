@@ -58,6 +58,11 @@ impl Page {
         Page { body: format!("<h1>{title}</h1>\n"), title }
     }
 
+    /// A page without a title, whose body is to become a part of another.
+    pub fn part() -> Page {
+        Page { title: String::new(), body: String::new() }
+    }
+
     pub fn element(&mut self, tag: &str, class: &str, text: impl Display) -> &mut Self {
         let class = if class.is_empty() { String::new() } else { format!(" class=\"{class}\"") };
         let _ = writeln!(self.body, "<{tag}{class}>{}</{tag}>", escape(text));

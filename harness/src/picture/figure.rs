@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::text::abbreviate;
+use crate::text::{abbreviate, is_unprintable};
 
 pub struct Figure {
     pub title: Option<String>,
@@ -66,6 +66,5 @@ impl Figure {
 
 /// No format can show a control character.
 pub fn cut(text: &impl Display, longest: usize) -> String {
-    let is_unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     abbreviate(text, longest).replace(is_unprintable, "\u{fffd}")
 }

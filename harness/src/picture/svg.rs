@@ -29,7 +29,9 @@ pub fn escape(text: &str) -> String {
             '>' => out.push_str("&gt;"),
             '"' => out.push_str("&quot;"),
             '\'' => out.push_str("&#39;"),
-            c if c.is_control() && !matches!(c, '\n' | '\t') => out.push('\u{fffd}'),
+            c if crate::text::is_unprintable(c) && !matches!(c, '\n' | '\t') => {
+                out.push('\u{fffd}')
+            }
             c => out.push(c),
         }
     }

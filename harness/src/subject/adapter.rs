@@ -20,6 +20,9 @@ use crate::Error;
 /// may take to die.
 const GRACE: Duration = Duration::from_millis(500);
 
+/// An object with none of these is not taken for an answer that went wrong.
+const ANSWER_KEYS: [&str; 4] = ["id", "value", "outcome", "conflict"];
+
 /// The command that an adapter is written for. Only a greeting for `laws` has a `kind`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Protocol {
@@ -47,7 +50,8 @@ impl Adapter {
         timeout: Duration,
         clock: &Clock,
     ) -> Result<(Connection, G), Stop> {
-        let (start, mut connection) = (Instant::now(), self.spawn().map_err(Stop::Lost)?);
+        let start = Instant::now();
+        let mut connection = self.spawn().map_err(Stop::Lost)?;
         let patience = greeting_patience(timeout).saturating_add(3 * *lock(&self.startup));
         let is_greeting = |object: &Object| object.contains_key("protocol");
         let problem = match clock.wait(patience, |wait| connection.next(wait, &is_greeting))? {
@@ -59,10 +63,12 @@ impl Adapter {
                 }
                 Err(why) => {
                     connection.ignore(object);
-                    why.replace(char::is_control, " ")
+                    why.replace('\n', " ")
                 }
             },
-            Some(Err(how)) => format!("it sent no greeting: {how}"),
+            Some(Err(Trouble::Crash(how))) => format!("it sent no greeting: {how}"),
+            Some(Err(trouble)) => format!("its greeting is a {trouble}"),
+            None if let Some(why) = &connection.malformed => format!("it sent no greeting: {why}"),
             None => format!(
                 "it sent no greeting in {:.1} s (is its output flushed?)",
                 patience.as_secs_f64()
@@ -118,6 +124,20 @@ impl Adapter {
             Error::usage(format!("cannot start the adapter `{}`: {error}{hint}", printable(&name)))
         })
     }
+}
+
+/// A warning for each of the first few keys of `greeting` that are not `known`. A misspelt key
+/// would otherwise leave tests out in silence.
+pub fn unknown_keys(greeting: &Object, known: &[&str]) -> Vec<String> {
+    let unknown = greeting.keys().filter(|key| !known.contains(&key.as_str()));
+    let warnings = unknown.take(5).map(|key| {
+        let hint = match crate::error::nearest(key, known.iter().copied()) {
+            Some(nearest) => format!("did you mean \"{nearest}\"?"),
+            None => format!("the keys are {}", known.join(", ")),
+        };
+        format!("the greeting's key \"{}\" is unknown, and was ignored; {hint}", printable(key))
+    });
+    warnings.collect()
 }
 
 /// A running adapter. It is killed on drop, with everything that it has started.
@@ -200,27 +220,42 @@ impl Connection {
             // If nobody reads any more, the output will say why.
             let _ = input.send(mem::take(&mut self.unsent));
         }
-        let (awaited, last) = (self.answered + 1, self.sent);
+        let awaited = self.answered + 1;
+        let last = self.sent;
         let id = |object: &Object| {
             let id = object.get("id")?.as_f64().filter(|id| id.fract() == 0.0)? as u64;
             ((awaited..=last).contains(&id) && is_answer(object)).then_some(id)
         };
+        let looks_like_answer = |object: &Object| {
+            is_answer(object) && ANSWER_KEYS.iter().any(|&key| object.contains_key(key))
+        };
+        let mut misnumbered = None;
         let got = clock.wait(patience, |wait| {
             if let Some(answer) = self.early.remove(&awaited) {
                 return Some(Ok(answer));
             }
-            match self.next(wait, &|object| id(object).is_some())? {
+            match self.next(wait, &|object| id(object).is_some() || looks_like_answer(object))? {
+                Ok(answer) if id(&answer).is_none() => {
+                    misnumbered.get_or_insert(answer.get("id").cloned());
+                    self.ignore(answer);
+                    None
+                }
                 Ok(answer) if id(&answer) != Some(awaited) => {
                     self.early.insert(id(&answer)?, answer);
                     self.malformed.take().map(|why| Err(Trouble::Garbled(why)))
                 }
-                got => Some(got.map_err(Trouble::Crash)),
+                got => Some(got),
             }
         })?;
         self.answered += u64::from(matches!(got, Some(Ok(_))));
-        // A line that is not JSON may be mere noise, so it is blamed only if no answer follows.
-        let silence = || self.malformed.clone().map_or(Trouble::Hang(patience), Trouble::Garbled);
-        Ok(got.unwrap_or_else(|| Err(silence())))
+        // Such lines may be mere noise, so they are blamed only if no answer follows.
+        let early = self.early.keys().next().map(|&id| Some(id.into()));
+        let misnumbered = misnumbered.or(early).map(|id| match id {
+            Some(id) => format!("none came with the \"id\" {awaited}, but one with {id}"),
+            None => format!("none came with the \"id\" {awaited}, but one without an id"),
+        });
+        let why = self.malformed.clone().or(misnumbered.as_deref().map(printable));
+        Ok(got.unwrap_or(Err(why.map_or(Trouble::Hang(patience), Trouble::Garbled))))
     }
 
     /// Ends the input, and waits for the process to exit.
@@ -244,19 +279,23 @@ impl Connection {
         Log { noise: lock(&self.noise).clone(), stderr: lock(&self.stderr).clone() }
     }
 
-    /// Waits for an object that is `wanted`, or for the end of the process, which it describes.
+    /// Waits for an object that is `wanted`, or for the end of the process.
     fn next(
         &mut self,
         wait: Duration,
         wanted: &dyn Fn(&Object) -> bool,
-    ) -> Option<Result<Object, String>> {
+    ) -> Option<Result<Object, Trouble>> {
         let start = Instant::now();
         loop {
             let mut closed = false;
             match self.output.recv_timeout(wait.saturating_sub(start.elapsed())) {
-                Ok(Ok(object)) if wanted(&object) => return Some(Ok(object)),
-                Ok(Ok(object)) => self.ignore(object),
-                Ok(Err(problem)) => self.malformed = Some(problem),
+                Ok(Message::Object(object, _)) if !wanted(&object) => self.ignore(object),
+                Ok(Message::Object(object, None)) => return Some(Ok(object)),
+                Ok(Message::Object(_, Some(key))) => {
+                    let why = format!("it has the key \"{}\" twice", printable(&key));
+                    return Some(Err(Trouble::Garbled(why)));
+                }
+                Ok(Message::Malformed(why)) => _ = self.malformed.get_or_insert(why),
                 Err(error) => closed = error == RecvTimeoutError::Disconnected,
             }
             let status = self.group.status();
@@ -269,7 +308,7 @@ impl Connection {
                 let drained = closed && logged && status.is_some();
                 if drained || self.ended.get_or_insert_with(Instant::now).elapsed() > GRACE {
                     let mute = || "closed its standard output".into();
-                    return Some(Err(status.map_or_else(mute, group::describe)));
+                    return Some(Err(Trouble::Crash(status.map_or_else(mute, group::describe))));
                 }
             }
             if start.elapsed() >= wait {

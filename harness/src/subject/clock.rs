@@ -6,17 +6,39 @@ use std::time::{Duration, Instant};
 
 use super::excerpt::lock;
 use crate::Error;
+use crate::guard::{caught, own_panic};
 
 /// How often a wait looks at the clock.
 const SLICE: Duration = Duration::from_millis(10);
 
 /// Why the run cannot go on.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 pub enum Stop {
+    #[error("the time ran out")]
     Time,
+    #[error("the run was interrupted")]
     Interrupted,
     /// The code under test would not start.
+    #[error("the run had to stop: {0}")]
     Lost(Error),
+    /// Our own code panicked, as [`caught`] describes it.
+    #[error("{}", own_panic(.0))]
+    Panic(String),
+}
+
+impl Stop {
+    /// The error of a run that could not begin.
+    pub fn into_error(self) -> Error {
+        match self {
+            Stop::Lost(error) => error,
+            other => Error::usage(other),
+        }
+    }
+}
+
+/// Runs our own code, so that a panic in it ends the run with a report.
+pub fn unless_panic<T>(work: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
+    caught(work).unwrap_or_else(|panic| Err(Stop::Panic(panic)))
 }
 
 /// A deadline and an interrupt. Clones share both, so moving the deadline reaches every thread.

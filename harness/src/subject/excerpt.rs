@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::numbers::counted;
+use crate::text::printable;
 
 const FIRST_LINES: usize = 6;
 const LAST_LINES: usize = 8;
-pub(super) const SHOWN_CHARS: usize = 200;
 /// Words with which runtimes begin the report of a crash.
 const ALARMS: [&str; 6] = ["panic", "fatal", "exception", "error:", "assert", "sanitizer"];
 
@@ -91,18 +91,6 @@ impl Excerpt {
     pub fn total(&self) -> u64 {
         self.total + u64::from(self.unended.is_some())
     }
-}
-
-/// One short line, without the control characters that would let it drive a terminal.
-pub fn printable(text: &str) -> String {
-    let mut chars = text.trim_end().chars().map(|c| match c {
-        '\t' | '\n' | '\r' => ' ',
-        c if c.is_control() => char::REPLACEMENT_CHARACTER,
-        c => c,
-    });
-    let mut line: String = chars.by_ref().take(SHOWN_CHARS).collect();
-    line.extend(chars.next().map(|_| '…'));
-    line
 }
 
 /// Locks a mutex, even if a thread panicked while it held it.

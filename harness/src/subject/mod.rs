@@ -15,6 +15,7 @@ mod adapter;
 mod clock;
 mod excerpt;
 mod group;
+mod json;
 mod launcher;
 mod pipes;
 mod worker;
@@ -22,13 +23,14 @@ mod worker;
 use std::fmt;
 use std::time::Duration;
 
-pub use self::adapter::{Adapter, Connection, Exit, Protocol};
-pub use self::clock::{Clock, Stop};
-pub use self::excerpt::{Excerpt, Log, lock, printable};
+pub use self::adapter::{Adapter, Connection, Exit, Protocol, unknown_keys};
+pub use self::clock::{Clock, Stop, unless_panic};
+pub use self::excerpt::{Excerpt, Log, lock};
 pub use self::group::describe;
 pub use self::launcher::Launcher;
 pub use self::pipes::Object;
 pub use self::worker::Worker;
+pub use crate::text::printable;
 
 /// Why a request got no usable answer.
 #[derive(Clone, Debug, PartialEq, Eq)]

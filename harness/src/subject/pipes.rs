@@ -7,18 +7,26 @@ use std::thread;
 
 use serde_json::{Map, Value};
 
-use super::excerpt::{Excerpt, SHOWN_CHARS, lock, printable};
+use super::excerpt::{Excerpt, lock};
+use super::json;
+use crate::text::printable;
 
 /// The longest message. A longer line loses its middle.
 const LINE_BYTES: usize = 4 << 20;
 /// How much of the start of a line is always kept.
-const START_BYTES: usize = 4 * SHOWN_CHARS;
+const START_BYTES: usize = 1000;
 
 /// A JSON object that an adapter printed.
 pub type Object = Map<String, Value>;
 
-/// A message, or what is wrong with a line that looks like an answer but cannot be read.
-pub(super) type Message = Result<Object, String>;
+/// A line that may be an answer.
+#[derive(Debug, PartialEq)]
+pub(super) enum Message {
+    /// With a key that an object within it has twice, if there is one.
+    Object(Object, Option<String>),
+    /// It cannot be read, for this reason.
+    Malformed(String),
+}
 
 /// An [`Excerpt`] that a reader thread fills.
 pub(super) type Shared = Arc<Mutex<Excerpt>>;
@@ -67,22 +75,27 @@ pub(super) fn read_messages(
 fn split_message(line: &str, cut: bool) -> (&str, Option<Message>) {
     let line = line.trim_start_matches('\u{feff}').trim_end();
     let is_answer = line.starts_with('{') && line.contains("\"id\"");
-    let too_long = || format!("it is longer than {} MB", LINE_BYTES >> 20);
     if cut && is_answer {
-        return (line, Some(Err(too_long())));
+        let problem = format!("it is longer than {} MB", LINE_BYTES >> 20);
+        return (line, Some(Message::Malformed(problem)));
     }
     let starts = line.match_indices('{').take(1).chain(line.rmatch_indices('{').take(16));
     let mut problem = None;
-    for (at, _) in starts.filter(|_| is_answer || line.ends_with('}')) {
-        match serde_json::from_str(&line[at..]) {
-            Ok(object) => return (&line[..at], Some(Ok(object))),
+    for (at, _) in starts.filter(|_| is_answer || line == "{" || line.ends_with('}')) {
+        let text = json::with_stand_ins(&line[at..]);
+        match serde_json::from_str(&text) {
+            Ok(object) => {
+                let repeated = text[1..].contains('{').then(|| json::repeated_key(&text));
+                return (&line[..at], Some(Message::Object(object, repeated.flatten())));
+            }
             Err(error) => problem = problem.or(Some(error)),
         }
     }
-    let problem = problem.filter(|_| is_answer).map(|error| {
-        format!("it is not JSON: {}", error.to_string().replace(" at line 1 column", " at column"))
+    let problem = problem.filter(|_| is_answer || line == "{").map(|error| match error.is_eof() {
+        true => "its JSON does not end on the line where it begins; write one object a line".into(),
+        false => format!("it is not JSON: {error}").replace(" at line 1 column", " at column"),
     });
-    (line, problem.map(Err))
+    (line, problem.map(Message::Malformed))
 }
 
 /// Calls `take` with each line and whether it was cut, until it returns false. A line that stalls
@@ -121,27 +134,4 @@ fn each_line(pipe: impl Read, excerpt: &Shared, mut take: impl FnMut(&str, bool)
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_message_is_found_behind_text_that_had_no_newline() {
-        let (text, message) = split_message("log {a} {\"id\": 1, \"message\": \"{x}\"}\r", false);
-        assert_eq!(text, "log {a} ");
-        assert_eq!(message.unwrap().unwrap()["message"], "{x}");
-        assert_eq!(split_message("{not json}", false), ("{not json}", None));
-    }
-
-    #[test]
-    fn megabytes_may_come_before_a_message_but_not_in_it() {
-        let read = |start: &'static [u8], end: &'static [u8]| {
-            let input = start.chain(io::repeat(b'x').take(5 << 20)).chain(end);
-            read_messages(input, Shared::default()).unwrap().recv().unwrap()
-        };
-        assert_eq!(read(b"", b"{\"id\":1}\n").unwrap()["id"], 1);
-        assert_eq!(
-            read(b"{\"id\":1,\"value\":\"", b"\"}\n").unwrap_err(),
-            "it is longer than 4 MB"
-        );
-    }
-}
+mod tests;

@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use super::safe::is_unprintable;
+
 /// The characters of a line that are shown on each side of a span, and of the span itself.
 const CONTEXT: usize = 50;
 
@@ -103,9 +105,7 @@ pub fn harmless(text: &str) -> String {
         '\t' => Some(c),
         '\u{FEFF}' | '\u{200E}' | '\u{200F}' => None,
         '\0'..='\u{1F}' => char::from_u32(0x2400 + u32::from(c)),
-        '\u{7F}'..='\u{9F}' | '\u{61C}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => {
-            Some(char::REPLACEMENT_CHARACTER)
-        }
+        c if is_unprintable(c) => Some(char::REPLACEMENT_CHARACTER),
         _ => Some(c),
     };
     text.chars().filter_map(visible).collect()

@@ -5,32 +5,46 @@
 //! after only a short wait. Either can mislead it, so its result is run again in a fresh process
 //! with the full timeout. If that passes, the search is repeated without the short cuts.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use crate::shrink::{Judgement, descend};
-
-use super::budget::{CONFIRMING, COUNTING, REPRODUCING, STEADY_RUNS};
-use super::finding::{Finding, Rate, Recheck};
-use super::job::Job;
+use super::finding::{Finding, Rate};
+use super::job::{FoundBy, Job};
 use super::runner::{Attempt, Live, Runner, Sighting};
-use super::trial::{Kept, Trial};
+use super::trial::{Subset, Trial};
+use crate::shrink::{Judgement, descend};
 use crate::subject::Stop;
 
+/// The runs that a failure gets to show again, and the time for them.
+const REPRODUCING: (u32, Duration) = (400, Duration::from_secs(3));
+/// The runs over which a failure that comes and goes is counted, and the time for them.
+const COUNTING: (u32, Duration) = (40, Duration::from_secs(1));
+/// A failure that comes every time is counted over only this many runs.
+const STEADY_RUNS: u32 = 5;
+/// Shrinking stops this long before the run ends, so that its result can still be confirmed.
+const CONFIRMING: Duration = Duration::from_millis(700);
 /// Of more earlier cases than this, the cases themselves are not shrunk.
 const FEW_EARLIER: usize = 16;
 
-pub(super) type Found<J> = Finding<<J as Job>::Case, <J as Job>::Evidence>;
+/// How much work a failure gets.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// Whether it may well shrink to a failure that is kept, and so gets less time.
+    pub(super) is_familiar: bool,
+    /// Whether to go on if it passes in the first fresh process.
+    pub(super) insists: bool,
+}
 
 /// The work on one failure.
 pub(super) struct Investigation<'a, J: Job> {
     runner: &'a Runner<'a, J>,
     /// The best that is known so far. It holds only what has been observed.
-    pub(super) finding: Found<J>,
-    /// The shrunk cases of the known faults with the same symptom.
-    known: Vec<J::Case>,
+    pub(super) found: FoundBy<J>,
+    insists: bool,
     /// When to stop looking for something smaller.
     until: Instant,
-    /// How many more candidates are tried even after that time.
+    /// How many more runs are made even after that time, so that a busy machine or a slow library
+    /// ends with as small a result.
     owed: u32,
     /// The process that candidates share, while it lives.
     shared: Option<Live<J>>,
@@ -45,79 +59,81 @@ pub(super) struct Investigation<'a, J: Job> {
 }
 
 impl<'a, J: Job> Investigation<'a, J> {
-    pub(super) fn new(
-        runner: &'a Runner<'a, J>,
-        finding: Found<J>,
-        known: Vec<J::Case>,
-        (time, owed): (Duration, u32),
-    ) -> Self {
+    pub(super) fn new(runner: &'a Runner<'a, J>, seen: &Sighting<J>, effort: Effort) -> Self {
+        let found = runner.found(seen);
+        let (seconds, owed) = match effort.is_familiar {
+            _ if !runner.job.cost(&seen.case).is_zero() => (5, 0),
+            true => (5, 60),
+            false => (30, 1000),
+        };
         Investigation {
-            haste: finding.symptom.is_hang().then_some(1),
             runner,
-            finding,
-            known,
-            until: Instant::now() + time,
+            insists: effort.insists && !(seen.tentative && found.finding.symptom.is_hang()),
+            found,
+            until: Instant::now() + Duration::from_secs(seconds),
             owed,
             shared: None,
             shares_process: true,
+            haste: None,
             took: Duration::ZERO,
             failed: Vec::new(),
             stop: None,
         }
     }
 
-    /// Improves the finding. Gives false, and skips the costly confirmation, if it shrinks to
-    /// something that `is_old`. A failure that is `suspected` of that is first rerun in haste.
+    /// Improves the finding. Gives false, and skips the confirmation, if it shrinks to something
+    /// that `is_known`.
     pub(super) fn run(
         &mut self,
-        suspected: bool,
-        is_old: &dyn Fn(&Found<J>) -> bool,
+        seen: &Sighting<J>,
+        is_known: &dyn Fn(&Finding) -> bool,
     ) -> Result<bool, Stop> {
-        let Some(mut trial) = self.reproduce(suspected)? else { return Ok(true) };
-        self.shares_process = trial.earlier.is_empty() && self.fails_when_warm(&trial)?;
-        for round in 0..4 {
-            let (repeats, minimal) = (trial.runs > 1, self.shrink(trial)?);
-            if let Some((trial, evidence)) = self.failed.last().filter(|_| round == 0) {
-                let mut guess = self.finding.clone();
-                guess.adopt(self.runner.job, trial.clone(), evidence.clone());
-                guess.minimal = minimal;
-                if !repeats && is_old(&guess) {
-                    self.finding = guess;
+        if !self.reproduce(seen)? {
+            return Ok(true);
+        }
+        if self.found.finding.symptom.is_hang() {
+            self.runner.has_hung.store(true, Relaxed);
+            self.haste = Some(1);
+        }
+        self.shares_process = self.found.is_steady() && self.fails_when_warm()? != Some(false);
+        for _ in 0..4 {
+            let repeats = self.found.finding.is_flaky();
+            let runs = if repeats { self.runs_to_fail(3).min(60) } else { 1 };
+            let minimal = self.shrink(Trial { runs, ..self.found.trial.clone() })?;
+            if let Some((trial, evidence)) = self.failed.last().cloned() {
+                let cut = self.runner.found(&Sighting::alone(trial.case.clone(), evidence));
+                if !repeats && trial.earlier.is_empty() && is_known(&cut.finding) {
                     return Ok(false);
+                } else if !minimal && cut.trial.case != trial.case {
+                    self.failed.push((trial.with(None, &cut.trial.case), cut.evidence));
                 }
             }
             let exact = self.confirm_smallest()?;
-            if !self.finding.is_confirmed() {
-                self.finding.recheck = Recheck::Passed;
-                return Ok(true);
-            }
-            self.finding.minimal = minimal && exact;
             self.count_failures()?;
             // A candidate that was run once may have passed by luck.
-            let unlucky = self.finding.is_flaky() && !repeats;
-            self.finding.minimal &= !unlucky;
+            let unlucky = self.found.finding.is_flaky() && !repeats;
+            self.found.finding.minimal = minimal && exact && !unlucky;
             if (exact && !unlucky) || !self.has_time() {
                 break;
             } else if !unlucky {
-                (self.shares_process, self.haste) = (false, self.haste.map(|haste| 3 * haste));
+                self.shares_process = false;
+                self.haste = self.haste.map(|haste| 3 * haste);
             }
-            trial = Trial { runs: self.runs_to_fail(3).min(60), ..self.finding.trial.clone() };
         }
-        let trial = self.finding.trial.clone();
-        if self.finding.is_flaky() {
-            let until = Instant::now() + REPRODUCING.time;
-            self.finding.replays = self.attempt(&trial, None, until)?.failure.is_some();
-        } else if self.finding.is_steady() && self.runner.job.cost(&trial.case).is_zero() {
-            self.finding.only_first = self.when_warm(&trial.case, None, true)? == Some(false)
-                && self.when_warm(&trial.case, None, true)? == Some(false);
+        while self.found.is_steady()
+            && self.found.finding.warm.runs < 2
+            && self.fails_when_warm()? == Some(false)
+        {
+            self.found.finding.warm.add(Rate { failed: 0, runs: 1, processes: 1 });
         }
         Ok(true)
     }
 
     fn has_time(&self) -> bool {
-        let wait = if self.finding.symptom.is_hang() { self.runner.timeout } else { self.took };
-        let reserve = wait.saturating_add(CONFIRMING);
-        (self.owed > 0 || Instant::now() < self.until) && self.runner.clock.left() > reserve
+        let is_hang = self.found.finding.symptom.is_hang();
+        let wait = if is_hang { self.runner.timeout } else { self.took };
+        (self.owed > 0 || Instant::now() < self.until)
+            && self.runner.clock.left() > wait.saturating_add(CONFIRMING)
     }
 
     fn patience(&self, live: &Live<J>, case: &J::Case, haste: Option<u32>) -> Duration {
@@ -126,91 +142,83 @@ impl<'a, J: Job> Investigation<'a, J> {
         haste.map_or(full, |haste| full.min(short * haste))
     }
 
-    /// Runs `trial` in fresh processes. A failure with another symptom does not count.
+    fn is_same(&self, seen: &Sighting<J>) -> bool {
+        self.runner.job.symptom(&seen.case, &seen.evidence) == self.found.finding.symptom
+    }
+
+    /// Runs `trial` in fresh processes for at most `time`. A failure of an earlier case, or one
+    /// with another symptom, does not count.
     fn attempt(
         &self,
         trial: &Trial<J::Case>,
         haste: Option<u32>,
-        until: Instant,
+        time: Duration,
     ) -> Result<Attempt<J>, Stop> {
         let patience = |live: &Live<J>, case: &J::Case| self.patience(live, case, haste);
-        let to_exit = self.finding.symptom.is_breakdown();
-        let Attempt { failure, runs } =
-            self.runner.attempt(trial, &patience, to_exit, Some(until))?;
-        Ok(Attempt { failure: failure.filter(|seen| runs > 0 && self.is_same(seen)), runs })
+        let to_exit = self.found.finding.symptom.is_breakdown();
+        let mut attempt = self.runner.attempt(trial, &patience, to_exit, time)?;
+        attempt.failure.take_if(|seen| attempt.rate.runs == 0 || !self.is_same(seen));
+        attempt.rate.failed = attempt.failure.is_some().into();
+        Ok(attempt)
     }
 
-    fn is_same(&self, seen: &Sighting<J>) -> bool {
-        self.runner.job.symptom(&seen.case, &seen.evidence) == self.finding.symptom
+    /// Moves to `trial` if `attempt` saw it fail, and says whether it did.
+    fn adopt(&mut self, trial: Trial<J::Case>, attempt: Attempt<J>) -> bool {
+        let Some(seen) = attempt.failure else { return false };
+        self.found = self.runner.confirmed(trial, seen.evidence, attempt.rate);
+        true
     }
 
-    /// Finds the least that shows the failure in a fresh process.
-    fn reproduce(&mut self, suspected: bool) -> Result<Option<Trial<J::Case>>, Stop> {
-        let (runner, whole) = (self.runner, self.finding.trial.clone());
-        let (alone, haste) = (Trial::alone(whole.case.clone()), self.haste.filter(|_| suspected));
+    /// Finds the least that shows the failure in a fresh process, and says whether anything does.
+    fn reproduce(&mut self, seen: &Sighting<J>) -> Result<bool, Stop> {
+        let runner = self.runner;
+        let alone = Trial::alone(self.found.trial.case.clone());
+        let whole = Trial { earlier: seen.earlier.to_vec(), case: seen.case.clone(), runs: 1 };
+        let to_exit = self.found.finding.symptom.is_breakdown();
 
         // Whatever goes wrong with the case alone is a simpler failure, even with another symptom.
-        let patience = |live: &Live<J>, case: &J::Case| self.patience(live, case, haste);
-        let (start, to_exit) = (Instant::now(), self.finding.symptom.is_breakdown());
-        let mut found = runner.attempt(&alone, &patience, to_exit, None)?.failure;
-        let mut trial = alone.clone();
-        self.finding.passes_alone = found.is_none();
-        if found
-            .as_ref()
-            .is_none_or(|seen| !runner.job.symptom(&seen.case, &seen.evidence).is_hang())
-        {
+        let start = Instant::now();
+        let patience = |_: &Live<J>, case: &J::Case| runner.full_patience(case);
+        let first = runner.attempt(&alone, &patience, to_exit, Duration::MAX)?;
+        self.found.finding.rate = first.rate;
+        let is_repeated = self.adopt(alone.clone(), first);
+        if !(is_repeated && self.found.finding.symptom.is_hang()) {
             self.took = start.elapsed();
         }
+        if is_repeated || !self.insists {
+            return Ok(is_repeated);
+        }
 
-        let mut others = Vec::new();
+        let mut trials = vec![alone.clone(), alone.clone()];
         // A process that dies just after an answer seems to die of the next case.
-        let previous = whole.earlier.last().filter(|_| to_exit);
-        others.extend(previous.map(|case| (Trial::alone(case.clone()), 1)));
-        // A race can fail after anything, so earlier cases are blamed only if it fails each time.
-        others.extend((!whole.earlier.is_empty()).then(|| (whole.clone(), 2)));
-        others.push((Trial { runs: REPRODUCING.count, ..alone }, 1));
-        others.extend((!whole.earlier.is_empty()).then_some((Trial { runs: 8, ..whole }, 1)));
-        for (other, times) in others {
-            if found.is_some() || (suspected && !self.has_time()) {
-                break;
+        trials.extend(whole.earlier.last().filter(|_| to_exit).cloned().map(Trial::alone));
+        let has_more = !whole.earlier.is_empty() || whole.case != alone.case;
+        trials.extend(has_more.then(|| whole.clone()));
+        trials.push(Trial { runs: REPRODUCING.0, ..alone.clone() });
+        trials.extend(has_more.then_some(Trial { runs: 8, ..whole }));
+        for trial in trials {
+            let mut attempt = self.attempt(&trial, None, REPRODUCING.1)?;
+            if trial.earlier.is_empty() && trial.case == alone.case {
+                self.found.finding.rate.add(attempt.rate);
+                attempt.rate = self.found.finding.rate;
+            } else if attempt.failure.is_some() && trial.runs == 1 {
+                // What comes and goes can fail after anything, so this has to fail twice.
+                attempt = self.attempt(&trial, None, REPRODUCING.1)?;
             }
-            for _ in 0..times {
-                let attempt = self.attempt(&other, haste, Instant::now() + REPRODUCING.time)?;
-                let runs = if other.runs > 1 { 3 * attempt.runs.max(2) } else { 1 };
-                (found, trial) = (attempt.failure, Trial { runs, ..other.clone() });
-                if found.is_none() {
-                    break;
-                }
+            if self.adopt(trial, attempt) {
+                return Ok(true);
             }
         }
-        let Some(seen) = found else {
-            self.finding.recheck = Recheck::Passed;
-            return Ok(None);
-        };
-        if seen.tentative {
-            self.finding.symptom = runner.job.symptom(&seen.case, &seen.evidence);
-        } else {
-            self.finding.adopt(runner.job, trial.clone(), seen.evidence.clone());
-        }
-        self.haste = self.finding.symptom.is_hang().then_some(1);
-        self.failed.push((trial.clone(), seen.evidence));
-        Ok(Some(trial))
+        // Earlier cases were not seen to matter, but the saved record keeps them.
+        self.found.trial.earlier = seen.earlier.to_vec();
+        Ok(false)
     }
 
-    /// Whether `trial` still fails in a process that other candidates have used.
-    fn fails_when_warm(&self, trial: &Trial<J::Case>) -> Result<bool, Stop> {
-        let is_costly = trial.runs > 1 || !self.runner.job.cost(&trial.case).is_zero();
-        Ok(is_costly || self.when_warm(&trial.case, self.haste, false)? != Some(false))
-    }
-
-    /// Whether `case` fails after the job's warm-up. `None` if the process does not survive that.
-    fn when_warm(
-        &self,
-        case: &J::Case,
-        haste: Option<u32>,
-        to_exit: bool,
-    ) -> Result<Option<bool>, Stop> {
-        let (runner, Some(warm_up)) = (self.runner, self.runner.job.warm_up()) else {
+    /// Whether the case fails after the job's warm-up. `None` if that cannot be tried.
+    fn fails_when_warm(&self) -> Result<Option<bool>, Stop> {
+        let runner = self.runner;
+        let case = &self.found.trial.case;
+        let Some(warm_up) = runner.job.warm_up().filter(|_| runner.job.cost(case).is_zero()) else {
             return Ok(None);
         };
         let mut live = runner.start()?;
@@ -221,69 +229,58 @@ impl<'a, J: Job> Investigation<'a, J> {
         {
             return Ok(None);
         }
-        // Only a right answer leads to a claim, so there is no need to wait long for a hang.
-        let patience = self.patience(&live, case, haste.or(self.haste));
+        // Only a right answer is reported, so there is no need to wait long for a hang.
+        let patience = self.patience(&live, case, self.haste);
         let failed = runner.run(&mut live, case, patience)?.is_some();
-        let to_exit = to_exit && self.finding.symptom.is_breakdown();
+        let to_exit = self.found.finding.symptom.is_breakdown();
         Ok(Some(failed || (to_exit && runner.finish(live)?.is_some())))
     }
 
     /// Shrinks the list of earlier cases, the case, and each earlier case. Says if it got through.
     fn shrink(&mut self, mut best: Trial<J::Case>) -> Result<bool, Stop> {
-        let (job, known, until) = (self.runner.job, self.known.clone(), self.until);
+        let job = self.runner.job;
         // After the right earlier cases, nearly any case may fail.
-        let plain = job.warm_up().filter(|it| job.size(it) < job.size(&best.case));
-        if let Some(case) = plain.filter(|_| !best.earlier.is_empty())
-            && self.judge(Trial { case: case.clone(), ..best.clone() }) == Judgement::Fails
-        {
-            best.case = case;
+        if let Some(plain) = job.warm_up().filter(|_| !best.earlier.is_empty()) {
+            if job.size(&plain) < job.size(&best.case) {
+                self.prefer(Trial { case: plain.clone(), ..best.clone() }, &mut best);
+            }
+            // Many earlier cases more often add up to something than hide a few that matter.
+            if best.earlier.len() > FEW_EARLIER {
+                let earlier = vec![plain; best.earlier.len()];
+                self.prefer(Trial { earlier, ..best.clone() }, &mut best);
+            }
         }
-        self.until = Instant::now() + until.saturating_duration_since(Instant::now()) / 2;
+        // The list may take half of the time.
+        let until = self.until;
+        self.until -= until.saturating_duration_since(Instant::now()) / 2;
         let mut minimal = self.drop_earlier(&mut best);
         self.until = until;
 
         let few = if best.earlier.len() <= FEW_EARLIER { best.earlier.len() } else { 0 };
         for place in std::iter::once(None).chain((0..few).map(Some)) {
-            let with = |case: &J::Case| {
-                let mut trial = best.clone();
-                *place.map_or(&mut trial.case, |at| &mut trial.earlier[at]) = case.clone();
-                trial
-            };
-            let (case, known) =
-                place.map_or((&best.case, &known[..]), |at| (&best.earlier[at], &[]));
-            let (smallest, ended) = job.shrink(case, known, &mut |case| self.judge(with(case)));
-            (best, minimal) = (with(&smallest), minimal && ended);
+            let case = place.map_or(&best.case, |at| &best.earlier[at]);
+            let (smallest, ended) = job.shrink(case, &mut |it| self.judge(best.with(place, it)));
+            best = best.with(place, &smallest);
+            minimal &= ended;
         }
         minimal &= few == 0 || self.drop_earlier(&mut best);
         // The search may have looked at other failures since it came to its best.
-        let is_best = |trial: &Trial<_>| trial.case == best.case && trial.earlier == best.earlier;
-        if let Some(at) = self.failed.iter().rposition(|(trial, _)| is_best(trial)) {
-            self.failed.truncate(at + 1);
-        }
+        let at = self.failed.iter().rposition(|(trial, _)| *trial == best);
+        self.failed.truncate(at.map_or(0, |at| at + 1));
         self.shared = None;
         self.stop.take().map_or(Ok(minimal), Err)
     }
 
+    fn prefer(&mut self, candidate: Trial<J::Case>, best: &mut Trial<J::Case>) {
+        if self.judge(candidate.clone()) == Judgement::Fails {
+            *best = candidate;
+        }
+    }
+
     fn drop_earlier(&mut self, best: &mut Trial<J::Case>) -> bool {
-        // Many earlier cases more often add up to something than hide a few culprits.
-        if let Some(plain) = self.runner.job.warm_up().filter(|_| best.earlier.len() > FEW_EARLIER)
-        {
-            let trial = Trial { earlier: vec![plain; best.earlier.len()], ..best.clone() };
-            if self.judge(trial.clone()) == Judgement::Fails {
-                *best = trial;
-            }
-        }
-        let with = |kept: &Kept| {
-            let earlier = kept.0.iter().map(|&at| best.earlier[at].clone()).collect();
-            Trial { earlier, case: best.case.clone(), runs: best.runs }
-        };
-        // Equal cases get one index, so that the search does not try the same list twice.
-        let mut all = Kept((0..best.earlier.len()).collect());
-        for at in (1..all.0.len()).filter(|&at| best.earlier[at] == best.earlier[at - 1]) {
-            all.0[at] = all.0[at - 1];
-        }
-        let shrunk = descend(all, &mut |kept: &Kept| self.judge(with(kept)));
-        *best = with(&shrunk.best);
+        let all = Subset::all_of(&best.earlier);
+        let shrunk = descend(all, &mut |subset: &Subset| self.judge(best.keeping(subset)));
+        *best = best.keeping(&shrunk.best);
         shrunk.finished
     }
 
@@ -302,85 +299,67 @@ impl<'a, J: Job> Investigation<'a, J> {
 
     fn try_candidate(&mut self, trial: &Trial<J::Case>) -> Result<Option<Sighting<J>>, Stop> {
         let runner = self.runner;
-        if !self.shares_process || !trial.earlier.is_empty() {
-            return Ok(self.attempt(trial, self.haste.or(Some(4)), self.until)?.failure);
+        if !self.shares_process || trial.runs > 1 {
+            return Ok(self.attempt(trial, self.haste.or(Some(4)), REPRODUCING.1)?.failure);
         }
         let mut live = self.shared.take().map_or_else(|| runner.start(), Ok)?;
-        for _ in 0..trial.runs {
-            let patience = self.patience(&live, &trial.case, self.haste);
-            if let Some(seen) = runner.run(&mut live, &trial.case, patience)? {
-                let symptom = runner.job.symptom(&seen.case, &seen.evidence);
-                // If candidates hang for another reason, do not wait out the timeout each time.
-                self.haste = self.haste.or(symptom.is_hang().then_some(1));
-                self.shared = symptom.leaves_process_alive().then_some(live);
-                return Ok(self.is_same(&seen).then_some(seen));
-            } else if !self.has_time() {
-                break;
-            }
-        }
-        self.shared = Some(live);
-        Ok(None)
+        let patience = self.patience(&live, &trial.case, self.haste);
+        let Some(seen) = runner.run(&mut live, &trial.case, patience)? else {
+            self.shared = Some(live);
+            return Ok(None);
+        };
+        let symptom = runner.job.symptom(&seen.case, &seen.evidence);
+        // If candidates hang for another reason, do not wait out the timeout each time.
+        self.haste = self.haste.or(symptom.is_hang().then_some(1));
+        self.shared = symptom.leaves_process_alive().then_some(live);
+        Ok(self.is_same(&seen).then_some(seen))
     }
 
     /// Adopts the latest candidate that also fails without short cuts, going back in steps that
-    /// double. Says whether that is the very last one.
+    /// double. Says whether that is the smallest.
     fn confirm_smallest(&mut self) -> Result<bool, Stop> {
-        let (failed, mut back) = (std::mem::take(&mut self.failed), 0);
-        while let Some((trial, _)) = failed.get(failed.len().saturating_sub(back + 1)) {
-            // A flaky failure gets more runs here, since a miss throws the search's work away.
-            let runs = if trial.runs > 1 || back > 0 { 3 * trial.runs } else { 1 };
-            let (trial, until) =
-                (Trial { runs, ..trial.clone() }, Instant::now() + REPRODUCING.time);
-            if let Some(seen) = self.attempt(&trial, None, until)?.failure {
-                self.finding.adopt(self.runner.job, trial, seen.evidence);
-                return Ok(back == 0);
-            } else if back + 1 >= failed.len() {
-                break;
+        let failed = std::mem::take(&mut self.failed);
+        let mut back = 1;
+        while let Some(at) = failed.len().checked_sub(back) {
+            let trial = failed[at].0.clone();
+            let trial = Trial { runs: if trial.runs > 1 { REPRODUCING.0 } else { 1 }, ..trial };
+            let attempt = self.attempt(&trial, None, REPRODUCING.1)?;
+            if self.adopt(trial, attempt) {
+                return Ok(back == 1);
             }
-            back = 2 * back + 1;
+            back *= 2;
         }
         Ok(failed.is_empty())
     }
 
     /// Counts how often the finding fails, and from that how many runs its replay needs.
     fn count_failures(&mut self) -> Result<(), Stop> {
-        let until = Instant::now() + COUNTING.time;
-        // Shrinking changed the case, so it has to pass alone again before others are blamed.
-        if !self.finding.trial.earlier.is_empty() {
-            let alone = Trial { runs: 7, ..Trial::alone(self.finding.trial.case.clone()) };
-            let failure = self.attempt(&alone, None, until)?.failure;
-            self.finding.passes_alone = failure.is_none();
-            if let Some(seen) = failure {
-                self.finding.adopt(self.runner.job, alone, seen.evidence);
+        // Shrinking changed the case, so it has to pass alone again before others are mentioned.
+        while !self.found.trial.earlier.is_empty() && self.found.finding.alone.runs < STEADY_RUNS {
+            let alone = Trial::alone(self.found.trial.case.clone());
+            let mut attempt = self.attempt(&alone, None, COUNTING.1)?;
+            self.found.finding.alone.add(attempt.rate);
+            attempt.rate = self.found.finding.alone;
+            self.adopt(alone, attempt);
+        }
+        let start = Instant::now();
+        let trial = Trial { runs: COUNTING.0, ..self.found.trial.clone() };
+        while let Some(time) = COUNTING.1.checked_sub(start.elapsed()) {
+            let wanted = if self.found.finding.is_flaky() { COUNTING.0 } else { STEADY_RUNS };
+            if self.found.finding.rate.runs >= wanted {
+                break;
             }
+            let rate = self.attempt(&trial, None, time)?.rate;
+            self.found.finding.rate.add(rate);
         }
-        let trial = &self.finding.trial;
-        let trial = Trial { runs: COUNTING.count.max(trial.runs), ..trial.clone() };
-        let (mut rate, mut failed_at) = (Rate { failed: 0, runs: 0 }, Vec::new());
-        let wanted =
-            |rate: Rate| if rate.failed < rate.runs { COUNTING.count } else { STEADY_RUNS };
-        while rate.runs == 0 || (rate.runs < wanted(rate) && Instant::now() < until) {
-            let attempt = self.attempt(&trial, None, until)?;
-            rate.failed += u32::from(attempt.failure.is_some());
-            rate.runs += attempt.runs.max(1);
-            failed_at.extend(attempt.failure.map(|_| attempt.runs));
-        }
-        // What always fails on the same run is something that adds up in the process, not a race.
-        let varies = failed_at.windows(2).any(|pair| pair[0] != pair[1]);
-        self.finding.is_race = varies && self.runner.job.overlaps(&trial.case);
-        // The run that confirmed it counts too.
-        self.finding.rate = Some(Rate { failed: rate.failed + 1, runs: rate.runs + 1 });
-        self.finding.trial.runs = match self.finding.is_flaky() {
-            true => self.runs_to_fail(10).max(20).max(trial.runs),
-            false if rate.runs < STEADY_RUNS => STEADY_RUNS,
-            false => 1,
-        };
+        let is_flaky = self.found.finding.is_flaky();
+        self.found.trial.runs = if is_flaky { self.runs_to_fail(10).max(31) } else { 1 };
         Ok(())
     }
 
     /// How many runs should give about this many failures.
     fn runs_to_fail(&self, failures: u32) -> u32 {
-        let flaky = self.finding.rate.filter(|_| self.finding.is_flaky());
-        flaky.map_or(1, |rate| (failures * rate.runs / rate.failed).min(5000))
+        let Rate { failed, runs, .. } = self.found.finding.rate;
+        (failures * runs / failed.max(1)).min(5000)
     }
 }

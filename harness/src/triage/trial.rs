@@ -3,16 +3,15 @@
 
 use std::fmt::Display;
 
-use crate::shrink::Shrinkable;
-
 use crate::Error;
 use crate::document::{Document, Header};
+use crate::shrink::Shrinkable;
 
 /// The most that the headers `runs` and `times` may ask for.
 const MOST_REPEATS: u32 = 100_000;
 
 /// A case, and the cases that the same process must run first.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Trial<C> {
     pub earlier: Vec<C>,
     pub case: C,
@@ -27,6 +26,19 @@ impl<C: Clone + PartialEq> Trial<C> {
     /// One run of `case`, with nothing before it.
     pub fn alone(case: C) -> Self {
         Trial { earlier: Vec::new(), case, runs: 1 }
+    }
+
+    /// The same with `case` as the earlier case at `place`, or as its own if there is no place.
+    pub(super) fn with(&self, place: Option<usize>, case: &C) -> Self {
+        let mut trial = self.clone();
+        *place.map_or(&mut trial.case, |at| &mut trial.earlier[at]) = case.clone();
+        trial
+    }
+
+    /// The same with only some of its earlier cases.
+    pub(super) fn keeping(&self, subset: &Subset) -> Self {
+        let earlier = subset.0.iter().map(|&at| self.earlier[at].clone()).collect();
+        Trial { earlier, case: self.case.clone(), runs: self.runs }
     }
 
     pub(super) fn write(&self, document: &mut Document, line: impl Fn(&C) -> String) {
@@ -47,7 +59,8 @@ impl<C: Clone + PartialEq> Trial<C> {
         case: C,
         parse: impl Fn(&str) -> Result<C, E>,
     ) -> Result<Self, Error> {
-        let (mut earlier, mut previous) = (Vec::<C>::new(), "");
+        let mut earlier = Vec::<C>::new();
+        let mut previous = "";
         for header in document.headers() {
             match (header.key.as_str(), earlier.last().cloned()) {
                 ("earlier", _) => earlier.push(parse(&header.value).map_err(|e| header.error(e))?),
@@ -74,10 +87,21 @@ fn repeats(header: &Header) -> Result<u32, Error> {
 
 /// The indices of the earlier cases that a trial keeps.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Kept(pub(super) Vec<usize>);
+pub(super) struct Subset(Vec<usize>);
+
+impl Subset {
+    /// Equal neighbours get one index, so that the search does not try the same list twice.
+    pub(super) fn all_of(cases: &[impl PartialEq]) -> Self {
+        let mut indices = Vec::new();
+        for same in cases.chunk_by(|a, b| a == b) {
+            indices.resize(indices.len() + same.len(), indices.len());
+        }
+        Subset(indices)
+    }
+}
 
 /// Place 0 is the whole list, places 1 and 2 are its halves, and so on down to a 32nd of it.
-impl Shrinkable for Kept {
+impl Shrinkable for Subset {
     const PASSES: usize = 1;
 
     fn size(&self) -> usize {
@@ -94,7 +118,8 @@ impl Shrinkable for Kept {
 
     fn edited(&self, _pass: usize, place: usize) -> Vec<Self> {
         let parts = 1 << (place + 1).ilog2();
-        let (part, mut kept) = (place + 1 - parts, self.clone());
+        let part = place + 1 - parts;
+        let mut kept = self.clone();
         kept.0.drain(part * self.0.len() / parts..(part + 1) * self.0.len() / parts);
         vec![kept]
     }

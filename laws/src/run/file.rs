@@ -11,18 +11,27 @@ use revcheck_harness::document::{Document, Header};
 use revcheck_harness::input::Input;
 use revcheck_harness::triage::Trial;
 
-/// The failure file of `history`. `chosen` has the laws that were asked, if not all were.
-pub(super) fn document(history: &History, law: Law, chosen: Option<&[Law]>) -> Document {
+/// The failure file of `history`. `chosen` has the laws that were asked, if not all were, and
+/// `declared` the features that were added to the greeting's.
+pub(super) fn document(
+    history: &History,
+    law: Law,
+    chosen: Option<&[Law]>,
+    declared: &[String],
+) -> Document {
     let mut document = Document::new(law.name(), history.to_string());
     document.push("data", history.data());
     if let Some(chosen) = chosen {
         document.push("laws", chosen.iter().map(|law| law.name()).collect::<Vec<_>>().join(", "));
     }
+    if !declared.is_empty() {
+        document.push("declare", declared.join(", "));
+    }
     document
 }
 
 /// The text of `history` as one JSON string, for a header.
-pub(super) fn one_line(history: &History) -> String {
+pub(super) fn one_line(history: &Arc<History>) -> String {
     serde_json::Value::from(history.to_string()).to_string()
 }
 
@@ -39,6 +48,8 @@ pub struct Stored {
     pub(super) law: Option<Law>,
     /// The laws to ask, if not all.
     pub(super) chosen: Option<Vec<Law>>,
+    /// The features to add to the greeting's.
+    pub(super) declared: Vec<String>,
 }
 
 impl Stored {
@@ -48,21 +59,20 @@ impl Stored {
         let history = History::parse(&input.text);
         let history = Arc::new(history.map_err(|e| Error::syntax(&input.name, &input.text, e))?);
         let Some(document) = document else {
-            return Ok(Self { path, trial: Trial::alone(history), law: None, chosen: None });
+            let trial = Trial::alone(history);
+            return Ok(Self { path, trial, law: None, chosen: None, declared: Vec::new() });
         };
-        let own = ["data", "laws"];
+        let own = ["data", "laws", "declare"];
         document
             .expect_only(|key| own.contains(&key) || Trial::<History>::HEADERS.contains(&key))?;
         if let Some(header) = document.get("data")?.filter(|it| it.value != history.data().name()) {
             return Err(header.error(format!("the history below has `data {}`", history.data())));
         }
-        let law = |header: &Header, name: &str| name.trim().parse().map_err(|e| header.error(e));
-        let laws =
-            |header: &Header| header.value.split(',').map(|name| law(header, name)).collect();
         Ok(Self {
             path,
-            law: document.get("oracle")?.map(|header| law(header, &header.value)).transpose()?,
+            law: document.get("oracle")?.map(|it| law(it, &it.value)).transpose()?,
             chosen: document.get("laws")?.map(laws).transpose()?,
+            declared: document.get("declare")?.into_iter().flat_map(names).collect(),
             trial: Trial::read(&document, history, from_one_line)?,
         })
     }
@@ -71,4 +81,16 @@ impl Stored {
     pub fn history(&self) -> &History {
         &self.trial.case
     }
+}
+
+fn names(header: &Header) -> impl Iterator<Item = String> {
+    header.value.split(',').map(|name| name.trim().into())
+}
+
+fn law(header: &Header, name: &str) -> Result<Law, Error> {
+    name.parse().map_err(|e| header.error(e))
+}
+
+fn laws(header: &Header) -> Result<Vec<Law>, Error> {
+    names(header).map(|name| law(header, &name)).collect()
 }

@@ -1,19 +1,23 @@
-//! Histories as cases for [triage](revcheck_harness::triage), which confirms, shrinks and groups failures.
+//! Histories as cases for [triage](revcheck_harness::triage), which confirms and shrinks failures.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use revcheck_harness::files::Saved;
+use revcheck_harness::page::Page;
+use revcheck_harness::shrink::Judgement;
+use revcheck_harness::subject::{Clock, Stop, lock};
+use revcheck_harness::triage::{Account, FoundBy, Job, Symptom, Traits};
+use serde_json::json;
+
+use super::{file, story};
 use crate::generate;
 use crate::history::{History, Step};
 use crate::laws::{Judge, Law};
-use revcheck_harness::shrink::Judgement;
-
-use super::{file, story};
 use crate::targets::greeting::Greeting;
 use crate::targets::process::{Outcome, Problem, Process, Tally, Target};
-use revcheck_harness::document::Document;
-use revcheck_harness::subject::{Clock, Stop, lock};
-use revcheck_harness::triage::{Job, Shown, Symptom};
+use crate::targets::protocol::to_json;
 
 /// The code under test, with the laws that it is held to.
 pub(super) struct HistoryJob {
@@ -22,6 +26,8 @@ pub(super) struct HistoryJob {
     pub(super) judge: Judge,
     /// The laws that are asked, if the user has left some out.
     pub(super) chosen: Option<Vec<Law>>,
+    /// The features that the user has added to the greeting's.
+    pub(super) declared: Vec<String>,
     pub(super) timeout: Duration,
     pub(super) clock: Clock,
     /// A process that has been started and not yet used.
@@ -36,6 +42,7 @@ impl Job for HistoryJob {
     type Process = Box<dyn Process>;
 
     const NOUN: [&'static str; 2] = ["history", "histories"];
+    const UNIT: &'static str = "step";
 
     fn start(&self) -> Result<Self::Process, Stop> {
         let unused = lock(&self.unused).take();
@@ -57,11 +64,11 @@ impl Job for HistoryJob {
     }
 
     fn symptom(&self, history: &Self::Case, outcome: &Outcome) -> Symptom {
-        let (fault, data) = (outcome.fault(), history.data());
+        let fault = outcome.fault();
         let detail = match outcome.problem.as_ref().filter(|_| fault.law == Law::NoError) {
             Some(Problem::Trouble(trouble)) => return Symptom::trouble(trouble),
             Some(Problem::Error(text)) => gist(text),
-            None => format!("{data} {}", fault.kind),
+            None => format!("{} {}", history.data(), fault.kind),
         };
         Symptom::answer(fault.law.name(), &detail)
     }
@@ -73,48 +80,68 @@ impl Job for HistoryJob {
     fn shrink(
         &self,
         history: &Self::Case,
-        _known: &[Self::Case],
         judge: &mut dyn FnMut(&Self::Case) -> Judgement,
     ) -> (Self::Case, bool) {
         let shrunk = generate::shrink_with(history, |it| judge(&Arc::new(it.clone())));
         (Arc::new(shrunk.best), shrunk.finished)
     }
 
-    fn covers(&self, history: &Self::Case, shrunk: &Self::Case) -> bool {
-        let does = |step: &Step| history.steps().iter().any(|other| action(other) == action(step));
-        history.data() == shrunk.data() && shrunk.steps().iter().all(does)
+    fn traits(&self, history: &Self::Case) -> Traits {
+        history.steps().iter().map(verb).chain([history.data().to_string()]).collect()
     }
 
-    fn alike(&self, a: Shown<'_, Self>, b: Shown<'_, Self>) -> bool {
-        // Nothing tells two hangs apart, and each takes several timeouts to shrink and confirm.
-        let both_hang = self.symptom(a.0, a.1).is_hang() && a.0.data() == b.0.data();
-        let same_words = a.1.fault().message == b.1.fault().message;
-        both_hang || same_words || self.covers(a.0, b.0) || self.covers(b.0, a.0)
+    fn up_to_failure(&self, history: &Self::Case, outcome: &Outcome) -> Self::Case {
+        let taken = outcome.fault().step.map_or(0, |step| step + 1);
+        let steps = history.steps().iter().take(taken).cloned().collect();
+        let cut = History::new(history.data(), history.start().clone(), history.actor(), steps);
+        cut.map_or_else(|_| Arc::clone(history), Arc::new)
     }
 
-    fn document(&self, history: &Self::Case, outcome: &Outcome) -> Document {
-        let mut document = file::document(history, outcome.fault().law, self.chosen.as_deref());
+    fn text(&self, history: &Self::Case) -> String {
+        history.to_string()
+    }
+
+    fn account(&self, history: &Self::Case, outcome: &Outcome) -> Account {
+        let fault = outcome.fault();
         let stateless = self.greeting.features.stateless;
-        document.comment(&story::timeline(history, &outcome.run, stateless).text());
-        for (label, text) in story::facts(outcome, stateless) {
-            document.comment(&format!("{label}: {text}"));
+        let timeline = story::timeline(history, &outcome.run, stateless);
+        let merge = story::wrong_merge(outcome, stateless).map(|merge| {
+            json!({
+                "base": merge.base.as_ref().map(to_json),
+                "mine": to_json(&merge.mine),
+                "theirs": to_json(&merge.theirs),
+                "result": merge.result.as_ref().map(to_json),
+            })
+        });
+        Account {
+            title: format!("{} on {}", fault.law, history.data()),
+            story: timeline.text(),
+            facts: story::facts(outcome, stateless),
+            log: outcome.log.as_deref().cloned().unwrap_or_default(),
+            json: json!({
+                "oracle": fault.law.name(),
+                "data": history.data().name(),
+                "kind": fault.kind,
+                "message": fault.message,
+                "step": fault.step.map(|step| step + 1),
+                "values": outcome.run.values().iter().map(to_json).collect::<Vec<_>>(),
+                "merge": merge,
+            }),
+            html: Page::part().drawing(&timeline.svg()).body.clone(),
         }
-        document
     }
 
-    fn line(&self, history: &Self::Case) -> String {
-        file::one_line(history)
+    fn save(&self, found: &FoundBy<Self>, folder: &Path) -> Saved {
+        let law = found.evidence.fault().law;
+        let document =
+            file::document(&found.trial.case, law, self.chosen.as_deref(), &self.declared);
+        found.save(document, folder, file::one_line)
     }
 }
 
-/// What `step` does, apart from where and with what.
-fn action(step: &Step) -> (u8, &str) {
-    match step {
-        Step::Apply { op, .. } => (0, op.name()),
-        Step::Fork { .. } => (1, ""),
-        Step::Join { .. } | Step::Pull { .. } => (2, ""),
-        Step::Reload { .. } => (3, ""),
-    }
+/// The word after the revision in the text of `step`, such as `fork` or `insert`.
+fn verb(step: &Step) -> String {
+    step.to_string().split(' ').nth(1).unwrap_or_default().into()
 }
 
 /// The start of an error's text, without what it quotes. A quoted key or value changes as a history

@@ -1,6 +1,5 @@
 //! Runs histories on the code under test, and shows and stores what was found.
 
-mod cause;
 mod file;
 mod finding;
 mod job;
@@ -9,6 +8,7 @@ mod replay;
 mod report;
 mod search;
 mod story;
+mod tested;
 mod tester;
 mod timeline;
 

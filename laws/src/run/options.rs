@@ -1,9 +1,6 @@
 //! Sets up a test, and runs it.
 
 use std::ffi::OsString;
-use std::num::NonZero;
-use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -14,74 +11,62 @@ use crate::laws::{Judge, Law};
 use super::finding::Finding;
 use super::job::HistoryJob;
 use super::report::Report;
-use super::search::{Observer, Progress, Search};
+use super::search::{Progress, Search};
+use super::tested::Tested;
 use crate::targets::adapter::Command;
 use crate::targets::driver::Driver;
 use crate::targets::greeting::Greeting;
 use crate::targets::in_process::InProcess;
 use crate::targets::process::Target;
 use crate::targets::traits::{Replica, ThreeWayMerge};
-use revcheck_harness::subject::{Clock, Stop};
-use revcheck_harness::triage::{self, Runner};
-use revcheck_harness::{Conclusion, Error};
+use revcheck_harness::subject::{Stop, lock};
+use revcheck_harness::triage::{self, Options, Runner};
+use revcheck_harness::{Conclusion, Error, numbers, option_setters, report};
 
 const DEFAULT_CASES: u64 = 30_000;
 /// With [`FOLLOW_UP`], this keeps a default run under a minute.
 const DEFAULT_TIME: Duration = Duration::from_secs(45);
 /// How long failures may still be shrunk once the time for the search is up.
 const FOLLOW_UP: Duration = Duration::from_secs(13);
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(2);
-/// Each job has a process of its own, and triage has as many again.
-const MOST_JOBS: usize = 256;
 
 /// A test of a merge against the laws.
 ///
-/// It ends after 30,000 histories or 45 seconds, whichever comes first. Setting one of the two
-/// limits lifts the other. The seed is 0, and no failure file is saved unless
-/// [`out`](Self::out) names a folder. The [crate] has an example.
+/// It ends after 30,000 histories or 45 seconds, or soon after the last new kind of failure.
+/// Setting one of the two limits lifts the others. Shrinking may take up to 13 seconds more. It
+/// runs one history at a time for each core. The [crate] has an example.
 #[derive(Clone)]
 #[must_use]
 pub struct Laws {
     source: Source,
-    seed: u64,
-    cases: Option<u64>,
-    time: Option<Duration>,
-    timeout: Duration,
-    jobs: Option<usize>,
-    pub(super) out: Option<PathBuf>,
+    #[doc(hidden)]
+    pub options: Options,
     only: Vec<Law>,
     skip: Vec<Law>,
     data: Vec<Data>,
     features: Vec<String>,
-    /// Ends the run with the report so far, once it is set.
-    #[doc(hidden)]
-    pub interrupt: Option<Arc<AtomicBool>>,
-    #[doc(hidden)]
-    pub observer: Option<Observer>,
 }
 
 #[derive(Clone)]
 enum Source {
-    /// Code that declares its own kinds of data.
-    Declared(Arc<dyn Target>),
+    Rust(Arc<dyn Target>),
+    Adapter(Vec<OsString>),
     Driver(String),
 }
 
 impl Laws {
     /// A test of the merge function `M`, in this process.
     pub fn merge<M: ThreeWayMerge>() -> Self {
-        Self::of(Source::Declared(Arc::new(InProcess::merge::<M>())))
+        Self::of(Source::Rust(Arc::new(InProcess::merge::<M>())))
     }
 
     /// A test of the replicated type `R`, in this process.
     pub fn replica<R: Replica>() -> Self {
-        Self::of(Source::Declared(Arc::new(InProcess::replica::<R>())))
+        Self::of(Source::Rust(Arc::new(InProcess::replica::<R>())))
     }
 
     /// A test of the adapter that this program and its arguments start.
     pub fn command(words: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
-        let words = words.into_iter().map(Into::into).collect();
-        Self::of(Source::Declared(Arc::new(Command::new(words))))
+        Self::of(Source::Adapter(words.into_iter().map(Into::into).collect()))
     }
 
     /// A test of a Git merge driver, such as `git merge-file %A %O %B`. It is given lists, one
@@ -93,50 +78,15 @@ impl Laws {
     fn of(source: Source) -> Self {
         Self {
             source,
-            seed: 0,
-            cases: None,
-            time: None,
-            timeout: DEFAULT_TIMEOUT,
-            jobs: None,
-            out: None,
+            options: Options::default(),
             only: Vec::new(),
             skip: Vec::new(),
             data: Vec::new(),
             features: Vec::new(),
-            interrupt: None,
-            observer: None,
         }
     }
 
-    /// The seed, which with a history's index decides that history.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
-    /// Runs this many histories.
-    pub fn cases(self, cases: u64) -> Self {
-        Self { cases: Some(cases), ..self }
-    }
-
-    /// Starts no new history after this long. Shrinking may take up to 13 seconds more.
-    pub fn time(self, time: Duration) -> Self {
-        Self { time: Some(time), ..self }
-    }
-
-    /// Takes a request for hung after this long. The default is 2 seconds.
-    pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout, ..self }
-    }
-
-    /// Runs this many histories at once. The default is one for each core.
-    pub fn jobs(self, jobs: usize) -> Self {
-        Self { jobs: Some(jobs), ..self }
-    }
-
-    /// Saves a failure file for each fault in this folder.
-    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
-        Self { out: Some(folder.into()), ..self }
-    }
+    option_setters!();
 
     /// Asks only these laws.
     pub fn only(mut self, laws: impl IntoIterator<Item = Law>) -> Self {
@@ -182,65 +132,74 @@ impl Laws {
     /// that it does not have.
     pub fn run(&self) -> Result<Report, Error> {
         let start = Instant::now();
+        let options = &self.options;
         let job = self.job()?;
         let plan = Arc::new(self.plan(&job)?);
-        let (cases, time) = match (self.cases, self.time) {
+        let (cases, time) = match (options.cases, options.time) {
             (None, None) => (DEFAULT_CASES, Some(DEFAULT_TIME)),
             // Threads take indices past the end, and those must not wrap around.
             (cases, time) => (cases.unwrap_or(u64::MAX).min(u64::MAX / 2), time),
         };
         let until = time.and_then(|time| start.checked_add(time));
         // A hang is confirmed with the full timeout, so a long one needs more time.
-        let follow_up = FOLLOW_UP.max(self.timeout.saturating_mul(4));
+        let follow_up = FOLLOW_UP.max(job.timeout.saturating_mul(4));
         job.clock.set_deadline(until.and_then(|until| until.checked_add(follow_up)));
-        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
-        let jobs = self.jobs.unwrap_or_else(cores).clamp(1, MOST_JOBS);
 
-        let runner = Runner::new(&job, job.clock.clone(), self.timeout);
-        let (observer, progress) = (self.observer.as_ref(), Progress::default());
-        let search =
-            Search { runner: &runner, plan, seed: self.seed, cases, until, observer, progress };
+        let runner = Runner::new(&job, job.clock.clone(), job.timeout);
+        let progress = Progress::default();
+        let search = Search { runner: &runner, plan, options, cases, until, progress };
         let (found, stop) =
-            triage::run(&runner, jobs, self.out.clone(), |triage| search.run(jobs, triage));
+            triage::run(&runner, options.jobs(), options.out.clone(), |triage| search.run(triage));
 
-        let data = self.kinds(&job.greeting);
-        let stopped = match stop {
-            Some(Stop::Lost(error)) => Some(format!("the run had to stop: {error}")),
-            Some(Stop::Interrupted) => Some("the run was interrupted".into()),
-            _ if search.progress.keeps_breaking() => {
-                Some("the search ended early, because so many histories crashed or hung".into())
-            }
-            Some(Stop::Time) | None => None,
-        };
-        Ok(Report {
-            findings: found.into_iter().map(|found| Finding::new(found, &job.greeting)).collect(),
+        let findings: Vec<_> = found.into_iter().map(Finding::new).collect();
+        let kept = findings.iter().map(|finding| &finding.shared);
+        let mut shared =
+            report::Report::new("laws", &job.greeting.name, start.elapsed(), kept, stop);
+        if let Some(reason) = *lock(&search.progress.ended_early) {
+            shared.doubts.push(reason.into());
+            shared.notes.push(reason.into());
+        }
+        let tested = Tested {
+            job: &job,
+            data: self.kinds(&job.greeting),
             tally: search.progress.tally(),
             covered: search.plan.covered(search.progress.unbroken()),
-            greeting: Greeting { data, ..job.greeting.clone() },
-            judge: job.judge.clone(),
-            seed: self.seed,
-            time: start.elapsed(),
-            stopped,
-        })
+            findings: &findings,
+        };
+        tested.add_to(&mut shared);
+        let counts = tested.tally.total();
+        let noun = if counts.histories == 1 { "history" } else { "histories" };
+        let extent = format!("{} {noun}", numbers::grouped(counts.histories));
+        shared.ran(options, extent, &self.replay_words());
+        Ok(Report { shared, findings, counts })
+    }
+
+    /// The words that name the code under test to `revcheck replay`. Rust code has none.
+    pub(crate) fn replay_words(&self) -> Vec<OsString> {
+        let mut words = Vec::new();
+        if !self.features.is_empty() {
+            words = vec!["--declare".into(), self.features.join(",").into()];
+        }
+        match &self.source {
+            Source::Rust(_) => Vec::new(),
+            Source::Adapter(command) => [words, vec!["--".into()], command.clone()].concat(),
+            Source::Driver(command) => [words, vec!["--driver".into(), command.into()]].concat(),
+        }
     }
 
     /// Starts the code under test once, to learn what it declares.
     pub(super) fn job(&self) -> Result<HistoryJob, Error> {
         let target = match &self.source {
-            Source::Declared(target) => Arc::clone(target),
+            Source::Rust(target) => Arc::clone(target),
+            Source::Adapter(words) => Arc::new(Command::new(words.clone())),
             Source::Driver(command) => {
                 let first = self.data.first().copied().unwrap_or(Data::List);
                 Arc::new(Driver { command: command.clone(), first })
             }
         };
-        let clock = Clock::new(self.interrupt.clone());
-        let (process, greeting) = match target.start(self.timeout, &clock) {
-            Ok(started) => started,
-            Err(Stop::Lost(error)) => return Err(error),
-            Err(_) => {
-                return Err(Error::usage("interrupted before the code under test had started"));
-            }
-        };
+        let clock = self.options.clock();
+        let timeout = self.options.timeout();
+        let (process, greeting) = target.start(timeout, &clock).map_err(Stop::into_error)?;
         let greeting = greeting.declaring(&self.features).map_err(Error::usage)?;
         let is_chosen = |law: &Law| {
             (self.only.is_empty() || self.only.contains(law)) && !self.skip.contains(law)
@@ -251,7 +210,8 @@ impl Laws {
             chosen: (chosen.len() < Law::ALL.len()).then_some(chosen),
             unused: Mutex::new(Some(process)),
             last_pass: Mutex::default(),
-            timeout: self.timeout,
+            declared: self.features.clone(),
+            timeout,
             target,
             greeting,
             clock,
@@ -270,7 +230,7 @@ impl Laws {
 
     /// The histories to run, unless the choice of data and laws cannot apply to `job`.
     pub(super) fn plan(&self, job: &HistoryJob) -> Result<Plan, Error> {
-        let Greeting { name, data: declared, features, operations } = &job.greeting;
+        let Greeting { name, data: declared, features, operations, .. } = &job.greeting;
         if let Some(data) = self.data.iter().find(|data| !declared.contains(data)) {
             let has = declared.iter().map(|data| data.name()).collect::<Vec<_>>().join(", ");
             return Err(Error::usage(format!("{name} has no data `{data}`; it has {has}")));

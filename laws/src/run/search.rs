@@ -2,18 +2,15 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use crate::generate::Plan;
-use crate::history::History;
-use crate::laws::Law;
+use revcheck_harness::subject::{Stop, lock, unless_panic};
+use revcheck_harness::triage::{Job, Live, Options, Runner, Sighting, Triage, in_parallel};
 
-use super::cause::Causes;
 use super::job::HistoryJob;
-use crate::targets::process::{Failed, Tally};
-use revcheck_harness::subject::{Stop, lock};
-use revcheck_harness::triage::{Job, Live, Runner, Sighting, Triage};
+use crate::generate::Plan;
+use crate::laws::Law;
+use crate::targets::process::Tally;
 
 /// A process is replaced after this many histories. That bounds the memory that it can leak, and
 /// the histories that must be run again to show a failure that needs earlier ones.
@@ -23,19 +20,15 @@ const DAMAGED_AFTER: u32 = 8;
 /// Each crash or hang costs a new process. The search ends after this many, if they are more than a
 /// quarter of the histories.
 const MOST_BREAKDOWNS: u64 = 30;
-/// The wait for an answer once a hang is known. A request that needs longer is not counted as hung.
-const SHORT_PATIENCE: Duration = Duration::from_millis(250);
-
-/// Is told the number of histories that have been run and of faults that have been found.
-pub(crate) type Observer = Arc<dyn Fn(u64, usize) + Send + Sync>;
+/// Once a hang is confirmed, the search waits for only this fraction of the timeout.
+const HASTE: u32 = 8;
 
 pub(super) struct Search<'s> {
     pub(super) runner: &'s Runner<'s, HistoryJob>,
     pub(super) plan: Arc<Plan>,
-    pub(super) seed: u64,
+    pub(super) options: &'s Options,
     pub(super) cases: u64,
     pub(super) until: Option<Instant>,
-    pub(super) observer: Option<&'s Observer>,
     pub(super) progress: Progress,
 }
 
@@ -47,6 +40,8 @@ pub(super) struct Progress {
     done: AtomicU64,
     breakdowns: AtomicU64,
     halted: AtomicBool,
+    /// Why the search chose to end before its limits.
+    pub(super) ended_early: Mutex<Option<&'static str>>,
     /// For each thread that has ended, its counts and the first index that it took but did not run.
     ended: Mutex<Vec<(Tally, u64)>>,
 }
@@ -62,38 +57,36 @@ impl Progress {
     pub(super) fn unbroken(&self) -> u64 {
         lock(&self.ended).iter().map(|&(_, missed)| missed).min().unwrap_or(0)
     }
-
-    /// Whether the code under test crashed or hung too often for the search to go on.
-    pub(super) fn keeps_breaking(&self) -> bool {
-        let breakdowns = self.breakdowns.load(Relaxed);
-        breakdowns >= MOST_BREAKDOWNS && 4 * breakdowns > self.done.load(Relaxed)
-    }
 }
 
 impl Search<'_> {
-    /// Searches on `jobs` threads until a limit is reached.
-    pub(super) fn run(&self, jobs: usize, triage: &Triage<'_, HistoryJob>) -> Result<(), Stop> {
-        let work = || {
-            let (mut tally, mut index) = (Tally::default(), 0);
-            let result = self.work(triage, &mut tally, &mut index);
+    /// Searches until a limit is reached.
+    pub(super) fn run(&self, triage: &Triage<'_, HistoryJob>) -> Result<(), Stop> {
+        in_parallel(self.options.jobs(), || {
+            let mut tally = Tally::default();
+            let mut index = 0;
+            let result = unless_panic(|| self.work(triage, &mut tally, &mut index));
             self.progress.halted.fetch_or(result.is_err(), Relaxed);
             lock(&self.progress.ended).push((tally, index.min(self.cases)));
             result
-        };
-        thread::scope(|scope| {
-            // A thread that cannot be started costs only time.
-            let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
-            let others: Vec<_> = (1..jobs).filter_map(spawn).collect();
-            others.into_iter().fold(work(), |result, other| {
-                result.and(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            })
         })
     }
 
-    fn goes_on(&self) -> bool {
-        is_before(self.until)
-            && !self.progress.halted.load(Relaxed)
-            && !self.progress.keeps_breaking()
+    fn goes_on(&self, triage: &Triage<'_, HistoryJob>) -> bool {
+        let progress = &self.progress;
+        let breakdowns = progress.breakdowns.load(Relaxed);
+        let reason = if breakdowns >= MOST_BREAKDOWNS
+            && 4 * breakdowns > progress.done.load(Relaxed)
+        {
+            "the search ended early, because so many histories crashed or hung"
+        } else if self.options.has_default_limits() && triage.has_enough() {
+            "the search ended once it saw no new kind of failure; --cases or --time makes it go on"
+        } else {
+            return is_before(self.until) && !progress.halted.load(Relaxed);
+        };
+        *lock(&progress.ended_early) = Some(reason);
+        progress.halted.store(true, Relaxed);
+        false
     }
 
     /// The work of one thread. It leaves `index` at the first history that it did not run.
@@ -103,22 +96,23 @@ impl Search<'_> {
         tally: &mut Tally,
         index: &mut u64,
     ) -> Result<(), Stop> {
-        let (runner, progress) = (self.runner, &self.progress);
+        let Search { runner, progress, until, .. } = self;
         let mut live = runner.start()?;
-        let (mut end, mut failures_in_a_row, mut hung) = (0, 0, None);
-        let mut causes = Causes::default();
+        let mut end = 0;
+        let mut failures_in_a_row = 0;
         loop {
             if *index == end {
                 *index = progress.next.fetch_add(live.process.batch(), Relaxed);
                 end = (*index + live.process.batch()).min(self.cases);
             }
-            if *index >= end || !self.goes_on() {
+            if *index >= end || !self.goes_on(triage) {
                 return Ok(());
             }
-            let hangs_are_known = hung.as_ref().is_some_and(|history| triage.expects_hang(history));
-            let patience =
-                runner.timeout.min(if hangs_are_known { SHORT_PATIENCE } else { Duration::MAX });
-            let (plan, seed, until) = (Arc::clone(&self.plan), self.seed, self.until);
+            let in_haste = runner.has_hung();
+            let patience = runner.timeout / if in_haste { HASTE } else { 1 };
+            let plan = Arc::clone(&self.plan);
+            let seed = self.options.seed;
+            let until = *until;
             let indices = (*index..end).take_while(move |_| is_before(until));
             let histories = Box::new(indices.map(move |index| plan.history(seed, index)));
             let passed = Arc::make_mut(&mut live.passed);
@@ -130,17 +124,20 @@ impl Search<'_> {
             let run = passes + u64::from(failed.is_some());
             *index += run;
             let done = progress.done.fetch_add(run, Relaxed) + run;
-            self.observer.inspect(|observe| observe(done, triage.faults()));
+            if let Some(observe) = &self.options.observer {
+                observe(done, triage.kept());
+            }
             failures_in_a_row = if passes > 0 { 0 } else { failures_in_a_row };
             let mut is_usable = live.passed.len() < PROCESS_LIFE;
-            if let Some(failed) = failed {
+            if let Some((case, evidence)) = failed {
                 failures_in_a_row += 1;
-                let failed = causes.behind(failed, runner.job, &mut *live.process, patience);
-                is_usable &= self.report(triage, &mut live, failed, patience, &mut hung);
+                is_usable &=
+                    self.report(triage, &mut live, Sighting::alone(case, evidence), in_haste);
                 is_usable &= !live.has_failed || failures_in_a_row < DAMAGED_AFTER;
             }
-            if !is_usable && self.goes_on() {
-                (live, failures_in_a_row) = (runner.start()?, 0);
+            if !is_usable && self.goes_on(triage) {
+                live = runner.start()?;
+                failures_in_a_row = 0;
             }
         }
     }
@@ -150,22 +147,17 @@ impl Search<'_> {
         &self,
         triage: &Triage<'_, HistoryJob>,
         live: &mut Live<HistoryJob>,
-        (case, evidence): Failed,
-        patience: Duration,
-        hung: &mut Option<Arc<History>>,
+        seen: Sighting<HistoryJob>,
+        in_haste: bool,
     ) -> bool {
-        let (symptom, law) = (self.runner.job.symptom(&case, &evidence), evidence.fault().law);
-        let tentative = live.has_failed || (symptom.is_hang() && patience < self.runner.timeout);
+        let symptom = self.runner.job.symptom(&seen.case, &seen.evidence);
+        let tentative = live.has_failed || (symptom.is_hang() && in_haste);
         // An error may leave a library in a bad state. A wrong value does not.
-        live.has_failed |= law == Law::NoError;
-        if symptom.is_hang() {
-            hung.get_or_insert_with(|| Arc::clone(&case));
-        }
+        live.has_failed |= seen.evidence.fault().law == Law::NoError;
         let is_alive = symptom.leaves_process_alive();
         self.progress.breakdowns.fetch_add(u64::from(!is_alive), Relaxed);
-        // Each kind of data and each law gets its own share of triage's time.
-        let group = case.data() as usize * Law::ALL.len() + law as usize;
-        triage.report(Sighting { earlier: live.passed.clone(), case, evidence, tentative }, group);
+        let data = seen.case.data();
+        triage.report(Sighting { earlier: live.passed.clone(), tentative, ..seen }, data.name());
         is_alive
     }
 }

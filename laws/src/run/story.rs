@@ -56,8 +56,3 @@ pub(super) fn early_end(run: &Run) -> Option<String> {
         _ => None,
     }
 }
-
-/// `text` with two spaces before each line.
-pub(super) fn indented(text: &str) -> String {
-    text.lines().map(|line| format!("  {line}\n")).collect()
-}

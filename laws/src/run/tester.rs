@@ -46,7 +46,12 @@ impl Laws {
     /// As [`Laws::run`].
     pub fn tester(&self) -> Result<Tester, Error> {
         let job = self.job()?;
-        Ok(Tester { plan: self.plan(&job)?, job, out: self.out.clone(), idle: Mutex::default() })
+        Ok(Tester {
+            plan: self.plan(&job)?,
+            job,
+            out: self.options.out.clone(),
+            idle: Mutex::default(),
+        })
     }
 }
 
@@ -63,17 +68,16 @@ impl Tester {
     /// If the history needs data or a feature that the code does not declare, or if the code cannot
     /// be started again after a crash.
     pub fn check(&self, history: &History) -> Result<Option<Finding>, Error> {
-        let (job, history) = (&self.job, Arc::new(history.clone()));
+        let job = &self.job;
+        let history = Arc::new(history.clone());
         if let Some(why) = job.greeting.lacks(&history) {
             return Err(Error::usage(why));
         }
-        let error = |stop| match stop {
-            Stop::Lost(error) => error,
-            _ => Error::usage("the test was stopped"),
-        };
         let idle = lock(&self.idle).pop();
-        let mut process = idle.map_or_else(|| job.start(), Ok).map_err(error)?;
-        let Some(outcome) = job.run(&mut process, &history, job.timeout).map_err(error)? else {
+        let mut process = idle.map_or_else(|| job.start(), Ok).map_err(Stop::into_error)?;
+        let Some(outcome) =
+            job.run(&mut process, &history, job.timeout).map_err(Stop::into_error)?
+        else {
             lock(&self.idle).push(process);
             return Ok(None);
         };
@@ -81,10 +85,10 @@ impl Tester {
         // Triage moves the deadline of its clock, which must not stop other threads' histories.
         let runner = Runner::new(job, Clock::default(), job.timeout);
         let (found, _) = triage::run(&runner, 0, self.out.clone(), |triage| {
-            triage.report(Sighting::alone(history, outcome), 0);
+            triage.report(Sighting::alone(history, outcome), "");
             Ok(())
         });
-        Ok(found.into_iter().next().map(|found| Finding::new(found, &job.greeting)))
+        Ok(found.into_iter().next().map(Finding::new))
     }
 
     /// The whole body of a fuzz target: [`check`](Self::check) on the history that `bytes` choose.
@@ -95,7 +99,7 @@ impl Tester {
     pub fn fuzz(&self, bytes: &[u8]) {
         match self.check(&self.history(bytes)) {
             Ok(None) => {}
-            Ok(Some(finding)) => panic!("\n{}\n\n{finding}", finding.title()),
+            Ok(Some(finding)) => panic!("\n{}\n\n{finding}", finding.shared.title()),
             Err(error) => panic!("{error}"),
         }
     }

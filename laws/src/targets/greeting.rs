@@ -3,10 +3,12 @@
 use crate::history::{Data, Features, History, Op, Operand, Signature, Step};
 use serde_json::Value as Json;
 
-use revcheck_harness::subject::{Object, printable};
+use revcheck_harness::subject::{Object, printable, unknown_keys};
 
 /// The version of the protocol.
 const PROTOCOL: u64 = 1;
+const KEYS: [&str; 9] =
+    ["protocol", "name", "version", "kind", "data", "features", "operations", "views", "unit"];
 
 /// A declaration that has been checked, whether an adapter, a Rust type or a flag made it.
 #[derive(Clone, Debug)]
@@ -16,6 +18,8 @@ pub(crate) struct Greeting {
     pub(crate) features: Features,
     /// The operations of `data own`.
     pub(crate) operations: Vec<Signature>,
+    /// What the user should put right in an adapter's greeting.
+    pub(crate) warnings: Vec<String>,
 }
 
 /// The two kinds of code that can be tested.
@@ -39,7 +43,9 @@ impl Greeting {
         let mut features = Features::default();
         features.stateless = kind == Kind::Merge;
         let data = Data::ALL.into_iter().filter(|kind| data.contains(kind)).collect();
-        Self { name: printable(name), data, features, operations }.declaring(feature_names)
+        let warnings = Vec::new();
+        Self { name: printable(name), data, features, operations, warnings }
+            .declaring(feature_names)
     }
 
     /// The same with these features too, or why that cannot be tested.
@@ -101,7 +107,8 @@ impl Greeting {
             }
         };
         let name = object.get("name").and_then(Json::as_str).unwrap_or("the adapter");
-        Self::new(name, kind, &data, &features, operations)
+        let warnings = unknown_keys(object, &KEYS);
+        Ok(Self { warnings, ..Self::new(name, kind, &data, &features, operations)? })
     }
 
     /// Why `history`, which a person may have written, cannot be run on this code.

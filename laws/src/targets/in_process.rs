@@ -234,6 +234,8 @@ impl Running {
                     return Ok(outcome);
                 }
                 Err(Trouble::Hang(_)) => run.pop(),
+                // Calls into the type are guarded one by one, so this panic is ours.
+                Err(Trouble::Crash(panic)) => return Err(Stop::Panic(panic)),
                 Err(trouble) => return Err(Stop::Lost(Error::usage(trouble))),
             };
             // The values before the hang are on the lost thread. So a new thread runs the history

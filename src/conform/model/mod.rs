@@ -15,10 +15,9 @@ use revcheck_semantics::{
 
 use self::flatten::Operations;
 use self::profile::Profile;
-pub(super) use self::profile::Traits;
 use super::calculus::{extended_for, feature_of};
 use super::protocol::Answer;
-use crate::subject::{Clock, Trouble};
+use crate::subject::Clock;
 
 /// Some JSON parsers stop at 128 levels.
 const DEEPEST: usize = 110;
@@ -30,13 +29,10 @@ const SHRUNK: usize = 60;
 
 /// A program, with what the semantics says about it.
 #[derive(Clone, Debug)]
-pub(crate) struct Program {
+pub(super) struct Program {
     pub(super) term: Term,
     pub(super) right: Arc<Answer>,
     pub(super) features: Features,
-    pub(super) traits: Traits,
-    /// Whether two of its revisions can run at once.
-    pub(super) overlaps: bool,
     steps: u64,
     forks: u64,
     /// The way in which it is large, if it is.
@@ -52,19 +48,6 @@ impl PartialEq for Program {
 }
 
 impl Program {
-    /// Whether it does all that `shrunk` does, and so may fail for the same reason. A fault that
-    /// needs no size would have shown at the smaller sizes that passed.
-    pub(super) fn covers(&self, shrunk: &Program) -> bool {
-        match shrunk.stress {
-            Some(_) => self.stress == shrunk.stress,
-            None => {
-                let does_all = shrunk.features.is_subset(self.features)
-                    && shrunk.traits.is_subset(self.traits);
-                does_all && self.estimate.is_zero()
-            }
-        }
-    }
-
     pub(super) fn forks(&self) -> bool {
         self.forks > 0
     }
@@ -220,8 +203,7 @@ impl Model {
     }
 
     /// The other kinds of conflict under which `got` would be right.
-    pub(super) fn fits(&self, program: &Program, got: &Result<Answer, Trouble>) -> Vec<Conflict> {
-        let Ok(got @ Answer::Finished(_)) = got else { return Vec::new() };
+    pub(super) fn fits(&self, program: &Program, got: &Answer) -> Vec<Conflict> {
         let own = self.semantics.settings().conflict;
         let others = Conflict::ALL
             .iter()
@@ -266,19 +248,22 @@ impl Model {
                 runs.push(run.filter(|run| run.1.collapses()).ok_or(None)?);
             }
         }
-        let (right, (features, traits, overlaps, steps, forks, stress, estimate)) =
-            (Arc::new(right), Default::default());
-        let mut program =
-            Program { term, right, features, traits, overlaps, steps, forks, stress, estimate };
+        let mut program = Program {
+            term,
+            right: Arc::new(right),
+            features: Features::NONE,
+            steps: 0,
+            forks: 0,
+            stress: None,
+            estimate: Duration::ZERO,
+        };
         let mut exact = true;
         for (outcome, profile, steps) in runs {
             let Outcome::Finished(value) = outcome else { return Err(None) };
             exact &= !profile.overflows && value.as_int().is_some() && Profile::is_exact(&value);
             program.features = program.features.iter().chain(profile.features()?.iter()).collect();
-            program.overlaps |= profile.overlaps;
-            program.traits = program.traits.with(profile.traits);
-            (program.steps, program.forks) =
-                (program.steps.max(steps), program.forks.max(profile.forks));
+            program.steps = program.steps.max(steps);
+            program.forks = program.forks.max(profile.forks);
         }
         Ok((program, exact))
     }

@@ -12,48 +12,6 @@ use crate::conform::calculus::{MODULUS, feature_of};
 /// That is up to 2^53, which a cumulative merge of three of these does not reach.
 const LARGEST_INTEGER: u64 = 1 << 51;
 
-/// A set of things that a program does, finer than features, by which failures are told apart.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Traits(u16);
-
-impl Traits {
-    pub(crate) const NEW: Traits = Traits(1);
-    const FORK: Traits = Traits(1 << 1);
-    const JOIN: Traits = Traits(1 << 2);
-    const GET: Traits = Traits(1 << 3);
-    const GET_IN_CHILD: Traits = Traits(1 << 4);
-    const SET_IN_MAIN: Traits = Traits(1 << 5);
-    const SET_IN_CHILD: Traits = Traits(1 << 6);
-    const SECOND_FORK: Traits = Traits(1 << 7);
-    /// Two revisions write one versioned location.
-    const SHARED_WRITE: Traits = Traits(1 << 8);
-    /// Two revisions write one location that has a merge function.
-    const MERGED_WRITE: Traits = Traits(1 << 9);
-
-    #[must_use]
-    pub(super) fn with(self, other: Traits) -> Traits {
-        Traits(self.0 | other.0)
-    }
-
-    /// Those that say which locations were written by two revisions.
-    pub(crate) fn conflicts(self) -> Traits {
-        Traits(self.0 & Traits::SHARED_WRITE.with(Traits::MERGED_WRITE).0)
-    }
-
-    pub(crate) fn is_subset(self, other: Traits) -> bool {
-        self.with(other) == other
-    }
-
-    /// Whether one set holds the other, and both have conflicts of the same kinds.
-    pub(crate) fn resembles(self, other: Traits) -> bool {
-        (self.is_subset(other) || other.is_subset(self)) && self.conflicts() == other.conflicts()
-    }
-
-    pub(crate) fn differ_only_in_joins(self, other: Traits) -> bool {
-        self.with(Traits::JOIN) == other.with(Traits::JOIN)
-    }
-}
-
 /// A second join of `joinee`.
 struct Rejoin {
     joiner: Rid,
@@ -64,12 +22,7 @@ struct Rejoin {
 #[derive(Default)]
 pub(super) struct Profile {
     features: Features,
-    pub(super) traits: Traits,
     pub(super) forks: u64,
-    /// Whether a revision has forked and then done something other than join that child at once.
-    pub(super) overlaps: bool,
-    /// The child that each revision has just forked.
-    just_forked: FxHashMap<Rid, Rid>,
     abandons: bool,
     /// Whether an integer has left the range that every library can hold.
     pub(super) overflows: bool,
@@ -78,7 +31,6 @@ pub(super) struct Profile {
     forkers: FxHashMap<Rid, Rid>,
     /// Who first joined or abandoned each revision.
     joiners: FxHashMap<Rid, Rid>,
-    writers: FxHashMap<Lid, Rid>,
     /// The locations that have a merge function, with their types.
     merged: FxHashMap<Lid, Isolation>,
     rejoins: Vec<Rejoin>,
@@ -114,31 +66,13 @@ impl Profile {
                     action.fresh().location().filter(|_| isolation != Isolation::Versioned);
                 self.merged.extend(merged.map(|location| (location, isolation)));
                 self.holds(Some(isolation), value);
-                self.does(Traits::NEW);
                 self.uses(Feature::ChildLocations, in_child);
                 self.uses(Feature::StoredValues, value.as_int().is_none());
             }
-            Expr::Get(_) => self.does(if in_child {
-                Traits::GET.with(Traits::GET_IN_CHILD)
-            } else {
-                Traits::GET
-            }),
             Expr::Set(location, value) => {
-                self.does(if in_child { Traits::SET_IN_CHILD } else { Traits::SET_IN_MAIN });
                 self.uses(Feature::StoredValues, value.as_int().is_none());
                 let isolation = location.as_loc().and_then(|it| self.merged.get(&it).copied());
                 self.holds(isolation, value);
-                let writer =
-                    location.as_loc().and_then(|location| self.writers.insert(location, revision));
-                if writer.is_some_and(|writer| writer != revision) {
-                    // Which two revisions they are seldom matters to a fault.
-                    self.does(Traits::SET_IN_MAIN);
-                    self.does(if isolation.is_some() {
-                        Traits::MERGED_WRITE
-                    } else {
-                        Traits::SHARED_WRITE
-                    });
-                }
             }
             Expr::Prim(_, [handle]) if feature_of(action.redex()) == Some(Feature::Abandon) => {
                 let forker = handle.as_rev().and_then(|it| self.forkers.get(&it));
@@ -151,16 +85,10 @@ impl Profile {
             }
             _ => {}
         }
-        if !self.overlaps && !matches!(action.redex().view(), Expr::App(..)) {
-            let joins = |child| action.events().contains(&Event::Joined(child));
-            self.overlaps = self.just_forked.remove(&revision).is_some_and(|child| !joins(child));
-        }
         for event in action.events() {
             if let Event::Forked(child) = *event {
-                self.does(if self.forks > 0 { Traits::SECOND_FORK } else { Traits::FORK });
                 self.uses(Feature::NestedForks, in_child);
                 self.forks += 1;
-                self.just_forked.insert(revision, child);
                 self.forkers.insert(child, revision);
             }
         }
@@ -178,7 +106,6 @@ impl Profile {
     }
 
     fn note_join(&mut self, joiner: Rid, joinee: Rid) {
-        self.does(Traits::JOIN);
         self.uses(Feature::PassedHandles, self.forkers.get(&joinee) != Some(&joiner));
         if let Entry::Vacant(first) = self.joiners.entry(joinee) {
             first.insert(joiner);
@@ -220,10 +147,6 @@ impl Profile {
             }
         }
         Ok(if self.has_unjoined() { self.features.with(Feature::Unjoined) } else { self.features })
-    }
-
-    fn does(&mut self, more: Traits) {
-        self.traits = self.traits.with(more);
     }
 
     fn uses(&mut self, feature: Feature, condition: bool) {

@@ -23,6 +23,7 @@ use serde_json::{Map, Value, json};
 pub use self::term::{ParseError, Request};
 
 const VERSION: u64 = 1;
+const KEYS: [&str; 5] = ["protocol", "name", "version", "conflict", "features"];
 
 /// An adapter's first message: what its library means by a conflict, and what it can do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,12 +31,19 @@ pub struct Greeting {
     pub(super) name: String,
     pub(super) conflict: Conflict,
     pub(super) features: Features,
+    /// What the user should put right in the message that this was read from.
+    pub(super) warnings: Vec<String>,
 }
 
 impl Greeting {
     /// A library with no feature, whose conflicts are `written`.
     pub fn new(name: impl Into<String>) -> Greeting {
-        Greeting { name: name.into(), conflict: Conflict::Written, features: Features::NONE }
+        Greeting {
+            name: name.into(),
+            conflict: Conflict::Written,
+            features: Features::NONE,
+            warnings: Vec::new(),
+        }
     }
 
     /// Says when the library takes a location to be in conflict.
@@ -83,7 +91,7 @@ impl Greeting {
             }
             Some(other) => return Err(format!("\"features\" must be a list, not {other}")),
         }
-        Ok(greeting)
+        Ok(Greeting { warnings: crate::subject::unknown_keys(object, &KEYS), ..greeting })
     }
 }
 

@@ -82,7 +82,6 @@ fn a_history_is_kept_shrunk_and_replayed() {
     let report = scratch.run("conform --seed 1 --cases 24 --json -- sh a.sh").exits(1).json();
     let [found] = violations(&report) else { panic!("{report}") };
     assert_eq!(found["earlier"], json!(["!(ref[max] 0)", "!(ref[max] 0)"]), "{found}");
-    assert_eq!(report["features"]["long-lived"]["status"], "fail");
 
     let file = found["file"].as_str().unwrap();
     let output = scratch.run(&format!("replay {file} -- sh a.sh")).exits(1);

@@ -40,7 +40,7 @@ fn a_failure_that_always_comes_on_the_same_run_is_not_called_a_race() {
     let program = "let r = rfork 1 in let s = rfork 2 in rjoin r; rjoin s; 0";
     scratch.write("f.rev", format!("#! format: 1\n#! oracle: conform\n#! runs: 3\n{program}"));
     let output = scratch.run("replay f.rev -- sh a.sh").exits(1);
-    assert!(output.stdout.contains("fails 1 of 3 runs\n"), "{output:?}");
+    assert!(output.stdout.contains("failed in 1 of 3 runs in 2 fresh processes\n"), "{output:?}");
 }
 
 #[test]

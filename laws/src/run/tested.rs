@@ -1,0 +1,148 @@
+//! How much a run tested: the table, the notes and the doubts of its report.
+
+use revcheck_harness::numbers::{counted, grouped};
+use revcheck_harness::report::{Report, Table};
+use serde_json::{Map, Value as Json, json};
+
+use super::finding::Finding;
+use super::job::HistoryJob;
+use crate::history::Data;
+use crate::laws::{Counts, Law};
+use crate::targets::process::Tally;
+
+pub(super) struct Tested<'t> {
+    pub(super) job: &'t HistoryJob,
+    pub(super) data: Vec<Data>,
+    pub(super) tally: Tally,
+    /// For each kind of data, the number of steps up to which every small history was run.
+    pub(super) covered: Vec<(Data, usize)>,
+    pub(super) findings: &'t [Finding],
+}
+
+impl Tested<'_> {
+    pub(super) fn add_to(&self, report: &mut Report) {
+        report.doubts.extend(self.doubts());
+        report.notes.extend(self.notes());
+        report.warnings.extend_from_slice(&self.job.greeting.warnings);
+        report.table = self.table();
+        report.json = counts_to_json(&self.tally.total(), self.laws());
+        for &data in &self.data {
+            let laws = self.laws().filter(|&law| self.job.judge.asks(law, data));
+            let mut fields = counts_to_json(self.tally.of(data), laws);
+            fields["exhaustive_steps"] = self.covered(data).into();
+            report.json["data"][data.name()] = fields;
+        }
+    }
+
+    /// The laws that were asked of some kind of data.
+    fn laws(&self) -> impl Iterator<Item = Law> {
+        Law::ALL.into_iter().filter(|&law| self.data.iter().any(|&it| self.job.judge.asks(law, it)))
+    }
+
+    fn covered(&self, data: Data) -> usize {
+        self.covered.iter().find(|(kind, _)| *kind == data).map_or(0, |&(_, steps)| steps)
+    }
+
+    /// Why the run is no pass even if it kept no failure.
+    fn doubts(&self) -> Vec<String> {
+        let total = self.tally.total();
+        let broken = self.laws().filter(|&law| total.violated(law) > 0);
+        let mut doubts: Vec<_> =
+            broken.map(|law| format!("`{law}` failed, but not when it was tried again")).collect();
+        for &data in self.data.iter().filter(|&&it| self.tally.of(it).two_sided_merged == 0) {
+            doubts.push(match self.tally.of(data).two_sided_joins {
+                0 => format!(
+                    "on {data}, no join had two changed sides with different values; raise --cases or --time"
+                ),
+                tried => format!(
+                    "on {data}, no join of two changed sides gave a result ({} tried)",
+                    grouped(tried)
+                ),
+            });
+        }
+        for law in self.laws() {
+            if total.gave_up(law) > total.checks(law) {
+                doubts.push(format!("the law `{law}` could not be decided in most cases"));
+            } else if total.checks(law) == 0 {
+                doubts.push(format!("the law `{law}` was never checked; raise --cases or --time"));
+            }
+        }
+        doubts
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let total = self.tally.total();
+        let mut notes = Vec::new();
+        for law in self.laws().filter(|&law| total.gave_up(law) > 0) {
+            let steps = counted(total.gave_up(law), "step");
+            notes.push(format!(
+                "the law `{law}` could not be decided at {steps}, which the table leaves out"
+            ));
+        }
+        let has_sequence = self.data.iter().any(|it| matches!(it, Data::List | Data::Text));
+        if has_sequence && !self.job.greeting.features.duplicates && self.findings.is_empty() {
+            notes.push(
+                "no value held two equal elements; `--declare duplicates` tests that too".into(),
+            );
+        }
+        if total.errors > 0 && !self.laws().any(|law| law == Law::NoError) {
+            let errors = counted(total.errors, "error");
+            notes.push(format!("{errors} ended histories early, but `no-error` was not asked"));
+        }
+        notes
+    }
+
+    /// A column for each kind of data.
+    fn table(&self) -> Table {
+        let mut rows = vec![
+            self.row("", |data, _| data.to_string()),
+            self.row("histories", |_, counts| grouped(counts.histories)),
+            self.row("  all small ones up to", |data, _| {
+                counted(self.covered(data) as u64, "step")
+            }),
+            self.row("joins", |_, counts| grouped(counts.joins)),
+            self.row("  both sides changed", |_, counts| grouped(counts.two_sided_joins)),
+            self.row("  conflicts", |_, counts| grouped(counts.conflicts)),
+        ];
+        for law in self.laws() {
+            rows.push(self.row(&format!("checks of {law}"), |data, _| self.checks(law, data)));
+        }
+        Table { rows, numbers: 1..usize::MAX }
+    }
+
+    fn row(&self, label: &str, cell: impl Fn(Data, &Counts) -> String) -> Vec<String> {
+        let cells = self.data.iter().map(|&data| cell(data, self.tally.of(data)));
+        [label.into()].into_iter().chain(cells).collect()
+    }
+
+    fn checks(&self, law: Law, data: Data) -> String {
+        let counts = self.tally.of(data);
+        let checks = grouped(counts.checks(law));
+        // A history can break another law when it is run again than it did at first.
+        let is_found = self.findings.iter().any(|it| it.law == law && it.history.data() == data);
+        match counts.violated(law) {
+            _ if !self.job.judge.asks(law, data) => "-".into(),
+            0 if is_found => format!("{checks}; a rerun fails"),
+            0 => checks,
+            failed => format!("{} of {checks} fail", grouped(failed)),
+        }
+    }
+}
+
+fn counts_to_json(counts: &Counts, laws: impl Iterator<Item = Law>) -> Json {
+    let oracles = laws.map(|law| {
+        let tally = json!({
+            "checked": counts.checks(law),
+            "violated": counts.violated(law),
+            "gave_up": counts.gave_up(law),
+        });
+        (law.name().to_owned(), tally)
+    });
+    json!({
+        "histories": counts.histories,
+        "joins": counts.joins,
+        "two_sided_joins": counts.two_sided_joins,
+        "conflicts": counts.conflicts,
+        "oracles": oracles.collect::<Map<_, _>>(),
+    })
+}
