@@ -29,17 +29,23 @@
 //!
 //! A pass is evidence, not proof.
 
+mod check;
+mod draw;
 mod generate;
 mod history;
+mod kinds;
 mod laws;
+mod observed;
 #[doc(hidden)]
 pub mod released;
 mod run;
+mod sequence;
+mod step;
 mod targets;
 
 pub use revcheck_harness::{Conclusion, Error};
 
-pub use self::history::{Actor, Data, Features, History, Key, Op, Operand, Value};
+pub use self::history::{Actor, Data, Features, History, Key, Op, Operand, Unit, Value};
 pub use self::laws::{Counts, Law};
 pub use self::run::{Finding, Laws, Report, Tester};
 pub use self::targets::traits::{Conflict, Replica, ThreeWayMerge};

@@ -36,16 +36,19 @@ pub(super) struct Args {
     #[arg(long, value_name = "CMD", group = "subject")]
     driver: Option<String>,
     /// Test only these kinds of data [default: all that the adapter declares; list for a driver]
-    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = one_of(&Data::ALL, Data::name))]
+    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = one_of(Data::EVERY, Data::name))]
     data: Vec<Data>,
     /// Test the code as if it had also declared these features
     #[arg(long, value_name = "FEATURE", value_delimiter = ',', value_parser = feature())]
     declare: Vec<String>,
+    /// Test the code as if it had not declared these features, or its `views` or its `unit`
+    #[arg(long, value_name = "FEATURE", value_delimiter = ',')]
+    without: Vec<String>,
     /// Ask only these laws; repeat the flag or use commas
-    #[arg(long, value_name = "LAW", value_delimiter = ',', value_parser = one_of(&Law::ALL, Law::name))]
+    #[arg(long, value_name = "LAW", value_delimiter = ',', value_parser = one_of(Law::EVERY, Law::name))]
     oracle: Vec<Law>,
     /// Ask all the laws but these
-    #[arg(long, value_name = "LAW", value_delimiter = ',', value_parser = one_of(&Law::ALL, Law::name), hide_possible_values = true)]
+    #[arg(long, value_name = "LAW", value_delimiter = ',', value_parser = one_of(Law::EVERY, Law::name), hide_possible_values = true)]
     skip: Vec<Law>,
     #[command(flatten)]
     testing: TestingArgs,
@@ -57,7 +60,8 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, base: &Check, console: &Console) -> Status {
     let options = args.testing.begin("histories", base, console)?;
     let laws = test_of(args.driver, &args.command, options).declare(args.declare);
-    let report = laws.data(args.data).only(args.oracle).skip(args.skip).run()?;
+    let report =
+        laws.without(args.without).data(args.data).only(args.oracle).skip(args.skip).run()?;
     testing::show(&report.shared, &args.testing.html, console)
 }
 

@@ -1,97 +1,88 @@
 //! A history that is being built step by step.
 
-use crate::history::{Actor, Data, Handles, History, Rev, Step, Value};
+use super::guesses::Guesses;
+use crate::history::{History, Opening};
+use crate::kinds::Data;
+use crate::step::{Action, Actor, Features, MAX_STEPS, Past, Rev, Value, Verb};
 
-use super::guess::Guess;
-
-/// What is known of one revision without running anything.
-#[derive(Clone, Debug)]
-pub(super) struct Revision {
-    pub guess: Guess,
-    /// The operations that it has seen, with a bit for each step.
-    seen: u128,
-    /// Whether the guess is its value for sure, because no merge in its past had to decide anything.
-    pub is_certain: bool,
-    /// The number of operations that it has performed itself.
-    pub operations: usize,
-}
+/// The last steps of a history are kept for the joins that end it.
+const KEPT_FOR_JOINS: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct Draft {
-    pub data: Data,
-    start: Value,
-    pub steps: Vec<Step>,
-    pub handles: Handles,
-    pub revisions: Vec<Revision>,
+    pub opening: Opening,
+    pub actions: Vec<Action>,
+    pub past: Past,
+    pub guesses: Guesses,
 }
 
 impl Draft {
-    pub fn new(data: Data, start: Value) -> Self {
-        let first =
-            Revision { guess: Guess::whole(&start), seen: 0, is_certain: true, operations: 0 };
-        Self { data, start, steps: Vec::new(), handles: Handles::default(), revisions: vec![first] }
+    /// `has_messages` says whether any message will be delivered.
+    pub fn new(data: Data, features: Features, start: Value, has_messages: bool) -> Self {
+        let unit = features.unit.filter(|_| data.kind().about().is_text);
+        let guesses = Guesses::new(data.kind().guess(&start, unit), has_messages);
+        Self {
+            opening: Opening { data, unit, start, actor: 0 },
+            actions: Vec::new(),
+            past: Past::new(16),
+            guesses,
+        }
+    }
+
+    /// How many revisions there have been.
+    pub fn revisions(&self) -> usize {
+        self.guesses.revisions.len()
     }
 
     /// The step by which `rev` forks the next revision. Actors are chosen when the draft is finished.
-    pub fn fork(&self, rev: Rev) -> Step {
-        Step::Fork { rev, child: self.revisions.len(), actor: 0 }
+    pub fn fork(&self, rev: Rev) -> Action {
+        Verb::Fork { child: self.revisions(), actor: 0 }.by(rev)
     }
 
-    /// Whether `one` has seen an operation that `another` has not.
+    /// Whether `one` has seen a change that `another` has not.
     pub fn has_news(&self, one: Rev, another: Rev) -> bool {
-        self.revisions[one].seen & !self.revisions[another].seen != 0
+        self.past.has_news(self.past.latest(one), self.past.latest(another))
     }
 
-    /// Whether each of the two has seen an operation that the other has not.
-    pub fn have_parted(&self, one: Rev, another: Rev) -> bool {
-        self.has_news(one, another) && self.has_news(another, one)
+    /// How many changes `rev` has made.
+    pub fn changes_by(&self, rev: Rev) -> usize {
+        self.actions.iter().filter(|it| it.rev == rev && it.change().is_some()).count()
     }
 
-    /// Adds `step`, which the handles must allow.
-    pub fn push(&mut self, step: Step) {
-        self.handles.take(&step).expect("generators take only the steps that the handles allow");
-        match step {
-            Step::Apply { rev, ref op } => {
-                let revision = &mut self.revisions[rev];
-                revision.guess.apply(op, self.steps.len() + 1);
-                revision.seen |= 1 << self.steps.len();
-                revision.operations += 1;
-            }
-            Step::Fork { rev, .. } => {
-                self.revisions.push(Revision { operations: 0, ..self.revisions[rev].clone() });
-            }
-            Step::Join { rev, other } | Step::Pull { rev, other } => {
-                let have_parted = self.have_parted(rev, other);
-                if let Ok([mine, theirs]) = self.revisions.get_disjoint_mut([rev, other]) {
-                    mine.guess.merge(&theirs.guess);
-                    mine.seen |= theirs.seen;
-                    mine.is_certain &= theirs.is_certain && !have_parted;
-                }
-            }
-            Step::Reload { .. } => {}
+    /// Adds `action` if it makes sense here, and says whether it did.
+    pub fn push(&mut self, action: Action) -> bool {
+        let is_full = self.actions.len() + KEPT_FOR_JOINS >= MAX_STEPS;
+        if (is_full && !matches!(action.verb, Verb::Join(_))) || self.past.check(&action).is_err() {
+            return false;
         }
-        self.steps.push(step);
+        let number = self.actions.len() + 1;
+        for (place, edit) in action.edits().iter().enumerate() {
+            self.guesses.edit(action.rev, edit, number, place);
+        }
+        self.guesses.take(&action, number, &self.past);
+        self.past.advance(&action);
+        self.actions.push(action);
+        true
     }
 
     /// How many actors the history needs.
     pub fn actors(&self) -> usize {
-        1 + self.steps.iter().filter_map(Step::actor).count()
+        1 + self.actions.iter().filter_map(Action::actor).count()
     }
 
     /// The history, with these distinct `actors` in the order of their appearance.
     pub fn finish(self, actors: &[Actor]) -> History {
-        let history =
-            History::new(self.data, self.start, actors[0], with_actors(self.steps, &actors[1..]));
-        history.expect("generators make only valid histories")
+        with_actors(self.opening, self.actions, actors)
     }
 }
 
-/// Gives `actors` to the forks and reloads among `steps`, in order.
-pub(super) fn with_actors(mut steps: Vec<Step>, actors: &[Actor]) -> Vec<Step> {
-    let places = steps.iter_mut().filter_map(|step| match step {
-        Step::Fork { actor, .. } | Step::Reload { actor, .. } => Some(actor),
-        _ => None,
-    });
-    places.zip(actors).for_each(|(place, actor)| *place = *actor);
-    steps
+/// The history in which these distinct `actors` appear in order.
+pub(super) fn with_actors(opening: Opening, mut actions: Vec<Action>, actors: &[Actor]) -> History {
+    let mut later = actors[1..].iter();
+    for action in &mut actions {
+        if let Verb::Fork { actor, .. } | Verb::Reload(actor) = &mut action.verb {
+            *actor = later.next().copied().unwrap_or(*actor);
+        }
+    }
+    Opening { actor: actors[0], ..opening }.with_checked(actions)
 }

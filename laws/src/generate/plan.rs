@@ -4,11 +4,9 @@ use std::sync::OnceLock;
 
 use crate::history::{Data, Features, History, Signature};
 
-use super::{random, small};
+use super::random;
+use super::small::{self, Family};
 use revcheck_harness::Choices;
-
-/// The smallest history is a fork and a join.
-const SMALLEST: usize = 2;
 
 /// The number of sizes of small histories, from the smallest up.
 const SIZES: usize = 8;
@@ -16,6 +14,9 @@ const SIZES: usize = 8;
 /// Each kind of data begins with this many small histories. After them, small and random ones take
 /// turns, because a slow library has no time for all the small ones and some faults need more steps.
 const OPENING: u64 = 32;
+
+/// The turns with a series are this number times a square. It is even, as the random turns are.
+const SERIES_GAP: u64 = 10;
 
 /// A prime that is larger than the number of small histories of any size. Stepping by it visits each
 /// of them once, in an order in which neighbours differ a lot.
@@ -32,13 +33,14 @@ pub struct Plan {
     kinds: Vec<Kind>,
     /// One round of turns, as places in `kinds`.
     round: Vec<usize>,
+    has_series: bool,
 }
 
 #[derive(Debug)]
 struct Kind {
     data: Data,
-    /// The small histories of each size, made when first needed, unless they are too many.
-    small: [OnceLock<Option<Vec<History>>>; SIZES],
+    /// The small histories of each family and size, made when first needed, unless they are too many.
+    small: [[OnceLock<Option<Vec<History>>>; SIZES]; 2],
 }
 
 impl Plan {
@@ -51,19 +53,27 @@ impl Plan {
         assert!(!data.is_empty(), "a plan needs a kind of data");
         assert!(!(data.contains(&Data::Own) && signatures.is_empty()), "`own` needs operations");
         let kinds = data.iter().map(|&data| Kind { data, small: Default::default() }).collect();
-        // A counter has fewer ways to go wrong, so it gets half as many turns.
-        let again = (0..data.len()).filter(|&kind| data[kind] != Data::Counter);
+        let again = (0..data.len()).filter(|&kind| data[kind].kind().about().has_places);
         let round = (0..data.len()).chain(again).collect();
-        Self { features, signatures: signatures.into(), kinds, round }
+        Self { features, signatures: signatures.into(), kinds, round, has_series: false }
+    }
+
+    /// The same, but a few histories have a step that makes an edit hundreds of times.
+    pub(crate) fn with_series(self) -> Self {
+        Self { has_series: true, ..self }
     }
 
     /// History number `index` of the campaign with this `seed`.
     pub fn history(&self, seed: u64, index: u64) -> History {
         let kind = self.round[(index % self.round.len() as u64) as usize];
-        let (turn, kind) = (self.turns(kind, index), &self.kinds[kind]);
-        if small_turns(turn + 1) > small_turns(turn) {
-            let mut place = small_turns(turn);
-            for all in self.sizes(kind) {
+        let turn = self.turns(kind, index);
+        let kind = &self.kinds[kind];
+        for family in [Family::Plain, Family::Mixed] {
+            let mut place = self.small_turns(family, turn);
+            if self.small_turns(family, turn + 1) == place {
+                continue;
+            }
+            for all in self.sizes(kind, family) {
                 let count = all.len() as u64;
                 if place < count {
                     return all[((place * STRIDE + seed % count) % count) as usize].clone();
@@ -71,50 +81,77 @@ impl Plan {
                 place -= count;
             }
         }
-        random::generate(
-            kind.data,
-            self.features,
-            &self.signatures,
-            &mut Choices::seeded(seed, index),
-        )
+        // A series is costly, so the gaps between those histories grow.
+        let has_series = self.has_series && turn == SERIES_GAP * (turn / SERIES_GAP).isqrt().pow(2);
+        let choices = &mut Choices::seeded(seed, index);
+        random::generate(kind.data, self.features, &self.signatures, has_series, choices)
     }
 
     /// A random history, of any of the kinds of data.
     pub fn random(&self, choices: &mut Choices) -> History {
         let data = self.kinds[self.round[choices.below(self.round.len())]].data;
-        random::generate(data, self.features, &self.signatures, choices)
+        random::generate(data, self.features, &self.signatures, false, choices)
     }
 
-    /// For each kind of data, the size up to which every [small history](super#small-histories) is
+    /// For each kind of data, the size up to which every small history of operations, forks
+    /// and joins is
     /// among the first `count` histories, whatever the seed. It is 0 if no size is complete.
     pub fn covered(&self, count: u64) -> Vec<(Data, usize)> {
+        self.covered_of(Family::Plain, count)
+    }
+
+    /// The same for the small histories that mix in other steps, if the features allow any.
+    pub(crate) fn covered_mixed(&self, count: u64) -> Vec<(Data, usize)> {
+        if small::has_mixed(self.features) {
+            self.covered_of(Family::Mixed, count)
+        } else {
+            Vec::new()
+        }
+    }
+
+    fn covered_of(&self, family: Family, count: u64) -> Vec<(Data, usize)> {
         let covered = |(place, kind): (usize, &Kind)| {
-            let mut left = small_turns(self.turns(place, count));
-            let is_complete =
-                |all: &&[History]| left.checked_sub(all.len() as u64).map(|it| left = it).is_some();
-            let sizes = self.sizes(kind).take_while(is_complete).count();
-            (kind.data, if sizes == 0 { 0 } else { SMALLEST + sizes - 1 })
+            let mut left = self.small_turns(family, self.turns(place, count));
+            let mut sizes = self.sizes(kind, family);
+            let mut complete = 0;
+            // A size is made only if some of its histories may have been run.
+            while left > 0
+                && let Some(rest) = sizes.next().and_then(|all| left.checked_sub(all.len() as u64))
+            {
+                left = rest;
+                complete += 1;
+            }
+            (kind.data, if complete == 0 { 0 } else { family.smallest() + complete - 1 })
         };
         self.kinds.iter().enumerate().map(covered).collect()
     }
 
     /// How many of the first `count` histories are of this `kind`.
     fn turns(&self, kind: usize, count: u64) -> u64 {
-        let (rounds, rest) = (count / self.round.len() as u64, count % self.round.len() as u64);
+        let rounds = count / self.round.len() as u64;
+        let rest = count % self.round.len() as u64;
         let among = |turns: &[usize]| turns.iter().filter(|&&it| it == kind).count() as u64;
         rounds * among(&self.round) + among(&self.round[..rest as usize])
     }
 
     /// The small histories of each size in turn, for as long as they are not too many.
-    fn sizes<'p>(&'p self, kind: &'p Kind) -> impl Iterator<Item = &'p [History]> {
-        kind.small.iter().zip(SMALLEST..).map_while(|(all, size)| {
-            all.get_or_init(|| small::of_size(kind.data, self.features, &self.signatures, size))
-                .as_deref()
+    fn sizes<'p>(&'p self, kind: &'p Kind, family: Family) -> impl Iterator<Item = &'p [History]> {
+        kind.small[family as usize].iter().zip(family.smallest()..).map_while(move |(all, size)| {
+            all.get_or_init(|| {
+                small::of_size(family, kind.data, self.features, &self.signatures, size)
+            })
+            .as_deref()
         })
     }
-}
 
-/// How many of a kind's first `turns` are meant for small histories.
-fn small_turns(turns: u64) -> u64 {
-    turns.min(OPENING) + turns.saturating_sub(OPENING) / 2
+    /// How many of a kind's first `turns` are meant for the small histories of `family`. After the
+    /// opening that is every second turn, and the two families share those.
+    fn small_turns(&self, family: Family, turns: u64) -> u64 {
+        let later = turns.saturating_sub(OPENING) / 2;
+        let mixed = if small::has_mixed(self.features) { later / 2 } else { 0 };
+        match family {
+            Family::Plain => turns.min(OPENING) + later - mixed,
+            Family::Mixed => mixed,
+        }
+    }
 }

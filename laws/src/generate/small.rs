@@ -1,8 +1,13 @@
 //! Every small history of a given size.
 //!
-//! A *small history* has no pulls or reloads, forks at least once, and ends with the join that
-//! leaves revision 0 alone again. It begins with one of a few tiny values, and each operation is one
-//! of a short list: see [`starts`] and [`Enumeration::operations`].
+//! A *plain* small history has only operations, forks and joins. It forks at least once, and ends
+//! with the join that leaves revision 0 alone again. It begins with one of a few tiny values, and each
+//! operation is one of a short list, both of which its kind of data gives.
+//!
+//! A *mixed* one begins with a fork, and goes on with any steps that the features allow to those two
+//! revisions, among them a change and at least one step that no plain history has. Then the child is
+//! joined if it still runs, every version is checked out, and every diff between two is applied. Its
+//! size counts only the steps in the middle.
 //!
 //! Of histories that differ only in these ways, one is made:
 //!
@@ -10,41 +15,64 @@
 //! - in the names of revisions, keys and written values;
 //! - in their actors, as long as the revisions that perform operations rank the same.
 
-use crate::history::{
-    Actor, Data, Features, History, Key, Op, Operand, Path, Rev, Signature, Step, Value,
-};
-
 use super::draft::Draft;
-use super::guess::Guess;
-use super::words::{self, FIRST_FRESH};
+use crate::draw::Site;
+use crate::history::History;
+use crate::kinds::Data;
+use crate::step::{Action, Actor, Change, Edit, Features, Rev, Signature, Verb};
 
 /// The most histories of one size. A size that has more is left to the random generator.
 const MOST: usize = 20_000;
 
-/// The plain values with lower numbers are kept for the starting value.
-const IN_START: usize = 2;
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Family {
+    Plain,
+    Mixed,
+}
+
+impl Family {
+    /// The size of its smallest histories.
+    pub fn smallest(self) -> usize {
+        match self {
+            Self::Plain => 2,
+            Self::Mixed => 1,
+        }
+    }
+}
+
+/// Whether these features allow any step that a plain history lacks.
+pub(super) fn has_mixed(features: Features) -> bool {
+    let Features { messages, transactions, undo, versions, diffs, .. } = features;
+    features.can_pull()
+        || features.can_reload()
+        || messages
+        || transactions
+        || undo
+        || versions
+        || diffs
+}
 
 /// The small histories of `size` steps, unless there are too many.
 pub(super) fn of_size(
+    family: Family,
     data: Data,
     features: Features,
     signatures: &[Signature],
     size: usize,
 ) -> Option<Vec<History>> {
     let mut enumeration = Enumeration { features, signatures, size, found: Vec::new() };
-    starts(data).into_iter().try_for_each(|start| enumeration.extend(&Draft::new(data, start)))?;
+    let others = data.kind().about().small_starts.iter().filter_map(|text| text.parse().ok());
+    for start in [data.empty()].into_iter().chain(others) {
+        let mut draft = Draft::new(data, features, start, features.messages);
+        match family {
+            Family::Plain => enumeration.extend_plain(&draft)?,
+            Family::Mixed => {
+                draft.push(draft.fork(0));
+                enumeration.extend_mixed(&draft)?;
+            }
+        }
+    }
     Some(enumeration.found)
-}
-
-fn starts(data: Data) -> Vec<Value> {
-    let others: &[&str] = match data {
-        Data::Map => &[r#"{"a": 1}"#],
-        Data::List => &[r#"["a"]"#, r#"["a", "b"]"#],
-        Data::Text => &[r#""a""#, r#""ab""#],
-        Data::Json => &[r#"{"a": {"a": 1}}"#, r#"{"a": [1]}"#],
-        _ => &[],
-    };
-    [data.empty()].into_iter().chain(others.iter().filter_map(|text| text.parse().ok())).collect()
 }
 
 struct Enumeration<'e> {
@@ -56,108 +84,141 @@ struct Enumeration<'e> {
 
 impl Enumeration<'_> {
     /// Finds every way to finish `draft`. There is no answer once there are too many.
-    fn extend(&mut self, draft: &Draft) -> Option<()> {
-        let left = self.size - draft.steps.len();
+    fn extend_plain(&mut self, draft: &Draft) -> Option<()> {
+        let left = self.size - draft.actions.len();
         if left == 0 {
-            self.found.extend(rankings(draft).iter().map(|actors| draft.clone().finish(actors)));
-            return (self.found.len() <= MOST).then_some(());
+            return self.keep(draft);
         }
-        let joins_owed = draft.handles.running().count() - 1;
-        let steps_owed = if draft.revisions.len() == 1 { 2 } else { joins_owed };
-        for rev in draft.handles.running() {
+        let handles = &draft.past.handles;
+        let joins_owed = handles.running().count() - 1;
+        let steps_owed = if draft.revisions() == 1 { 2 } else { joins_owed };
+        for rev in handles.running() {
             // The last step must be a join, so only a fork can follow when all have been joined.
             let may_operate = left > steps_owed && (joins_owed > 0 || left > 2);
-            let ops = if may_operate { self.operations(draft, rev)? } else { Vec::new() };
-            let steps = (ops.into_iter().map(|op| Step::Apply { rev, op }))
+            let edits = if may_operate { self.edits(draft, rev)? } else { Vec::new() };
+            let actions = (edits.into_iter().map(|edit| Verb::Change(Change::One(edit)).by(rev)))
                 .chain((left >= joins_owed + 2).then(|| draft.fork(rev)))
-                .chain(draft.handles.joinable(rev).map(|other| Step::Join { rev, other }));
-            for step in steps.filter(|step| is_in_order(&draft.steps, step)) {
-                let mut next = draft.clone();
-                next.push(step);
-                self.extend(&next)?;
+                .chain(handles.joinable(rev).map(|other| Verb::Join(other).by(rev)));
+            actions
+                .filter_map(|action| longer(draft, action))
+                .try_for_each(|it| self.extend_plain(&it))?;
+        }
+        Some(())
+    }
+
+    fn extend_mixed(&mut self, draft: &Draft) -> Option<()> {
+        if draft.actions.len() > self.size {
+            let is_plain = |it: &Action| {
+                matches!(it.verb, Verb::Change(Change::One(_)) | Verb::Fork { .. } | Verb::Join(_))
+            };
+            let is_mixed = !draft.actions.iter().all(is_plain)
+                && draft.actions.iter().any(|it| it.change().is_some());
+            // A history whose last step is the join is a shorter one, closed.
+            let is_new = draft.actions[self.size].verb != Verb::Join(1);
+            return if is_mixed && is_new { self.keep(&self.closed(draft)) } else { Some(()) };
+        }
+        for rev in draft.past.handles.running() {
+            for verb in self.verbs(draft, rev)? {
+                longer(draft, verb.by(rev)).map_or(Some(()), |it| self.extend_mixed(&it))?;
             }
         }
         Some(())
     }
 
-    /// On a map: write a new value, write the value already held, or delete, at one of two keys. On
-    /// a list: the same at each element, and an insertion in each gap. In `json` a new value is a
-    /// number, `{}` or `[]`. On a counter: add 1, -1 or 0. For `own`: every declared operation.
-    fn operations(&self, draft: &Draft, rev: Rev) -> Option<Vec<Op>> {
-        let (data, revision) = (draft.data, &draft.revisions[rev]);
-        let ops = || draft.steps.iter().filter_map(Step::op);
-        match data {
-            Data::Counter => return Some([1, -1, 0].map(Op::Add).into()),
-            Data::Own => return own_operations(self.signatures, ops()),
-            _ => {}
+    fn keep(&mut self, draft: &Draft) -> Option<()> {
+        self.found.extend(rankings(draft).iter().map(|actors| draft.clone().finish(actors)));
+        (self.found.len() <= MOST).then_some(())
+    }
+
+    fn edits(&self, draft: &Draft, rev: Rev) -> Option<Vec<Edit>> {
+        let revision = &draft.guesses.revisions[rev];
+        draft.opening.data.kind().small_edits(&Site {
+            features: self.features,
+            signatures: self.signatures,
+            guess: &revision.guess,
+            is_certain: revision.is_certain,
+            start: &draft.opening.start,
+            earlier: &draft.actions,
+        })
+    }
+
+    /// What `rev` may do next in a mixed history, as far as the features go. A transaction is any edit
+    /// followed by the first or the last that can follow it.
+    fn verbs(&self, draft: &Draft, rev: Rev) -> Option<Vec<Verb>> {
+        let features = self.features;
+        let edits = self.edits(draft, rev)?;
+        let mut verbs: Vec<Verb> =
+            edits.iter().map(|it| Verb::Change(Change::One(it.clone()))).collect();
+        for first in edits.into_iter().filter(|_| features.transactions) {
+            let mut next = draft.clone();
+            next.push(Verb::Change(Change::One(first.clone())).by(rev));
+            let mut seconds = self.edits(&next, rev)?.into_iter();
+            verbs.extend(
+                [seconds.next(), seconds.last()]
+                    .into_iter()
+                    .flatten()
+                    .map(|it| Verb::Change(Change::Transaction(vec![first.clone(), it]))),
+            );
         }
-        let mut new = vec![words::plain(data, IN_START + ops().count())];
-        if data == Data::Json {
-            new.extend([Data::Map.empty(), Data::List.empty()]);
+        let others = [
+            (true, Verb::Join(1 - rev)),
+            (features.can_pull(), Verb::Pull(1 - rev)),
+            (features.can_reload(), Verb::Reload(0)),
+            (features.resume, Verb::Resume),
+            (features.undo, Verb::Change(Change::Undo)),
+            (features.undo, Verb::Change(Change::Redo)),
+            (features.versions || features.diffs, Verb::Version),
+        ];
+        verbs
+            .extend(others.into_iter().filter_map(|(is_allowed, verb)| is_allowed.then_some(verb)));
+        let state = draft.past.latest(rev);
+        let messages =
+            draft.past.changes(draft.past.latest(1 - rev)).iter().filter(|_| features.messages);
+        verbs.extend(
+            messages
+                .filter(|&it| features.any_order || !draft.past.is_early(state, it))
+                .map(Verb::Deliver),
+        );
+        Some(verbs)
+    }
+
+    /// `draft` with the steps that end a mixed history.
+    fn closed(&self, draft: &Draft) -> Draft {
+        let mut draft = draft.clone();
+        draft.push(Verb::Join(1).by(0));
+        let earlier = draft.past.versions_seen(draft.past.latest(0));
+        if self.features.diffs && !earlier.is_empty() {
+            draft.push(Verb::Version.by(0));
         }
-        let may_set = data != Data::Text && (data != Data::List || self.features.can_replace());
-        let has_used_a_key = ops().next().is_some() || !draft.revisions[0].guess.parts().is_empty();
-        let mut all = Vec::new();
-        for (outer, container) in revision.guess.containers() {
-            let path = |key: Key| outer.iter().cloned().chain([key]).collect::<Path>();
-            let keys: Vec<Key> = match container.length() {
-                Some(length) => (0..length).map(Key::Index).collect(),
-                None => {
-                    (0..=usize::from(has_used_a_key)).map(|n| Key::Name(words::name(n))).collect()
-                }
-            };
-            for gap in container.length().into_iter().flat_map(|length| 0..=length) {
-                all.extend(new.iter().map(|new| Op::Insert(path(Key::Index(gap)), new.clone())));
+        let all = draft.past.versions_seen(draft.past.latest(0));
+        for version in earlier.iter().filter(|_| self.features.versions) {
+            draft.push(Verb::Checkout(version).by(0));
+        }
+        for from in all.iter().filter(|_| self.features.diffs) {
+            for to in all.iter().filter(|&to| to != from) {
+                draft.push(Verb::Patch { from, to }.by(0));
             }
-            for key in keys {
-                // A merge function cannot tell that the value already held was written again.
-                let is_visible = revision.is_certain && !self.features.stateless;
-                let held = container.part(&key).and_then(Guess::scalar).filter(|_| is_visible);
-                let values = new.iter().chain(held).filter(|_| may_set);
-                all.extend(values.map(|value| Op::Set(path(key.clone()), value.clone())));
-                all.push(Op::Delete(path(key)));
-            }
         }
-        Some(all)
+        draft
     }
 }
 
-/// Each signature with each choice of operands, unless there are too many.
-fn own_operations<'o>(
-    signatures: &[Signature],
-    before: impl Iterator<Item = &'o Op>,
-) -> Option<Vec<Op>> {
-    let used = before
-        .filter_map(|op| if let Op::Own(_, operands) = op { operands.iter().max() } else { None });
-    let fresh = used.max().map_or(FIRST_FRESH, |highest| FIRST_FRESH.max(highest + 1));
-    let mut all = Vec::new();
-    for signature in signatures {
-        let mut lists = vec![Vec::new()];
-        for (&operand, fresh) in signature.operands.iter().zip(fresh..) {
-            let options = if operand == Operand::Small { 0..3 } else { fresh..fresh + 1 };
-            let longer = |list: &Vec<i64>| {
-                options.clone().map(|it| [&list[..], &[it]].concat()).collect::<Vec<_>>()
-            };
-            lists = Some(lists.iter().flat_map(longer).collect::<Vec<_>>())
-                .filter(|it| it.len() <= MOST)?;
-        }
-        all.extend(lists.into_iter().map(|operands| Op::Own(signature.name.clone(), operands)));
-    }
-    Some(all)
-}
-
-/// Whether `next` may follow `steps` in the one schedule that is kept: that in which the revision
-/// with the lowest number always goes first if it can.
-fn is_in_order(steps: &[Step], next: &Step) -> bool {
-    let involved = |step: &Step| [step.rev(), step.merged().unwrap_or(step.target())];
-    let is_independent =
-        |step: &&Step| involved(step).iter().all(|it| !involved(next).contains(it));
-    steps.iter().rev().take_while(is_independent).all(|step| step.rev() < next.rev())
+/// `draft` with `next`, if that makes sense and may follow in the one schedule that is kept: that in
+/// which the revision with the lowest number always goes first if it can.
+fn longer(draft: &Draft, next: Action) -> Option<Draft> {
+    let involved = |step: &Action| [step.rev, step.merged().unwrap_or(step.target())];
+    let is_independent = |(index, step): &(usize, &Action)| {
+        !next.references().has(*index)
+            && involved(step).iter().all(|it| !involved(&next).contains(it))
+    };
+    let mut overtaken = draft.actions.iter().enumerate().rev().take_while(is_independent);
+    let mut longer = overtaken.all(|(_, step)| step.rev < next.rev).then(|| draft.clone())?;
+    longer.push(next).then_some(longer)
 }
 
 /// An assignment of actors for each order of the revisions that perform operations.
 fn rankings(draft: &Draft) -> Vec<Vec<Actor>> {
-    let writers = (0..draft.revisions.len()).filter(|&rev| draft.revisions[rev].operations > 0);
+    let writers = (0..draft.revisions()).filter(|&rev| draft.changes_by(rev) > 0);
     let mut all = vec![(1..=draft.actors() as Actor).collect::<Vec<Actor>>()];
     for (count, writer) in writers.clone().enumerate() {
         for (mut actors, earlier) in all.clone().into_iter().flat_map(|actors| {

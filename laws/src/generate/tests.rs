@@ -13,7 +13,14 @@ fn plan(data: &[Data]) -> Plan {
 }
 
 fn small(data: Data, size: usize) -> Vec<History> {
-    small::of_size(data, Features::default(), &[Signature::new("tick", &[])], size).unwrap()
+    small::of_size(
+        small::Family::Plain,
+        data,
+        Features::default(),
+        &[Signature::new("tick", &[])],
+        size,
+    )
+    .unwrap()
 }
 
 #[test]
@@ -80,9 +87,10 @@ fn random_histories_have_what_real_faults_needed() {
     assert!(is_common(&|it| it.start().as_list().is_some_and(|list| list.len() >= 20)));
     assert!(is_common(&|it| it.start().as_map().is_some_and(|map| map.len() >= 20)));
     assert!(is_common(&|it| !it.actors().is_sorted()) && is_common(&|it| it.actor() > 1 << 20));
-    for word in ["constructor", "two words", "日本語", " pull ", " reload "] {
-        assert!(is_common(&|it| it.to_string().contains(word)), "{word}");
+    for word in [" pull ", " reload ", "\\t", "\"true\"", "\"0\""] {
+        assert!(all.iter().any(|it| it.to_string().contains(word)), "{word}");
     }
+    assert!(is_common(&|it| !it.to_string().is_ascii()));
 }
 
 #[test]

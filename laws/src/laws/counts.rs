@@ -24,9 +24,16 @@ pub struct Counts {
     pub errors: u64,
     /// The histories that ended at an operation that did not fit the merged value.
     pub misfits: u64,
-    pub(super) held: [u64; Law::ALL.len()],
-    pub(super) broken: [u64; Law::ALL.len()],
-    pub(super) gave_up: [u64; Law::ALL.len()],
+    /// The steps that made edits, and those of them after which the value was the same.
+    pub(crate) changes: u64,
+    pub(crate) idle_changes: u64,
+    /// The messages that were delivered.
+    pub(crate) deliveries: u64,
+    /// The differences between copies of a rich text that were gone after further exchange.
+    pub(crate) healed: u64,
+    pub(super) held: [u64; Law::EVERY.len()],
+    pub(super) broken: [u64; Law::EVERY.len()],
+    pub(super) gave_up: [u64; Law::EVERY.len()],
 }
 
 impl Counts {
@@ -55,7 +62,11 @@ impl Counts {
         self.conflicts += other.conflicts;
         self.errors += other.errors;
         self.misfits += other.misfits;
-        for law in 0..Law::ALL.len() {
+        self.changes += other.changes;
+        self.idle_changes += other.idle_changes;
+        self.deliveries += other.deliveries;
+        self.healed += other.healed;
+        for law in 0..Law::EVERY.len() {
             self.held[law] += other.held[law];
             self.broken[law] += other.broken[law];
             self.gave_up[law] += other.gave_up[law];

@@ -4,27 +4,28 @@
 //! One further run tests both. It takes the steps in an order as far from the written one as the
 //! diagram allows, makes no extra copies, and reads only the revisions that run at the end.
 
-use crate::history::Step;
+use crate::step::{Action, Steps, Verb, Vertex};
 use smallvec::{SmallVec, smallvec};
 
-use super::law::Check;
 use super::no_error;
-use super::past::{Steps, Vertex};
 use super::record::{Record, Stop};
 use super::script::{Purpose, Script};
 use super::subject::{Answer, Subject};
+use crate::check::Check;
 
 /// Runs the steps up to the one that leads to `last` again.
 pub(super) fn check(record: &Record<'_>, last: Vertex, subject: &mut dyn Subject) -> Check {
     let order = other_schedule(record, last);
-    let mut script = Script::new(record.history, record.features, record.building);
-    order.iter().for_each(|&step| script.step(step));
+    let mut script = Script::new(record.stage);
+    let is_read =
+        |step: usize| matches!(record.actions[step].verb, Verb::Checkout(_) | Verb::Patch { .. });
+    order.iter().filter(|&&step| !is_read(step)).for_each(|&step| script.step(step));
     // The last state of each revision that has not been joined.
-    let steps = &record.history.steps()[..last];
+    let steps = &record.actions[..last];
     let is_final = |&state: &Vertex| {
         let rev = record.owner(state);
-        let ends_it = |step: &Step| matches!(*step, Step::Join { other, .. } if other == rev);
-        !steps[state..].iter().any(|step| step.target() == rev || ends_it(step))
+        let follows = |step: &Action| step.target() == rev || step.verb == Verb::Join(rev);
+        record.past.is_settled(state) && !steps[state..].iter().any(follows)
     };
     for state in (0..=last).filter(is_final) {
         script.note = (state, Purpose::Step);
@@ -43,13 +44,13 @@ pub(super) fn check(record: &Record<'_>, last: Vertex, subject: &mut dyn Subject
     for (answer, &(state, _)) in answers.iter().zip(&script.notes) {
         match answer {
             Answer::Value(again) if *again != record.values[state] => {
-                let (rev, [first, again]) =
-                    (record.owner(state), record.values[state].contrast(again));
+                let rev = record.owner(state);
+                let [first, again] = record.values[state].contrast(again);
                 let message = format!("r{rev} ended with {first}, but with {again}{}", setting());
                 return Check::broken("value", message);
             }
             Answer::Conflict => {
-                let step = &record.history.steps()[state - 1];
+                let step = &record.actions[state - 1];
                 return Check::broken(
                     "conflict",
                     format!("`{step}` succeeded, but conflicted{}", setting()),
@@ -67,17 +68,20 @@ pub(super) fn check(record: &Record<'_>, last: Vertex, subject: &mut dyn Subject
 }
 
 /// The first `count` steps, always taking the latest that is ready. A step is ready once the earlier
-/// steps that involve any of its revisions have been taken.
+/// steps that involve any of its revisions, or that it names, have been taken.
 fn other_schedule(record: &Record<'_>, count: usize) -> SmallVec<[usize; 32]> {
     let mut touching: SmallVec<[Steps; 8]> =
-        smallvec![Steps::default(); record.history.revisions()];
+        smallvec![Steps::default(); record.stage.history.revisions()];
     let mut waits_for: SmallVec<[Steps; 32]> = SmallVec::new();
-    for (index, step) in record.history.steps()[..count].iter().enumerate() {
-        let (one, another) = (step.rev(), step.merged().unwrap_or(step.target()));
-        waits_for.push(touching[one] | touching[another]);
-        (touching[one], touching[another]) = (Steps::only(index), Steps::only(index));
+    for (index, step) in record.actions[..count].iter().enumerate() {
+        let one = step.rev;
+        let another = step.merged().unwrap_or(step.target());
+        waits_for.push(step.references() | touching[one] | touching[another]);
+        touching[one] = Steps::only(index);
+        touching[another] = Steps::only(index);
     }
-    let (mut order, mut taken) = (SmallVec::new(), Steps::default());
+    let mut order = SmallVec::new();
+    let mut taken = Steps::default();
     while let Some(step) =
         (0..count).rfind(|&it| !taken.has(it) && (waits_for[it] - taken).is_empty())
     {

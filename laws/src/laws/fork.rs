@@ -1,14 +1,12 @@
 //! `fork`: a child starts with its parent's value.
 
-use crate::history::Step;
-
-use super::law::Check;
-use super::past::Vertex;
 use super::record::Record;
+use crate::check::Check;
+use crate::step::{Action, Verb, Vertex};
 
 pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
-    let (Some(Step::Fork { rev, child, .. }), Some(value)) =
-        (record.step(vertex), record.values.get(vertex))
+    let (Some(Action { rev, verb: Verb::Fork { child, .. } }), Some(value)) =
+        (record.step(vertex), record.settled(vertex))
     else {
         return Check::NotApplicable;
     };

@@ -1,19 +1,22 @@
 //! `idle`: joining a revision that has seen nothing new changes nothing, and a joiner that has seen
 //! nothing new gets the value of the revision that it joins. Neither join conflicts.
 
-use super::law::Check;
-use super::past::Vertex;
 use super::record::Record;
 use super::script::Purpose;
 use super::subject::Answer;
+use crate::check::Check;
+use crate::step::Vertex;
 
 pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
-    let Some((rev, other)) = record.step(vertex).and_then(|it| Some((it.rev(), it.merged()?)))
-    else {
+    let Some((rev, other)) = record.step(vertex).and_then(|it| Some((it.rev, it.merged()?))) else {
         return Check::NotApplicable;
     };
     let sources = record.past.sources(vertex - 1);
-    let (mine, theirs) = (sources.mine, sources.theirs.unwrap_or(sources.mine));
+    let mine = sources.mine;
+    let theirs = sources.theirs.unwrap_or(mine);
+    if !record.past.is_settled(mine) || !record.past.is_settled(theirs) {
+        return Check::NotApplicable;
+    }
     let (kind, idle, ahead, expected) = if has_nothing_new(record, theirs, mine) {
         ("joinee idle", other, rev, &record.values[mine])
     } else if has_nothing_new(record, mine, theirs) {
@@ -22,7 +25,7 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
         return Check::NotApplicable;
     };
     let should = |expected: String| {
-        let merge = record.merge_name(vertex);
+        let merge = record.step_name(vertex);
         format!("r{idle} had seen nothing that r{ahead} had not, so {merge} should give {expected}")
     };
     match (record.values.get(vertex), &record.stop) {
@@ -42,9 +45,10 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
 
 /// A merge that prefers a side makes a decision whenever both sides have changed. Two replicas can
 /// then have seen the same operations and rightly differ, so such a decision counts as news too.
+/// So does a merge that may have tidied the value.
 fn has_nothing_new(record: &Record<'_>, state: Vertex, compared_to: Vertex) -> bool {
     let past = record.past;
     let decisions = (past.seen(state) - past.seen(compared_to)) & past.two_sided();
-    (past.operations(state) - past.operations(compared_to)).is_empty()
-        && (record.features.symmetric || decisions.is_empty())
+    let is_undecided = record.features.symmetric && !record.kind().about().is_tidied;
+    !past.has_news(state, compared_to) && (is_undecided || decisions.is_empty())
 }

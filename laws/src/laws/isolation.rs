@@ -3,12 +3,10 @@
 //! After each step every other revision is read again. That includes those that have been joined,
 //! since a join that shares memory with the joined revision shows only when the joiner next writes.
 
-use crate::history::{Rev, Step};
-
-use super::law::Check;
-use super::past::Vertex;
 use super::record::Record;
 use super::script::{Purpose, Script};
+use crate::check::Check;
+use crate::step::{Action, Rev, Verb, Vertex};
 
 /// Reads each of `others`, which come with the states that they should be in.
 pub(super) fn probe(
@@ -30,7 +28,8 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
         };
         let before = &record.values[state];
         if now != before {
-            let (rev, [before, now]) = (record.owner(state), before.contrast(now));
+            let rev = record.owner(state);
+            let [before, now] = before.contrast(now);
             let message = format!(
                 "`{step}` should leave r{rev} alone, but r{rev} went from {before} to {now}"
             );
@@ -41,11 +40,13 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
     check
 }
 
-fn kind(step: &Step) -> &'static str {
-    match step {
-        Step::Apply { .. } => "by an operation",
-        Step::Fork { .. } => "by a fork",
-        Step::Join { .. } | Step::Pull { .. } => "by a join",
-        Step::Reload { .. } => "by a reload",
+fn kind(step: &Action) -> &'static str {
+    match step.verb {
+        Verb::Change(_) => "by an operation",
+        Verb::Fork { .. } => "by a fork",
+        Verb::Join(_) | Verb::Pull(_) => "by a join",
+        Verb::Reload(_) | Verb::Resume => "by a reload",
+        Verb::Deliver(_) => "by a delivery",
+        Verb::Version | Verb::Checkout(_) | Verb::Patch { .. } => "by a version",
     }
 }

@@ -1,18 +1,22 @@
 //! Runs a history on the code under test, and asks each law about each step.
 
-use crate::history::{Data, Features, History, Op, Step};
+use std::sync::Arc;
+
+use crate::check::{Breach, Check};
+use crate::history::{Data, Features, History};
+use crate::step::{Change, Past, Verb, Vertex};
 use smallvec::{SmallVec, smallvec};
 
 use super::convergence::Reverse;
 use super::counts::Counts;
-use super::law::{Breach, Check, Law, Laws};
-use super::past::{Past, Vertex};
-use super::record::Record;
+use super::law::{Law, Laws};
+use super::record::{Fit, Record};
 use super::run::{Ending, Fault, Run};
-use super::script::{Purpose, Script};
+use super::script::{Purpose, Script, Stage};
 use super::subject::{Answer, Subject};
 use super::{
-    convergence, determinacy, fork, idle, intent, isolation, no_error, reload, sequential, serial,
+    convergence, determinacy, diffs, fork, idle, intent, isolation, no_error, reload, sequential,
+    serial, undo, versions, views,
 };
 
 /// Judges histories by the laws that suit a subject's features.
@@ -20,12 +24,18 @@ use super::{
 pub struct Judge {
     features: Features,
     chosen: Laws,
+    views: Arc<[Arc<str>]>,
 }
 
 impl Judge {
     /// A judge that asks every law that applies to these `features`.
     pub fn new(features: Features) -> Self {
-        Self { features, chosen: Law::ALL.into_iter().collect() }
+        Self { features, chosen: Law::EVERY.iter().copied().collect(), views: Arc::default() }
+    }
+
+    /// Compares these views of a revision with its value.
+    pub(crate) fn viewing(self, views: &[Arc<str>]) -> Self {
+        Self { views: views.into(), ..self }
     }
 
     /// Asks no other laws than these.
@@ -40,44 +50,52 @@ impl Judge {
     }
 
     /// Runs `history` on `subject`, judges it, and adds what was tested to `counts`.
-    ///
-    /// The subject gets one batch of requests for the run, and one more for `determinacy`. Only
-    /// `serial` sends others. The history must be one that the features [allow](Features::lacks).
-    pub fn check(&self, history: &History, subject: &mut dyn Subject, counts: &mut Counts) -> Run {
-        let asked = Law::ALL.into_iter().filter(|&law| self.asks(law, history.data())).collect();
-        let (past, building) = (Past::of(history), history.data().building(history.start()));
-        let building = building.unwrap_or_default();
-        let script = self.script(history, &past, &building, asked);
-        let mut record = Record::new(history, self.features, &past, &building);
-        record.fill(&script, script.run(subject));
+    pub(crate) fn run(
+        &self,
+        history: &History,
+        subject: &mut dyn Subject,
+        counts: &mut Counts,
+    ) -> Run {
+        let asked =
+            Law::EVERY.iter().copied().filter(|&law| self.asks(law, history.data())).collect();
+        let past = Past::of(history.actions());
+        let building = history.opening.building();
+        let stage = Stage { history, past: &past, features: self.features, building: &building };
+        let script = self.script(stage, asked);
+        let record = Record::new(stage, &self.views, &script, script.run(subject));
 
-        let (faults, own) = (Vec::new(), Counts { histories: 1, ..Counts::default() });
-        let mut trial = Trial { record: &record, subject, asked, faults, counts: own };
+        let own = Counts { histories: 1, ..Counts::default() };
+        let mut trial = Trial { record: &record, subject, asked, faults: Vec::new(), counts: own };
         let (ending, last) = trial.judge_run();
         let Trial { faults, counts: own, .. } = trial;
         if ending != Ending::Aborted {
             counts.add(&own);
         }
-        let mut values = record.values;
-        values.truncate(last + 1);
+        let values = record.into_values(last);
         Run { past, values, faults, ending, gave_up: own.gave_up.iter().any(|&times| times > 0) }
     }
 
     /// The main run: each step, a read of its result, and the probes of the laws that are asked.
-    fn script<'h>(
-        &self,
-        history: &'h History,
-        past: &Past,
-        building: &'h [Op],
-        asked: Laws,
-    ) -> Script<'h> {
-        let mut script = Script::new(history, self.features, building);
+    fn script<'h>(&'h self, stage: Stage<'h>, asked: Laws) -> Script<'h> {
+        let Stage { history, past, .. } = stage;
+        let views = if asked.has(Law::Views) { &self.views[..] } else { &[] };
+        let mut script = Script::new(stage);
         script.read(0);
+        views::probe(&mut script, 0, 0, views);
         let mut latest: SmallVec<[Option<Vertex>; 8]> = smallvec![None; history.revisions()];
         latest[0] = Some(0);
-        for (index, step) in history.steps().iter().enumerate() {
-            let (vertex, rev) = (index + 1, step.target());
-            let is_reversed = asked.has(Law::Convergence) && past.two_sided().has(index);
+        for (index, step) in history.actions().iter().enumerate() {
+            let vertex = index + 1;
+            let rev = step.target();
+            let sources = past.sources(index);
+            let is_reversed = asked.has(Law::Convergence)
+                && self.features.symmetric
+                && past.two_sided().has(index)
+                && sources
+                    .theirs
+                    .into_iter()
+                    .chain([sources.mine])
+                    .all(|side| past.is_settled(side));
             let other = step.merged().filter(|_| is_reversed);
             let reverse = other.map(|other| Reverse::prepare(&mut script, vertex, rev, other));
             script.step(index);
@@ -87,8 +105,14 @@ impl Judge {
                 let states = latest.iter().enumerate().filter_map(|(rev, at)| Some((rev, (*at)?)));
                 isolation::probe(&mut script, vertex, states.filter(|&(other, _)| other != rev));
             }
-            let is_last = vertex == history.size() && !matches!(step, Step::Reload { .. });
-            if asked.has(Law::Reload) && (step.merged().is_some() || is_last) {
+            if !past.is_settled(vertex) {
+                continue;
+            }
+            views::probe(&mut script, vertex, rev, views);
+            let is_last =
+                vertex == history.size() && !matches!(step.verb, Verb::Reload(_) | Verb::Resume);
+            let is_indirect = step.receives() || step.change().is_some_and(Change::reverts);
+            if asked.has(Law::Reload) && (is_indirect || is_last) {
                 reload::probe(&mut script, vertex, rev);
             }
             if let Some(reverse) = reverse {
@@ -130,10 +154,9 @@ impl Trial<'_, '_> {
 
     fn judge_steps(&mut self) -> (Ending, Vertex) {
         let record = self.record;
-        for vertex in 0..=record.history.size() {
+        for vertex in 0..=record.actions.len() {
             let step = vertex.saturating_sub(1);
-            let op = record.step(vertex).and_then(Step::op).filter(|op| !matches!(op, Op::Own(..)));
-            if op.is_some_and(|op| op.apply(record.before(vertex)).is_none()) {
+            if vertex > 0 && matches!(record.fits[step], Fit::Misfit) {
                 return (Ending::Misfit(step), step);
             }
             let stop = record.stop.as_ref().filter(|stop| stop.vertex == vertex);
@@ -146,7 +169,7 @@ impl Trial<'_, '_> {
                 _ => Ending::Error(step),
             });
             self.counts.errors += u64::from(ending == Some(Ending::Error(step)));
-            for law in Law::ALL {
+            for &law in Law::EVERY {
                 // `serial` needs further runs, which are not worth making for a known fault.
                 let is_spared = law == Law::Serial && !self.faults.is_empty();
                 if self.asked.has(law) && law != Law::Determinacy && !is_spared {
@@ -157,18 +180,25 @@ impl Trial<'_, '_> {
                 return (ending, vertex);
             }
         }
-        (Ending::Finished, record.history.size())
+        (Ending::Finished, record.actions.len())
     }
 
     fn count_step(&mut self, vertex: Vertex, has_failed: bool) {
         let Some(step) = self.record.step(vertex) else { return };
-        let (record, sources) = (self.record, self.record.past.sources(vertex - 1));
+        let record = self.record;
+        let sources = record.past.sources(vertex - 1);
         let value = |state: Option<Vertex>| state.map(|state| &record.values[state]);
-        let (mine, theirs) = (value(Some(sources.mine)), value(sources.theirs));
-        let base = value(sources.base.filter(|_| record.history.data() != Data::Own));
-        let is_two_sided = record.past.two_sided().has(vertex - 1)
+        let mine = value(Some(sources.mine));
+        let theirs = value(sources.theirs);
+        let base = value(sources.base.filter(|_| record.kind().about().has_model));
+        let is_two_sided = theirs.is_some()
+            && record.past.two_sided().has(vertex - 1)
             && (mine != theirs && base != mine && base != theirs);
         self.counts.steps += 1;
+        self.counts.changes += u64::from(!step.edits().is_empty());
+        self.counts.idle_changes +=
+            u64::from(!step.edits().is_empty() && record.values.get(vertex) == mine);
+        self.counts.deliveries += u64::from(matches!(step.verb, Verb::Deliver(_)));
         self.counts.joins += u64::from(step.merged().is_some());
         self.counts.two_sided_joins += u64::from(is_two_sided);
         self.counts.two_sided_merged += u64::from(is_two_sided && !has_failed);
@@ -185,13 +215,18 @@ impl Trial<'_, '_> {
             Law::Reload => reload::check(record, vertex),
             Law::Idle => idle::check(record, vertex),
             Law::Intent => intent::check(record, vertex),
-            Law::Convergence => convergence::check(record, vertex),
+            Law::Convergence => convergence::check(record, vertex, self.subject),
             Law::Serial => serial::check(record, vertex, self.subject),
             Law::Determinacy => determinacy::check(record, vertex, self.subject),
+            Law::Undo => undo::check(record, vertex),
+            Law::Versions => versions::check(record, vertex),
+            Law::Diffs => diffs::check(record, vertex),
+            Law::Views => views::check(record, vertex),
         };
         match check {
             Check::NotApplicable => {}
             Check::Held => self.counts.held[law as usize] += 1,
+            Check::Healed => self.counts.healed += 1,
             Check::GaveUp => self.counts.gave_up[law as usize] += 1,
             Check::Broken(breach) => return Some(self.blame(law, vertex, breach)),
             Check::Failed(breach) => {

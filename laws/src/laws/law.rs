@@ -1,12 +1,11 @@
-//! The names of the laws, and what a law says of one step.
+//! The names of the laws, and when each is asked.
 
 use std::fmt;
 use std::str::FromStr;
 
 use crate::history::{Data, Features};
 
-/// Something that every correct merge does. They are ordered so that a cause comes before its
-/// symptoms.
+/// Something that every correct merge does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Law {
@@ -30,10 +29,36 @@ pub enum Law {
     Serial,
     /// Another schedule, without the reads, gives the same values.
     Determinacy,
+    /// An undo restores the value from before its change, and a redo the value from after it.
+    Undo,
+    /// A checkout gives the value that was read at that version.
+    Versions,
+    /// A diff turns the value at one version into the value at another.
+    Diffs,
+    /// Every view of a revision equals its plain value.
+    Views,
 }
 
 impl Law {
-    /// Every law.
+    /// Every law. If one step breaks several, a report names the first.
+    pub const EVERY: &[Self] = &[
+        Self::NoError,
+        Self::Sequential,
+        Self::Fork,
+        Self::Isolation,
+        Self::Undo,
+        Self::Reload,
+        Self::Idle,
+        Self::Intent,
+        Self::Convergence,
+        Self::Serial,
+        Self::Versions,
+        Self::Diffs,
+        Self::Views,
+        Self::Determinacy,
+    ];
+
+    /// The first ten laws. An array cannot grow, so [`EVERY`](Self::EVERY) has them all.
     pub const ALL: [Self; 10] = [
         Self::NoError,
         Self::Sequential,
@@ -60,6 +85,10 @@ impl Law {
             Self::Convergence => "convergence",
             Self::Serial => "serial",
             Self::Determinacy => "determinacy",
+            Self::Undo => "undo",
+            Self::Versions => "versions",
+            Self::Diffs => "diffs",
+            Self::Views => "views",
         }
     }
 
@@ -76,6 +105,12 @@ impl Law {
             Self::Convergence => "revisions that have seen the same operations have the same value",
             Self::Serial => "some order of the operations gives the merged value",
             Self::Determinacy => "another schedule, without the reads, gives the same values",
+            Self::Undo => {
+                "an undo restores the value from before its change, and a redo brings the change back"
+            }
+            Self::Versions => "a checkout gives the value that was read at that version",
+            Self::Diffs => "a diff turns the value at one version into the value at another",
+            Self::Views => "every view of a revision equals its plain value",
         }
     }
 
@@ -84,15 +119,30 @@ impl Law {
     /// A merge function performs no operations and no forks, so the laws about those could not
     /// fail, and are not asked of it.
     pub fn is_asked(self, features: Features, data: Data) -> bool {
-        match self {
-            Self::NoError | Self::Idle | Self::Determinacy => true,
-            Self::Sequential => !features.stateless && data != Data::Own,
-            Self::Fork | Self::Isolation => !features.stateless,
-            Self::Reload => features.can_reload(),
-            Self::Intent => data != Data::Own,
-            Self::Convergence => features.symmetric,
-            Self::Serial => features.serial,
-        }
+        self.needs(features, data).is_none()
+    }
+
+    /// What it takes for the law to be asked, if code with these `features` on this `data` lacks that.
+    pub(crate) fn needs(self, features: Features, data: Data) -> Option<&'static str> {
+        let has_model = data.kind().about().has_model;
+        let (is_asked, needed) = match self {
+            Self::NoError | Self::Idle | Self::Determinacy => return None,
+            Self::Sequential | Self::Intent if !has_model => (false, "other data than `own`"),
+            Self::Intent => return None,
+            Self::Sequential | Self::Fork | Self::Isolation => {
+                (!features.stateless, "a replicated type")
+            }
+            Self::Reload => (features.can_reload(), "a replicated type with the feature `reload`"),
+            Self::Convergence => {
+                (features.symmetric || features.messages, "the feature `symmetric`")
+            }
+            Self::Serial => (features.serial, "the feature `serial`"),
+            Self::Undo => (features.undo, "the feature `undo`"),
+            Self::Versions => (features.versions, "the feature `versions`"),
+            Self::Diffs => (features.diffs, "the feature `diffs`"),
+            Self::Views => (features.views, "a greeting with \"views\""),
+        };
+        (!is_asked).then_some(needed)
     }
 }
 
@@ -108,7 +158,7 @@ pub struct UnknownLaw(String);
 
 impl fmt::Display for UnknownLaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let laws = Law::ALL.map(Law::name).join(", ");
+        let laws = Law::EVERY.iter().map(|law| law.name()).collect::<Vec<_>>().join(", ");
         write!(f, "there is no law `{}`; the laws are {laws}", self.0.escape_debug())
     }
 }
@@ -119,51 +169,26 @@ impl FromStr for Law {
     type Err = UnknownLaw;
 
     fn from_str(name: &str) -> Result<Self, UnknownLaw> {
-        Self::ALL.into_iter().find(|law| law.name() == name).ok_or_else(|| UnknownLaw(name.into()))
+        Self::EVERY
+            .iter()
+            .copied()
+            .find(|law| law.name() == name)
+            .ok_or_else(|| UnknownLaw(name.into()))
     }
 }
 
 /// A set of laws.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Laws(u16);
+pub(super) struct Laws(u32);
 
 impl Laws {
     pub fn has(self, law: Law) -> bool {
-        self.0 >> law as u16 & 1 == 1
+        self.0 >> law as u32 & 1 == 1
     }
 }
 
 impl FromIterator<Law> for Laws {
     fn from_iter<I: IntoIterator<Item = Law>>(laws: I) -> Self {
-        Self(laws.into_iter().fold(0, |set, law| set | 1 << law as u16))
-    }
-}
-
-/// What a law says of one step.
-pub(super) enum Check {
-    Held,
-    NotApplicable,
-    /// The law applies, but could not be decided.
-    GaveUp,
-    Broken(Breach),
-    /// A further run that the law needed failed, which breaks `no-error` and not this law.
-    Failed(Breach),
-    /// A further run that the law needed was aborted.
-    Aborted,
-}
-
-/// How a law is broken: a word to group by, and a sentence.
-pub(super) struct Breach {
-    pub kind: &'static str,
-    pub message: String,
-}
-
-impl Check {
-    pub fn broken(kind: &'static str, message: String) -> Self {
-        Self::Broken(Breach { kind, message })
-    }
-
-    pub fn that(holds: bool, kind: &'static str, message: impl FnOnce() -> String) -> Self {
-        if holds { Self::Held } else { Self::broken(kind, message()) }
+        Self(laws.into_iter().fold(0, |set, law| set | 1 << law as u32))
     }
 }

@@ -29,6 +29,7 @@
 // The laws, one to a file.
 mod convergence;
 mod determinacy;
+mod diffs;
 mod fork;
 mod idle;
 mod intent;
@@ -37,24 +38,28 @@ mod no_error;
 mod reload;
 mod sequential;
 mod serial;
+mod undo;
+mod versions;
+mod views;
 
 // What runs a history and puts it before them.
 mod counts;
+mod frozen;
 mod judge;
 mod law;
 mod merging;
-mod past;
 mod record;
 mod run;
 mod script;
-mod subject;
+pub(crate) mod subject;
 #[cfg(test)]
 mod tests;
 
 pub use counts::Counts;
+pub use frozen::{Request, Subject};
 pub use judge::Judge;
 pub use law::{Law, UnknownLaw};
 pub use merging::Merging;
 pub use run::{Ending, Fault, Merged, Run};
 pub use serial::MAX_ORDERS;
-pub use subject::{Answer, Request, Subject};
+pub use subject::Answer;

@@ -1,10 +1,13 @@
-//! What was observed in the main run of a history, arranged for the laws to look at.
+//! Everything that the main run of a history showed, arranged for the laws to look at.
 
-use crate::history::{Features, History, Op, Rev, Step, Value};
+use std::ops::Deref;
+use std::sync::Arc;
 
-use super::past::{Past, Vertex, owner};
-use super::script::{Purpose, Script};
+use super::script::{Purpose, Script, Stage};
 use super::subject::{Answer, Request};
+use crate::kinds::Kind;
+use crate::observed::Observed;
+use crate::step::{Action, Steps, Value, Vertex};
 
 /// The request with which a run ended early.
 pub(super) struct Stop<'h> {
@@ -23,64 +26,120 @@ impl<'h> Stop<'h> {
     }
 }
 
+/// What a step's edits make of a plain value.
+pub(super) enum Fit {
+    Gives(Value),
+    /// The step makes no edit, or only the library knows what it does.
+    Unknown,
+    /// An index falls inside a surrogate pair, which the features allow.
+    Splits,
+    Misfit,
+}
+
 pub(super) struct Record<'h> {
-    pub history: &'h History,
-    pub features: Features,
-    pub past: &'h Past,
-    /// The operations that make the starting value.
-    pub building: &'h [Op],
-    /// The value at each vertex that the run reached.
-    pub values: Vec<Value>,
+    pub observed: Observed<'h>,
+    pub stage: Stage<'h>,
+    pub views: &'h [Arc<str>],
+    /// For each step whose revision had a value.
+    pub fits: Vec<Fit>,
+    splits: Steps,
     /// The values that were read for other purposes, in the order of their vertices.
     probes: Vec<(Vertex, Purpose, Value)>,
     pub stop: Option<Stop<'h>>,
 }
 
-/// The values at a join or a pull that succeeded.
-pub(super) struct Joined<'r> {
-    pub rev: Rev,
-    pub other: Rev,
-    pub mine: &'r Value,
-    pub theirs: &'r Value,
-    pub result: &'r Value,
+/// A record is the values of the run, and more.
+impl<'h> Deref for Record<'h> {
+    type Target = Observed<'h>;
+
+    fn deref(&self) -> &Observed<'h> {
+        &self.observed
+    }
 }
 
 impl<'h> Record<'h> {
+    /// The record of these `answers` to `script`.
     pub fn new(
-        history: &'h History,
-        features: Features,
-        past: &'h Past,
-        building: &'h [Op],
+        stage: Stage<'h>,
+        views: &'h [Arc<str>],
+        script: &Script<'h>,
+        answers: Vec<Answer>,
     ) -> Self {
-        let (values, probes) = (Vec::with_capacity(history.size() + 1), Vec::new());
-        Self { history, features, past, building, values, probes, stop: None }
-    }
-
-    /// Takes in the `answers` to `script`.
-    pub fn fill(&mut self, script: &Script<'h>, answers: Vec<Answer>) {
-        self.stop = Stop::of(script, &answers);
-        self.probes.reserve(answers.len());
+        let Stage { history, past, features, .. } = stage;
+        let mut record = Self {
+            observed: Observed::new(
+                history.actions(),
+                past,
+                features,
+                history.start(),
+                history.opening.unit,
+            ),
+            stage,
+            views,
+            fits: Vec::with_capacity(history.size()),
+            splits: Steps::default(),
+            probes: Vec::with_capacity(answers.len()),
+            stop: Stop::of(script, &answers),
+        };
         for (answer, &(vertex, purpose)) in answers.into_iter().zip(&script.notes) {
             match (answer, purpose) {
-                (Answer::Value(value), Purpose::Step) => self.values.push(value),
-                (Answer::Value(value), _) => self.probes.push((vertex, purpose, value)),
+                (Answer::Value(value), Purpose::Step) => record.observed.values.push(value),
+                (Answer::Value(value), _) => record.probes.push((vertex, purpose, value)),
                 _ => {}
             }
         }
+        for (step, action) in history.actions().iter().enumerate().take(record.values.len()) {
+            let fit = record.fit(action, record.before(step + 1));
+            if matches!(fit, Fit::Splits) {
+                record.splits = record.splits | Steps::only(step);
+            }
+            record.fits.push(fit);
+        }
+        record
     }
 
-    /// The step that leads to `vertex`, unless that is the start.
-    pub fn step(&self, vertex: Vertex) -> Option<&'h Step> {
-        self.history.steps().get(vertex.checked_sub(1)?)
+    fn fit(&self, action: &Action, before: &Value) -> Fit {
+        let kind = self.kind();
+        if action.edits().is_empty() || !kind.about().has_model {
+            return Fit::Unknown;
+        }
+        let mut value = before.clone();
+        for edit in action.edits() {
+            match kind.apply(edit, &value, self.unit) {
+                Some(next) => value = next,
+                // The indices of any edits that follow could not be checked.
+                None if self.features.may_split_pairs()
+                    && action.edits().len() == 1
+                    && kind.splits_a_pair(edit, &value) =>
+                {
+                    return Fit::Splits;
+                }
+                None => return Fit::Misfit,
+            }
+        }
+        Fit::Gives(value)
     }
 
-    pub fn owner(&self, vertex: Vertex) -> Rev {
-        owner(self.history, vertex)
+    /// The value that each step gave, up to the vertex `last`.
+    pub fn into_values(self, last: Vertex) -> Vec<Value> {
+        let mut values = self.observed.values;
+        values.truncate(last + 1);
+        for (vertex, purpose, answer) in self.probes {
+            if purpose == Purpose::Answer && vertex < values.len() {
+                values[vertex] = answer;
+            }
+        }
+        values
     }
 
-    /// The value that the revision had before it took the step to `vertex`.
-    pub fn before(&self, vertex: Vertex) -> &Value {
-        &self.values[self.past.sources(vertex - 1).mine]
+    pub fn kind(&self) -> &'static dyn Kind {
+        self.stage.history.data().kind()
+    }
+
+    /// Whether it is known what the changes that `vertex` has seen should do. It is not once one of
+    /// them has split a surrogate pair.
+    pub fn is_modelled(&self, vertex: Vertex) -> bool {
+        (self.past.seen(vertex) & self.splits).is_empty()
     }
 
     /// What else was read after the step to `vertex`.
@@ -92,28 +151,5 @@ impl<'h> Record<'h> {
 
     pub fn probe(&self, vertex: Vertex, wanted: Purpose) -> Option<&Value> {
         self.probes(vertex).find_map(|(purpose, value)| (purpose == wanted).then_some(value))
-    }
-
-    /// The join or the pull that leads to `vertex`, if one does and it gave a value.
-    pub fn joined(&self, vertex: Vertex) -> Option<Joined<'_>> {
-        let step = self.step(vertex)?;
-        Some(Joined {
-            rev: step.rev(),
-            other: step.merged()?,
-            result: self.values.get(vertex)?,
-            mine: self.before(vertex),
-            theirs: &self.values[self.past.sources(vertex - 1).theirs?],
-        })
-    }
-
-    /// The operations that `vertex` has seen, earliest first, each with the vertex it leads to.
-    pub fn operations(&self, vertex: Vertex) -> impl Iterator<Item = (Vertex, &'h Op)> + Clone {
-        let steps = self.history.steps();
-        self.past.operations(vertex).iter().filter_map(|step| Some((step + 1, steps[step].op()?)))
-    }
-
-    /// "the join" or "the pull", for a sentence about `vertex`.
-    pub fn merge_name(&self, vertex: Vertex) -> &'static str {
-        if let Some(Step::Pull { .. }) = self.step(vertex) { "the pull" } else { "the join" }
     }
 }

@@ -1,9 +1,7 @@
 //! The outcome of one history.
 
-use crate::history::Value;
-
 use super::law::Law;
-use super::past::Past;
+use crate::step::{Past, Value};
 
 /// A broken law.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,7 +62,7 @@ pub struct Run {
 }
 
 impl Run {
-    /// Every law that is broken at the first step that breaks any, the likeliest cause first.
+    /// Every law that is broken at the first step that breaks any, in the order of [`Law::EVERY`].
     pub fn faults(&self) -> &[Fault] {
         &self.faults
     }
@@ -85,7 +83,7 @@ impl Run {
     }
 
     /// For each step that was completed, the value that it gave: the child's for a fork, and
-    /// otherwise that of the revision that took it.
+    /// otherwise that of the revision that took it. A checkout or a patch has its answer here.
     pub fn values(&self) -> &[Value] {
         self.values.get(1..).unwrap_or_default()
     }
@@ -95,7 +93,8 @@ impl Run {
         let sources =
             (step < self.values.len().min(self.past.len())).then(|| self.past.sources(step))?;
         let value = |vertex: usize| self.values.get(vertex).cloned();
-        let (mine, theirs) = (value(sources.mine)?, value(sources.theirs?)?);
+        let mine = value(sources.mine)?;
+        let theirs = value(sources.theirs?)?;
         Some(Merged { base: sources.base.and_then(value), mine, theirs, result: value(step + 1) })
     }
 }

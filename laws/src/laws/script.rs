@@ -1,13 +1,19 @@
 //! Turns a history into requests, so that a whole run can be sent to the subject at once.
 
-use crate::history::{Actor, Features, History, Op, Rev, Step};
+use std::slice;
+
 use smallvec::{SmallVec, smallvec};
 
-use super::past::Vertex;
-use super::subject::{Answer, Request, Subject};
+use super::subject::{Answer, Request, Stamp, Subject};
+use crate::history::History;
+use crate::step::{Actor, Change, Edit, Features, MAX_STEPS, Past, Rev, Verb, Vertex};
 
 /// The actors of extra copies count up from here, passing over those that the history uses.
 const FIRST_SPARE_ACTOR: Actor = 1_000;
+
+/// The time of an empty revision, and the time between a change and the next, in milliseconds.
+const EPOCH: u64 = 1_700_000_000_000;
+const TICK: u64 = 1_000;
 
 /// Why a request is sent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +26,10 @@ pub(super) enum Purpose {
     Reload,
     /// To make the step's join the other way round, on copies.
     Reverse,
+    /// To get the value that a checkout or a patch gives.
+    Answer,
+    /// To read the step's result through the view with this number.
+    View(usize),
 }
 
 /// What the subject knows of one of the history's revisions.
@@ -32,9 +42,18 @@ struct Replica {
     base: Option<Rev>,
 }
 
+/// What every run of one history has in common.
+#[derive(Clone, Copy)]
+pub(super) struct Stage<'h> {
+    pub history: &'h History,
+    pub past: &'h Past,
+    pub features: Features,
+    /// The edits that make the starting value.
+    pub building: &'h [Edit],
+}
+
 pub(super) struct Script<'h> {
-    history: &'h History,
-    features: Features,
+    stage: Stage<'h>,
     pub requests: Vec<Request<'h>>,
     /// For each request, the state that it is about and why it is sent.
     pub notes: Vec<(Vertex, Purpose)>,
@@ -43,25 +62,50 @@ pub(super) struct Script<'h> {
     replicas: SmallVec<[Replica; 8]>,
     spare_number: Rev,
     spare_actor: Actor,
+    /// A step's message has the number of its vertex. Other messages count up from here.
+    spare_message: usize,
 }
 
 impl<'h> Script<'h> {
-    /// Begins with the requests that make revision 0 and perform `building` on it.
-    pub fn new(history: &'h History, features: Features, building: &'h [Op]) -> Self {
-        let (actor, room) = (history.actor(), building.len() + 6 * history.size() + 8);
+    /// Begins with the requests that make revision 0 and its starting value.
+    pub fn new(stage: Stage<'h>) -> Self {
+        let history = stage.history;
+        let actor = history.actor();
+        let room = stage.building.len() + 6 * history.size() + 8;
         let mut script = Self {
-            history,
-            features,
+            stage,
             requests: Vec::with_capacity(room),
             notes: Vec::with_capacity(room),
             note: (0, Purpose::Step),
             replicas: smallvec![Replica { number: 0, actor, base: None }; history.revisions()],
             spare_number: history.revisions(),
             spare_actor: FIRST_SPARE_ACTOR,
+            spare_message: MAX_STEPS,
         };
-        script.push(Request::New { rev: 0, actor, data: history.data() });
-        building.iter().for_each(|op| script.push(Request::Apply { rev: 0, op }));
+        script.push(Request::New {
+            rev: 0,
+            actor,
+            data: history.data(),
+            unit: history.opening.unit,
+        });
+        script.apply_each(0, stage.building, stage.building.len());
         script
+    }
+
+    fn stamp(&self, ticks: usize, message: usize) -> Stamp {
+        Stamp {
+            time: EPOCH + TICK * ticks as u64,
+            message: self.stage.features.messages.then_some(message),
+        }
+    }
+
+    /// Makes each of `edits` a change of its own, the last of them after this many `ticks`.
+    pub fn apply_each(&mut self, rev: Rev, edits: &'h [Edit], ticks: usize) {
+        for (edit, ticks) in edits.iter().zip(ticks + 1 - edits.len()..) {
+            self.spare_message += 1;
+            let stamp = self.stamp(ticks, self.spare_message);
+            self.push(Request::Apply { rev, edits: slice::from_ref(edit), stamp });
+        }
     }
 
     pub fn push(&mut self, request: Request<'h>) {
@@ -91,7 +135,7 @@ impl<'h> Script<'h> {
     /// A number and an actor for an extra copy. Each actor is higher than the one before.
     pub fn spare(&mut self) -> (Rev, Actor) {
         self.spare_actor += 1;
-        while self.history.actors().any(|actor| actor == self.spare_actor) {
+        while self.stage.history.actors().any(|actor| actor == self.spare_actor) {
             self.spare_actor += 1;
         }
         (self.spare_number(), self.spare_actor)
@@ -99,58 +143,93 @@ impl<'h> Script<'h> {
 
     /// Forks an extra copy of `rev`, and gives its number.
     pub fn copy(&mut self, rev: Rev) -> Rev {
+        self.copy_number(self.number(rev))
+    }
+
+    /// The same for a copy that is known by its `number` in requests.
+    pub fn copy_number(&mut self, number: Rev) -> Rev {
         let (child, actor) = self.spare();
-        self.push(Request::Fork { rev: self.number(rev), child, actor });
+        self.push(Request::Fork { rev: number, child, actor });
         child
     }
 
     pub fn read(&mut self, rev: Rev) {
-        self.push(Request::Read { rev: self.number(rev) });
+        self.push(Request::Read { rev: self.number(rev), view: None });
     }
 
     /// Takes the history's step number `index`.
     pub fn step(&mut self, index: usize) {
-        self.note = (index + 1, Purpose::Step);
-        let steps = self.history.steps();
-        let (parent, rev) = (steps[index].rev(), self.number(steps[index].rev()));
-        match steps[index] {
-            Step::Apply { ref op, .. } => self.push(Request::Apply { rev, op }),
-            Step::Fork { child, actor, .. } => {
+        let vertex = index + 1;
+        self.note = (vertex, Purpose::Step);
+        let actions = self.stage.history.actions();
+        let taker = actions[index].rev;
+        let rev = self.number(taker);
+        let ticks = self.stage.building.len() + self.stage.past.depth(vertex);
+        let stamp = self.stamp(ticks, vertex);
+        match actions[index].verb {
+            Verb::Change(Change::One(_) | Change::Transaction(_)) => {
+                self.push(Request::Apply { rev, edits: actions[index].edits(), stamp });
+            }
+            Verb::Change(Change::Series(ref edits)) => self.apply_each(rev, edits, ticks),
+            Verb::Change(Change::Undo) => self.push(Request::Undo { rev, stamp }),
+            Verb::Change(Change::Redo) => self.push(Request::Redo { rev, stamp }),
+            Verb::Fork { child, actor } => {
                 self.push(Request::Fork { rev, child, actor });
-                let is_joined = || steps.iter().any(|step| step.merged() == Some(child));
-                let base = (self.features.needs_base() && is_joined()).then(|| self.copy(parent));
+                let is_joined = || actions.iter().any(|step| step.merged() == Some(child));
+                let base =
+                    (self.stage.features.needs_base() && is_joined()).then(|| self.copy(taker));
                 self.replicas[child] = Replica { number: child, actor, base };
             }
-            Step::Join { other, .. } | Step::Pull { other, .. } => {
+            Verb::Join(other) | Verb::Pull(other) => {
                 self.push(Request::Join { rev, other: self.number(other), base: self.base(other) });
             }
-            Step::Reload { actor, .. } => {
-                let child = self.spare_number();
-                self.push(Request::Reload { rev, child, actor });
-                self.replicas[parent] = Replica { number: child, actor, ..self.replicas[parent] };
+            Verb::Reload(actor) => self.reload(taker, actor),
+            Verb::Resume => self.reload(taker, self.actor(taker)),
+            Verb::Deliver(step) => self.push(Request::Deliver { rev, message: step + 1 }),
+            Verb::Version => self.push(Request::Version { rev, version: vertex }),
+            Verb::Checkout(step) => self.ask(Request::Checkout { rev, version: step + 1 }),
+            Verb::Patch { from, to } => {
+                self.ask(Request::Patch { rev, from: from + 1, to: to + 1 })
             }
         }
     }
 
-    /// The subject's answers, up to and with the first that ends the run. An answer that is missing,
-    /// or a read that gives no value, becomes [`Answer::Abort`].
+    fn reload(&mut self, rev: Rev, actor: Actor) {
+        let child = self.spare_number();
+        self.push(Request::Reload { rev: self.number(rev), child, actor });
+        self.replicas[rev] = Replica { number: child, actor, ..self.replicas[rev] };
+    }
+
+    fn ask(&mut self, request: Request<'h>) {
+        self.requests.push(request);
+        self.notes.push((self.note.0, Purpose::Answer));
+    }
+
+    /// The subject's answers, up to and with the first that ends the run. An answer that is missing
+    /// becomes [`Answer::Abort`].
     pub fn run(&self, subject: &mut dyn Subject) -> Vec<Answer> {
         let mut answers = Vec::with_capacity(self.requests.len());
         subject.answer(&self.requests, &mut answers);
         answers.resize(self.requests.len(), Answer::Abort);
+        let kind = self.stage.history.data().kind();
         for (index, request) in self.requests.iter().enumerate() {
-            let answer = &mut answers[index];
-            match (request, &*answer) {
-                (Request::Read { .. }, Answer::Done) => *answer = Answer::Abort,
-                (Request::Read { .. }, Answer::Value(_)) | (_, Answer::Done) => continue,
-                (_, Answer::Value(_)) => *answer = Answer::Done,
-                (Request::Join { .. }, _) => {}
-                (_, Answer::Conflict) => {
-                    *answer = Answer::Error("a conflict, which only a join can have".into());
+            answers[index] = match std::mem::replace(&mut answers[index], Answer::Done) {
+                Answer::Done if request.wants_value() => Answer::Abort,
+                Answer::Value(value) if request.wants_value() => {
+                    kind.normalised(value).map(Answer::Value).unwrap_or_else(|why| {
+                        Answer::Error(format!(
+                            "the \"value\" in the answer to `{}` {why}",
+                            request.names().0
+                        ))
+                    })
                 }
-                _ => {}
-            }
-            if answer.ends_run() {
+                Answer::Value(_) => Answer::Done,
+                Answer::Conflict if !matches!(request, Request::Join { .. }) => {
+                    Answer::Error("a conflict, which only a join can have".into())
+                }
+                answer => answer,
+            };
+            if answers[index].ends_run() {
                 answers.truncate(index + 1);
                 break;
             }

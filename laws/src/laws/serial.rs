@@ -1,26 +1,40 @@
 //! `serial`: after a join, some order of the operations that respects the diagram, replayed on one
 //! new revision, gives the same value.
+//!
+//! It is not asked once a revision has seen an undo, or a step of several operations.
 
-use crate::history::{Data, Op};
+use crate::step::{Change, Edit, Steps, Vertex};
 use rustc_hash::FxHashSet;
 
-use super::law::{Breach, Check};
-use super::no_error;
-use super::past::{Steps, Vertex};
 use super::record::{Record, Stop};
 use super::script::Script;
-use super::subject::{Answer, Request, Subject};
+use super::subject::{Answer, Subject};
+use crate::check::{Breach, Check};
 
 /// The most orders that are looked at for one join. After that the law gives up.
 pub const MAX_ORDERS: usize = 5_040;
 
 pub(super) fn check(record: &Record<'_>, vertex: Vertex, subject: &mut dyn Subject) -> Check {
-    let join = record.joined(vertex).filter(|_| record.past.two_sided().has(vertex - 1));
-    let Some(join) = join else { return Check::NotApplicable };
-    let (order, tried, others) = Default::default();
-    let mut search = Search { record, vertex, subject, order, tried, others, left: MAX_ORDERS };
-    search.extend(record.past.operations(vertex)).unwrap_or_else(|| {
-        let (rev, merge, result) = (join.rev, record.merge_name(vertex), join.result.brief());
+    let applies = record.step(vertex).is_some()
+        && record.past.two_sided().has(vertex - 1)
+        && record.is_modelled(vertex)
+        && record.changes(vertex).all(|(_, change)| matches!(change, Change::One(_)));
+    let Some(result) = record.settled(vertex).filter(|_| applies) else {
+        return Check::NotApplicable;
+    };
+    let mut search = Search {
+        record,
+        vertex,
+        subject,
+        order: Vec::new(),
+        tried: FxHashSet::default(),
+        others: Vec::new(),
+        left: MAX_ORDERS,
+    };
+    search.extend(record.past.changes(vertex)).unwrap_or_else(|| {
+        let rev = record.owner(vertex);
+        let merge = record.step_name(vertex);
+        let result = result.brief();
         let others = match search.others.as_slice() {
             [] => "none of them can be performed".into(),
             [only] => format!("each gives {only}"),
@@ -40,9 +54,9 @@ struct Search<'s, 'h> {
     vertex: Vertex,
     subject: &'s mut dyn Subject,
     /// The operations placed so far.
-    order: Vec<&'h Op>,
+    order: Vec<&'h Edit>,
     /// The orders replayed so far. Equal operations make many orders the same.
-    tried: FxHashSet<Vec<&'h Op>>,
+    tried: FxHashSet<Vec<&'h Edit>>,
     /// The first few values that orders gave.
     others: Vec<String>,
     left: usize,
@@ -57,7 +71,7 @@ impl Search<'_, '_> {
         let record = self.record;
         let is_ready = |&step: &usize| record.past.seen(step + 1) & rest == Steps::only(step);
         rest.iter().filter(is_ready).find_map(|step| {
-            self.order.push(record.history.steps()[step].op()?);
+            self.order.push(record.actions[step].edits().first()?);
             let check = self.extend(rest - Steps::only(step));
             self.order.pop();
             check
@@ -67,15 +81,22 @@ impl Search<'_, '_> {
     fn replay(&mut self) -> Option<Check> {
         let Some(left) = self.left.checked_sub(1) else { return Some(Check::GaveUp) };
         self.left = left;
-        let Record { history, features, building, .. } = *self.record;
+        let record = self.record;
+        let kind = record.kind();
         // An index that is out of range in this order rules the order out, and is no error.
-        let plain = || self.order.iter().try_fold(history.start().clone(), |it, op| op.apply(&it));
-        let fits = history.data() == Data::Own || plain().is_some();
+        let plain = || {
+            self.order
+                .iter()
+                .try_fold(record.start.clone(), |it, edit| kind.apply(edit, &it, record.unit))
+        };
+        let fits = !kind.about().has_model || plain().is_some();
         if !fits || !self.tried.insert(self.order.clone()) {
             return None;
         }
-        let mut script = Script::new(history, features, building);
-        self.order.iter().for_each(|op| script.push(Request::Apply { rev: 0, op }));
+        let mut script = Script::new(record.stage);
+        for (edit, ticks) in self.order.iter().zip(record.stage.building.len() + 1..) {
+            script.apply_each(0, std::slice::from_ref(edit), ticks);
+        }
         script.read(0);
         let answers = script.run(self.subject);
         match (answers.last(), Stop::of(&script, &answers)) {
@@ -92,7 +113,7 @@ impl Search<'_, '_> {
                 let order: Vec<String> = self.order.iter().map(|op| format!("`{op}`")).collect();
                 let message =
                     format!("replaying {} on one revision failed: {error}", order.join(", "));
-                Some(Check::Failed(Breach { kind: no_error::kind(stop.request), message }))
+                Some(Check::Failed(Breach { kind: stop.request.names().1, message }))
             }
             _ => Some(Check::Aborted),
         }

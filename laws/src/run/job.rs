@@ -13,8 +13,9 @@ use serde_json::json;
 
 use super::{file, story};
 use crate::generate;
-use crate::history::{History, Step};
+use crate::history::History;
 use crate::laws::{Judge, Law};
+use crate::step::Action;
 use crate::targets::greeting::Greeting;
 use crate::targets::process::{Outcome, Problem, Process, Tally, Target};
 use crate::targets::protocol::to_json;
@@ -82,19 +83,19 @@ impl Job for HistoryJob {
         history: &Self::Case,
         judge: &mut dyn FnMut(&Self::Case) -> Judgement,
     ) -> (Self::Case, bool) {
-        let shrunk = generate::shrink_with(history, |it| judge(&Arc::new(it.clone())));
+        let shrunk = generate::shrink_for(history, &self.greeting.operations, |it| {
+            judge(&Arc::new(it.clone()))
+        });
         (Arc::new(shrunk.best), shrunk.finished)
     }
 
     fn traits(&self, history: &Self::Case) -> Traits {
-        history.steps().iter().map(verb).chain([history.data().to_string()]).collect()
+        history.actions().iter().flat_map(words).chain([history.data().to_string()]).collect()
     }
 
     fn up_to_failure(&self, history: &Self::Case, outcome: &Outcome) -> Self::Case {
         let taken = outcome.fault().step.map_or(0, |step| step + 1);
-        let steps = history.steps().iter().take(taken).cloned().collect();
-        let cut = History::new(history.data(), history.start().clone(), history.actor(), steps);
-        cut.map_or_else(|_| Arc::clone(history), Arc::new)
+        Arc::new(history.up_to(taken.min(history.size())))
     }
 
     fn text(&self, history: &Self::Case) -> String {
@@ -139,9 +140,12 @@ impl Job for HistoryJob {
     }
 }
 
-/// The word after the revision in the text of `step`, such as `fork` or `insert`.
-fn verb(step: &Step) -> String {
-    step.to_string().split(' ').nth(1).unwrap_or_default().into()
+/// The names of the edits in `step`, or else the word after its revision, such as `fork`.
+fn words(step: &Action) -> Vec<String> {
+    match step.edits() {
+        [] => step.verb.to_string().split(' ').take(1).map(String::from).collect(),
+        edits => edits.iter().map(|edit| edit.name().into()).collect(),
+    }
 }
 
 /// The start of an error's text, without what it quotes. A quoted key or value changes as a history

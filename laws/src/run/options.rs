@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::generate::Plan;
 use crate::history::Data;
-use crate::laws::{Judge, Law};
+use crate::laws::Law;
 
 use super::finding::Finding;
 use super::job::HistoryJob;
@@ -44,6 +44,7 @@ pub struct Laws {
     skip: Vec<Law>,
     data: Vec<Data>,
     features: Vec<String>,
+    without: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -83,6 +84,7 @@ impl Laws {
             skip: Vec::new(),
             data: Vec::new(),
             features: Vec::new(),
+            without: Vec::new(),
         }
     }
 
@@ -113,6 +115,12 @@ impl Laws {
         self
     }
 
+    /// Tests the code as if it had not declared these features, or its `views` or its `unit`.
+    pub fn without(mut self, features: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.without.extend(features.into_iter().map(Into::into));
+        self
+    }
+
     /// Runs the test, for use in a `#[test]`.
     ///
     /// # Panics
@@ -134,7 +142,7 @@ impl Laws {
         let start = Instant::now();
         let options = &self.options;
         let job = self.job()?;
-        let plan = Arc::new(self.plan(&job)?);
+        let plan = Arc::new(self.plan(&job)?.with_series());
         let (cases, time) = match (options.cases, options.time) {
             (None, None) => (DEFAULT_CASES, Some(DEFAULT_TIME)),
             // Threads take indices past the end, and those must not wrap around.
@@ -164,6 +172,7 @@ impl Laws {
             data: self.kinds(&job.greeting),
             tally: search.progress.tally(),
             covered: search.plan.covered(search.progress.unbroken()),
+            covered_mixed: search.plan.covered_mixed(search.progress.unbroken()),
             findings: &findings,
         };
         tested.add_to(&mut shared);
@@ -200,14 +209,15 @@ impl Laws {
         let clock = self.options.clock();
         let timeout = self.options.timeout();
         let (process, greeting) = target.start(timeout, &clock).map_err(Stop::into_error)?;
-        let greeting = greeting.declaring(&self.features).map_err(Error::usage)?;
+        let greeting = greeting.declaring(&self.features).and_then(|it| it.without(&self.without));
+        let greeting = greeting.map_err(Error::usage)?;
         let is_chosen = |law: &Law| {
             (self.only.is_empty() || self.only.contains(law)) && !self.skip.contains(law)
         };
-        let chosen: Vec<Law> = Law::ALL.into_iter().filter(is_chosen).collect();
+        let chosen: Vec<Law> = Law::EVERY.iter().copied().filter(is_chosen).collect();
         Ok(HistoryJob {
-            judge: Judge::new(greeting.features).only(chosen.iter().copied()),
-            chosen: (chosen.len() < Law::ALL.len()).then_some(chosen),
+            judge: greeting.judge().only(chosen.iter().copied()),
+            chosen: (chosen.len() < Law::EVERY.len()).then_some(chosen),
             unused: Mutex::new(Some(process)),
             last_pass: Mutex::default(),
             declared: self.features.clone(),
@@ -238,21 +248,12 @@ impl Laws {
         let data = self.kinds(&job.greeting);
         let is_asked = |law: Law| data.iter().any(|&data| job.judge.asks(law, data));
         if let Some(&law) = self.only.iter().find(|&&law| !is_asked(law)) {
-            let why = match law {
-                _ if self.skip.contains(&law) => "it is also skipped",
-                Law::Convergence => "it needs the feature `symmetric`",
-                Law::Serial => "it needs the feature `serial`",
-                Law::Sequential | Law::Fork | Law::Isolation | Law::Reload
-                    if features.stateless =>
-                {
-                    "it is only for a replicated type"
-                }
-                Law::Reload => "it needs the feature `reload`",
-                _ => "it does not apply to the data `own`",
-            };
+            let needs = data.first().and_then(|&data| law.needs(*features, data));
+            let why =
+                needs.map_or("it is also skipped".into(), |needed| format!("it needs {needed}"));
             return Err(Error::usage(format!("the law `{law}` cannot be asked of {name}: {why}")));
         }
-        if !Law::ALL.into_iter().any(is_asked) {
+        if !Law::EVERY.iter().copied().any(is_asked) {
             return Err(Error::usage(format!("every law that applies to {name} is skipped")));
         }
         Ok(Plan::new(&data, *features, operations))

@@ -11,7 +11,7 @@ use super::file::Stored;
 use super::job::HistoryJob;
 use super::options::Laws;
 use super::story;
-use crate::laws::{Ending, Judge, Law};
+use crate::laws::{Ending, Law};
 
 impl Laws {
     /// Runs each file in a fresh process, with the laws and the features that it records.
@@ -25,8 +25,8 @@ impl Laws {
             let (rerun, story) = match greeting.clone().declaring(&file.declared) {
                 Err(why) => (Rerun::NotRun(why), String::new()),
                 Ok(greeting) => {
-                    let laws = file.chosen.clone().unwrap_or(Law::ALL.into());
-                    job.judge = Judge::new(greeting.features).only(laws);
+                    let laws = file.chosen.clone().unwrap_or(Law::EVERY.into());
+                    job.judge = greeting.judge().only(laws);
                     job.greeting = greeting;
                     rerun(&job, &file)
                 }

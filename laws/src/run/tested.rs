@@ -6,7 +6,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::finding::Finding;
 use super::job::HistoryJob;
-use crate::history::Data;
+use crate::history::{Data, Features};
 use crate::laws::{Counts, Law};
 use crate::targets::process::Tally;
 
@@ -16,6 +16,8 @@ pub(super) struct Tested<'t> {
     pub(super) tally: Tally,
     /// For each kind of data, the number of steps up to which every small history was run.
     pub(super) covered: Vec<(Data, usize)>,
+    /// The same for those that mix in other steps, if the features allow any.
+    pub(super) covered_mixed: Vec<(Data, usize)>,
     pub(super) findings: &'t [Finding],
 }
 
@@ -26,21 +28,22 @@ impl Tested<'_> {
         report.warnings.extend_from_slice(&self.job.greeting.warnings);
         report.table = self.table();
         report.json = counts_to_json(&self.tally.total(), self.laws());
+        report.json["undeclared"] = self.undeclared().into();
         for &data in &self.data {
             let laws = self.laws().filter(|&law| self.job.judge.asks(law, data));
             let mut fields = counts_to_json(self.tally.of(data), laws);
-            fields["exhaustive_steps"] = self.covered(data).into();
+            fields["exhaustive_steps"] = covered(&self.covered, data).into();
+            fields["exhaustive_mixed_steps"] = covered(&self.covered_mixed, data).into();
             report.json["data"][data.name()] = fields;
         }
     }
 
     /// The laws that were asked of some kind of data.
     fn laws(&self) -> impl Iterator<Item = Law> {
-        Law::ALL.into_iter().filter(|&law| self.data.iter().any(|&it| self.job.judge.asks(law, it)))
-    }
-
-    fn covered(&self, data: Data) -> usize {
-        self.covered.iter().find(|(kind, _)| *kind == data).map_or(0, |&(_, steps)| steps)
+        Law::EVERY
+            .iter()
+            .copied()
+            .filter(|&law| self.data.iter().any(|&it| self.job.judge.asks(law, it)))
     }
 
     /// Why the run is no pass even if it kept no failure.
@@ -59,6 +62,9 @@ impl Tested<'_> {
                     grouped(tried)
                 ),
             });
+        }
+        if self.job.greeting.features.messages && total.deliveries == 0 {
+            doubts.push("no message was delivered; raise --cases or --time".into());
         }
         for law in self.laws() {
             if total.gave_up(law) > total.checks(law) {
@@ -79,11 +85,20 @@ impl Tested<'_> {
                 "the law `{law}` could not be decided at {steps}, which the table leaves out"
             ));
         }
-        let has_sequence = self.data.iter().any(|it| matches!(it, Data::List | Data::Text));
-        if has_sequence && !self.job.greeting.features.duplicates && self.findings.is_empty() {
-            notes.push(
-                "no value held two equal elements; `--declare duplicates` tests that too".into(),
-            );
+        if total.healed > 0 {
+            let times = counted(total.healed, "time");
+            notes.push(format!(
+                "{times}, two copies of a rich text had seen the same operations and differed, but agreed after two more rounds of exchange"
+            ));
+        }
+        if total.misfits * 10 > total.histories {
+            let misfits = grouped(total.misfits);
+            notes.push(format!(
+                "{misfits} histories ended early, at an index that did not fit the merged value"
+            ));
+        }
+        if self.findings.is_empty() {
+            notes.extend(self.left_out());
         }
         if total.errors > 0 && !self.laws().any(|law| law == Law::NoError) {
             let errors = counted(total.errors, "error");
@@ -92,18 +107,75 @@ impl Tested<'_> {
         notes
     }
 
+    /// What a pass says that it did not look at.
+    fn left_out(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        for &data in self.data.iter().filter(|it| !it.kind().about().has_model) {
+            let counts = self.tally.of(data);
+            let [idle, all] = [counts.idle_changes, counts.changes].map(grouped);
+            notes.push(format!(
+                "on {data}, lost edits went unchecked, since only the library knows what its operations mean; {idle} of {all} changed nothing"
+            ));
+        }
+        let undeclared = self.undeclared();
+        if !undeclared.is_empty() {
+            notes.push(format!("not declared, and so not tested: {}", undeclared.join(", ")));
+        }
+        notes
+    }
+
+    /// The features that would have added tests.
+    fn undeclared(&self) -> Vec<&'static str> {
+        let features = self.job.greeting.features;
+        let kinds = || self.data.iter().map(|data| data.kind().about());
+        let mut names = Vec::from_iter(kinds().flat_map(|about| about.features).copied());
+        names.extend(
+            kinds().any(|about| about.has_places && about.has_model).then_some("any-value"),
+        );
+        names.extend(["symmetric", "serial"]);
+        if !features.stateless {
+            names.extend(["reload", "resume", "transactions", "undo", "versions", "diffs"]);
+        }
+        if !features.needs_base() {
+            names.extend(["pull", "messages", "any-order"]);
+        }
+        let is_missing = |name: &&str| {
+            names.contains(name)
+                && !features.has(name)
+                && !(*name == "replace" && features.can_replace())
+        };
+        let mut missing: Vec<_> = Features::NAMES.iter().copied().filter(is_missing).collect();
+        missing.extend((!features.stateless && !features.views).then_some("views"));
+        missing.extend(
+            (features.unit.is_none() && kinds().any(|about| about.is_text)).then_some("unit"),
+        );
+        let has_text = self.data.contains(&Data::Text) && !features.stateless;
+        missing.extend(
+            (has_text && !self.job.greeting.data.contains(&Data::Rich)).then_some("the data rich"),
+        );
+        missing
+    }
+
     /// A column for each kind of data.
     fn table(&self) -> Table {
         let mut rows = vec![
             self.row("", |data, _| data.to_string()),
             self.row("histories", |_, counts| grouped(counts.histories)),
             self.row("  all small ones up to", |data, _| {
-                counted(self.covered(data) as u64, "step")
+                counted(covered(&self.covered, data) as u64, "step")
             }),
             self.row("joins", |_, counts| grouped(counts.joins)),
             self.row("  both sides changed", |_, counts| grouped(counts.two_sided_joins)),
             self.row("  conflicts", |_, counts| grouped(counts.conflicts)),
         ];
+        if !self.covered_mixed.is_empty() {
+            let steps =
+                |data, _: &Counts| counted(covered(&self.covered_mixed, data) as u64, "step");
+            rows.insert(3, self.row("  all mixed ones up to", steps));
+        }
+        if self.job.greeting.features.messages {
+            rows.push(self.row("deliveries", |_, counts| grouped(counts.deliveries)));
+        }
         for law in self.laws() {
             rows.push(self.row(&format!("checks of {law}"), |data, _| self.checks(law, data)));
         }
@@ -129,6 +201,10 @@ impl Tested<'_> {
     }
 }
 
+fn covered(sizes: &[(Data, usize)], data: Data) -> usize {
+    sizes.iter().find(|(kind, _)| *kind == data).map_or(0, |&(_, steps)| steps)
+}
+
 fn counts_to_json(counts: &Counts, laws: impl Iterator<Item = Law>) -> Json {
     let oracles = laws.map(|law| {
         let tally = json!({
@@ -143,6 +219,7 @@ fn counts_to_json(counts: &Counts, laws: impl Iterator<Item = Law>) -> Json {
         "joins": counts.joins,
         "two_sided_joins": counts.two_sided_joins,
         "conflicts": counts.conflicts,
+        "deliveries": counts.deliveries,
         "oracles": oracles.collect::<Map<_, _>>(),
     })
 }

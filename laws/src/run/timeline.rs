@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use crate::history::{History, Rev, Step, Value};
+use crate::history::History;
+use crate::step::{Rev, Value, Verb};
 use unicode_width::UnicodeWidthStr;
 
 use revcheck_harness::picture::{
@@ -33,16 +34,15 @@ impl<'t> Timeline<'t> {
         Self { history, start, values: &[], wrong: None, actors }
     }
 
-    fn caption(&self, step: &Step) -> String {
+    fn caption(&self, index: usize) -> String {
+        let step = &self.history.actions()[index];
         let actor = step.actor().filter(|_| self.actors).map(|actor| format!(" as actor {actor}"));
-        let words = match step {
-            Step::Apply { op, .. } => op.to_string(),
-            Step::Fork { child, .. } => format!("fork r{child}"),
-            Step::Join { other, .. } => format!("join r{other}"),
-            Step::Pull { other, .. } => format!("pull r{other}"),
-            Step::Reload { .. } => "reload".into(),
+        let words = match &step.verb {
+            Verb::Fork { child, .. } => format!("fork r{child}"),
+            Verb::Reload(_) => "reload".into(),
+            verb => verb.to_string(),
         };
-        words + &actor.unwrap_or_default()
+        words + &actor.unwrap_or_default() + &self.history.label(index)
     }
 
     /// A line for the start and for each step: its number, the lanes, what is done, and the value.
@@ -61,26 +61,26 @@ impl<'t> Timeline<'t> {
             false => "start".into(),
         };
         let mut rows = vec![[String::new(), "●".into(), "r0".into(), start, shown(self.start)]];
-        for (index, step) in self.history.steps().iter().enumerate() {
-            let own = sketch.open(step.rev(), 0);
-            let other = match *step {
-                Step::Fork { child, .. } => Some((sketch.open(child, own), ['╮', '╮'])),
-                Step::Join { other, .. } => Some((sketch.open(other, own), ['╰', '╯'])),
-                Step::Pull { other, .. } => Some((sketch.open(other, own), ['├', '┤'])),
+        for (index, step) in self.history.actions().iter().enumerate() {
+            let own = sketch.open(step.rev, 0);
+            let other = match step.verb {
+                Verb::Fork { child, .. } => Some((sketch.open(child, own), ['╮', '╮'])),
+                Verb::Join(other) => Some((sketch.open(other, own), ['╰', '╯'])),
+                Verb::Pull(other) => Some((sketch.open(other, own), ['├', '┤'])),
                 _ => None,
             };
             let other = other.map(|(column, symbols)| (column, symbols[usize::from(column > own)]));
-            let symbol = match (step, other) {
+            let symbol = match (&step.verb, other) {
                 _ if self.wrong == Some(index) => '✗',
-                (Step::Fork { .. }, _) => '├',
+                (Verb::Fork { .. }, _) => '├',
                 _ => '●',
             };
             let lanes = line(&sketch.draw(own, symbol, other.as_slice()));
-            if let (Step::Join { .. }, Some((column, _))) = (step, other) {
+            if let (Verb::Join(_), Some((column, _))) = (&step.verb, other) {
                 sketch.columns[column] = None;
             }
-            let (number, name) = ((index + 1).to_string(), format!("r{}", step.rev()));
-            rows.push([number, lanes, name, self.caption(step), shown(self.values.get(index))]);
+            let (number, name) = ((index + 1).to_string(), format!("r{}", step.rev));
+            rows.push([number, lanes, name, self.caption(index), shown(self.values.get(index))]);
         }
 
         let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
@@ -105,7 +105,12 @@ impl<'t> Timeline<'t> {
 
     /// How many revisions there are.
     pub fn revisions(&self) -> usize {
-        1 + self.history.steps().iter().filter(|step| matches!(step, Step::Fork { .. })).count()
+        1 + self
+            .history
+            .actions()
+            .iter()
+            .filter(|step| matches!(step.verb, Verb::Fork { .. }))
+            .count()
     }
 
     /// The history as lanes, for any kind of picture.
@@ -113,16 +118,21 @@ impl<'t> Timeline<'t> {
         let mut figure = Figure { title: None, lanes: Vec::new(), nodes: Vec::new() };
         let mut lane_of = vec![0; self.history.revisions()];
         let short = |value: &Value| cut(value, LONGEST_LABEL);
+        let mut node_of = Vec::new();
         begin_lane(&mut figure, 0, None);
-        for (index, step) in self.history.steps().iter().enumerate() {
-            let (lane, caption) = (lane_of[step.rev()], self.caption(step));
+        for (index, step) in self.history.actions().iter().enumerate() {
+            let (lane, caption) = (lane_of[step.rev], self.caption(index));
             let previous = figure.lanes[lane].last;
-            let link =
-                |other: Rev| Link { kind: LinkKind::Join, from: figure.lanes[lane_of[other]].last };
+            let from = match step.verb {
+                Verb::Deliver(sent) => {
+                    Some(node_of[sent]).filter(|&it: &usize| figure.nodes[it].lane != lane)
+                }
+                _ => step.merged().map(|other| figure.lanes[lane_of[other]].last),
+            };
             let value = self.values.get(index);
-            let label = match (step, value) {
-                (Step::Fork { .. }, _) => None,
-                (Step::Join { .. } | Step::Pull { .. }, value) => value.map(short),
+            let label = match (&step.verb, value) {
+                (Verb::Fork { .. }, _) => None,
+                (Verb::Join(_) | Verb::Pull(_), value) => value.map(short),
                 (_, Some(value)) => {
                     Some(format!("{} ↦ {}", cut(&caption, LONGEST_LABEL), short(value)))
                 }
@@ -131,7 +141,7 @@ impl<'t> Timeline<'t> {
             let node = Node {
                 lane,
                 previous: Some(previous),
-                links: step.merged().map(link).into_iter().collect(),
+                links: Vec::from_iter(from.map(|from| Link { kind: LinkKind::Join, from })),
                 mark: if self.wrong == Some(index) { Mark::Conflict } else { Mark::Plain },
                 steps: vec![index + 1],
                 is_pure: false,
@@ -139,8 +149,9 @@ impl<'t> Timeline<'t> {
                 caption,
             };
             figure.lanes[lane].last = figure.nodes.len();
+            node_of.push(figure.nodes.len());
             figure.nodes.push(node);
-            if let Step::Fork { child, .. } = *step {
+            if let Verb::Fork { child, .. } = step.verb {
                 lane_of[child] = figure.lanes.len();
                 begin_lane(&mut figure, child, Some((previous, index + 1)));
             }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::history::{History, Value};
-use crate::laws::{Answer, Judge, Merging, Request, Subject};
+use crate::laws::subject::{Request, Subject};
+use crate::laws::{Answer, Judge, Merging};
 
 use super::greeting::Greeting;
 use super::process::{Outcome, Problem, Process, Started, Tally, Target};
@@ -68,9 +69,9 @@ impl Process for Running {
         let counts = tally.of_mut(history.data());
         let run = if self.stateless {
             let merge = |base: &Value, mine: &Value, theirs: &Value| self.merge(base, mine, theirs);
-            judge.check(history, &mut Merging::new(merge), counts)
+            judge.run(history, &mut Merging::new(merge), counts)
         } else {
-            judge.check(history, self, counts)
+            judge.run(history, self, counts)
         };
         if let Some(stop) = self.stop.take() {
             return Err(stop);

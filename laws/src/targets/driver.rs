@@ -136,7 +136,7 @@ impl Process for Running {
                 }
             }
         };
-        let run = judge.check(history, &mut Merging::new(merge), tally.of_mut(data));
+        let run = judge.run(history, &mut Merging::new(merge), tally.of_mut(data));
         let log = || Log { stderr: output, ..Log::default() };
         stop.map_or_else(|| Ok(Outcome::new(run, problem, log)), Err)
     }

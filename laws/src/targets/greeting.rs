@@ -1,6 +1,10 @@
 //! What the code under test declares: its name, its kinds of data and its features.
 
-use crate::history::{Data, Features, History, Op, Operand, Signature, Step};
+use std::sync::Arc;
+
+use crate::history::{Data, Features, History, Op, Operand, Signature, Step, Unit};
+use crate::laws::Judge;
+use crate::step::{Action, Edit};
 use serde_json::Value as Json;
 
 use revcheck_harness::subject::{Object, printable, unknown_keys};
@@ -18,6 +22,8 @@ pub(crate) struct Greeting {
     pub(crate) features: Features,
     /// The operations of `data own`.
     pub(crate) operations: Vec<Signature>,
+    /// The names of its other ways to get a value.
+    views: Vec<Arc<str>>,
     /// What the user should put right in an adapter's greeting.
     pub(crate) warnings: Vec<String>,
 }
@@ -42,9 +48,9 @@ impl Greeting {
     ) -> Result<Self, String> {
         let mut features = Features::default();
         features.stateless = kind == Kind::Merge;
-        let data = Data::ALL.into_iter().filter(|kind| data.contains(kind)).collect();
+        let data = Data::EVERY.iter().copied().filter(|kind| data.contains(kind)).collect();
         let warnings = Vec::new();
-        Self { name: printable(name), data, features, operations, warnings }
+        Self { name: printable(name), data, features, operations, views: Vec::new(), warnings }
             .declaring(feature_names)
     }
 
@@ -56,20 +62,36 @@ impl Greeting {
             return Err(format!("there is no feature `{name}`; the features are {known}"));
         }
         let has_own = data.contains(&Data::Own);
+        let of_replicas =
+            ["pull", "reload", "messages", "transactions", "undo", "versions", "diffs"];
+        if let Some(name) = of_replicas.iter().find(|name| features.stateless && features.has(name))
+        {
+            return Err(format!(
+                "a merge function keeps no state, so it cannot have the feature `{name}`"
+            ));
+        }
+        for data in data.iter() {
+            if let Some(needed) = data.kind().about().refuses(*features) {
+                let advice =
+                    if *data == Data::Json { "; for nested values declare `own`" } else { "" };
+                return Err(format!("the data `{data}` is only for {needed}{advice}"));
+            }
+        }
         let problems = [
             (data.is_empty(), "it declares no kind of data"),
-            (
-                features.stateless && (features.pull || features.reload),
-                "a merge function keeps no state, so it cannot have the features `pull` and `reload`",
-            ),
             (
                 features.pull && features.three_way,
                 "`pull` excludes `three-way`, because a repeated merge has no single base",
             ),
-            (features.stateless && has_own, "the data `own` is only for a replicated type"),
             (
-                !features.stateless && data.contains(&Data::Json),
-                "the data `json` is only for a merge function; for nested values declare `own`",
+                features.messages && features.three_way,
+                "`messages` excludes `three-way`, because a join after a message has no single base",
+            ),
+            (features.any_order && !features.messages, "`any-order` needs the feature `messages`"),
+            (features.resume && !features.reload, "`resume` needs the feature `reload`"),
+            (
+                features.stateless && features.views,
+                "a merge function keeps no state, so it has no views",
             ),
             (has_own && operations.is_empty(), "it declares the data `own` but no operations"),
             (!has_own && !operations.is_empty(), "it declares operations but not the data `own`"),
@@ -82,6 +104,37 @@ impl Greeting {
             return Err(format!("`{name}` cannot name an operation in a history; choose another"));
         }
         Ok(self)
+    }
+
+    /// The same without these features, or `views` or `unit`.
+    pub(crate) fn without(mut self, names: &[String]) -> Result<Self, String> {
+        let unit = self.features.unit;
+        if let Some(name) = names.iter().find(|name| !self.features.withdraw(name)) {
+            let known = Features::NAMES.join(", ");
+            return Err(format!(
+                "there is no feature `{}`; the features are views, unit, {known}",
+                printable(name)
+            ));
+        }
+        if unit == Some(Unit::Utf8) && self.features.unit.is_none() {
+            return Err(
+                "the unit `utf-8` cannot be left out, because it changes what an index means"
+                    .into(),
+            );
+        }
+        Ok(self)
+    }
+
+    /// The same with these views.
+    pub(crate) fn viewing(mut self, views: &[&str]) -> Result<Self, String> {
+        self.views = views.iter().map(|&view| view.into()).collect();
+        self.features.views = !views.is_empty();
+        self.declaring(&[] as &[&str])
+    }
+
+    /// A judge that asks every law that applies to this code.
+    pub(crate) fn judge(&self) -> Judge {
+        Judge::new(self.features).viewing(&self.views)
     }
 
     /// Reads the first message of an adapter.
@@ -98,7 +151,12 @@ impl Greeting {
         };
         let data = strings(object.get("data"), r#""data""#)?.into_iter().map(str::parse);
         let data = data.collect::<Result<Vec<Data>, _>>().map_err(|error| error.to_string())?;
-        let features = strings(object.get("features"), r#""features""#)?;
+        let mut features = strings(object.get("features"), r#""features""#)?;
+        if let Some(unit) = object.get("unit").filter(|it| !it.is_null()) {
+            let name = unit.as_str().filter(|it| Unit::named(it).is_some());
+            features.push(name.ok_or(r#""unit" must be "utf-16", "code-point" or "utf-8""#)?);
+        }
+        let views = strings(object.get("views"), r#""views""#)?;
         let operations = match object.get("operations") {
             None | Some(Json::Null) => Vec::new(),
             Some(Json::Object(all)) => all.iter().map(signature).collect::<Result<_, _>>()?,
@@ -108,7 +166,7 @@ impl Greeting {
         };
         let name = object.get("name").and_then(Json::as_str).unwrap_or("the adapter");
         let warnings = unknown_keys(object, &KEYS);
-        Ok(Self { warnings, ..Self::new(name, kind, &data, &features, operations)? })
+        Self { warnings, ..Self::new(name, kind, &data, &features, operations)? }.viewing(&views)
     }
 
     /// Why `history`, which a person may have written, cannot be run on this code.
@@ -117,14 +175,14 @@ impl Greeting {
         if !self.data.contains(&data) {
             return Some(format!("{name} does not declare the data `{data}`"));
         }
-        let is_undeclared = |step: &&Step| match step.op() {
-            Some(Op::Own(name, operands)) => !(self.operations.iter())
+        let is_undeclared = |edit: &&Edit| match edit.op() {
+            Some(Op::Own(name, operands)) if data == Data::Own => !(self.operations.iter())
                 .any(|known| known.name == *name && known.operands.len() == operands.len()),
             _ => false,
         };
-        let undeclared = history.steps().iter().find(is_undeclared);
+        let undeclared = history.actions().iter().flat_map(Action::edits).find(is_undeclared);
         let undeclared =
-            undeclared.map(|step| format!("{name} declares no operation for `{step}`"));
+            undeclared.map(|edit| format!("{name} declares no operation for `{edit}`"));
         undeclared.or_else(|| self.features.lacks(history))
     }
 }
@@ -144,7 +202,8 @@ fn signature((name, operands): (&String, &Json)) -> Result<Signature, String> {
     let operand = |word| match word {
         "small" => Ok(Operand::Small),
         "fresh" => Ok(Operand::Fresh),
-        _ => Err(format!(r#"{what} must each be "small" or "fresh""#)),
+        "index" => Ok(Operand::Index),
+        _ => Err(format!(r#"{what} must each be "small", "fresh" or "index""#)),
     };
     let operands = strings(Some(operands), &what)?.into_iter().map(operand);
     Ok(Signature::new(name, &operands.collect::<Result<Vec<_>, _>>()?))

@@ -9,11 +9,13 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{any, iter, mem};
 
-use crate::history::{History, Rev, Signature, Value};
-use crate::laws::{Answer, Judge, Merging, Request, Subject};
+use crate::history::{History, Signature, Value};
+use crate::laws::subject::{Request, Subject};
+use crate::laws::{Answer, Judge, Merging};
 
 use super::greeting::{Greeting, Kind};
 use super::process::{Failed, Histories, Outcome, Problem, Process, Started, Tally, Target};
+use super::revisions::Revisions;
 use super::traits::{Replica, ThreeWayMerge};
 use revcheck_harness::Error;
 use revcheck_harness::guard::caught;
@@ -35,7 +37,7 @@ impl InProcess {
             let merge = |base: &Value, mine: &Value, theirs: &Value| {
                 calls.make(|| M::merge(base, mine, theirs).map_or(Answer::Conflict, Answer::Value))
             };
-            let run = judge.check(history, &mut Merging::new(merge), tally.of_mut(history.data()));
+            let run = judge.run(history, &mut Merging::new(merge), tally.of_mut(history.data()));
             Outcome::new(run, calls.problem.take(), Log::default)
         };
         let greeting = Greeting::new(&name::<M>(), Kind::Merge, M::DATA, M::FEATURES, Vec::new());
@@ -45,13 +47,14 @@ impl InProcess {
     pub(crate) fn replica<R: Replica>() -> Self {
         let judge_one: JudgeOne = |judge, history, calls, tally| {
             let mut replicas = Replicas { calls, kind: PhantomData::<R> };
-            let run = judge.check(history, &mut replicas, tally.of_mut(history.data()));
+            let run = judge.run(history, &mut replicas, tally.of_mut(history.data()));
             Outcome::new(run, calls.problem.take(), Log::default)
         };
         let operations =
             R::OPERATIONS.iter().map(|(name, operands)| Signature::new(name, operands));
         let greeting =
             Greeting::new(&name::<R>(), Kind::Replica, R::DATA, R::FEATURES, operations.collect());
+        let greeting = greeting.and_then(|it| it.viewing(R::VIEWS));
         Self { greeting, judge_one }
     }
 }
@@ -104,13 +107,13 @@ struct Replicas<'r, 'c, R> {
 
 impl<R: Replica> Subject for Replicas<'_, '_, R> {
     fn answer(&mut self, requests: &[Request<'_>], answers: &mut Vec<Answer>) {
-        let mut revisions = Vec::with_capacity(16);
+        let mut revisions = Revisions::<R>::new();
         for (index, &request) in requests.iter().enumerate() {
             answers.push(self.calls.make(|| {
-                let answer = perform::<R>(&mut revisions, request).unwrap_or(Answer::Abort);
+                let answer = revisions.perform(request).unwrap_or(Answer::Abort);
                 // Dropping them is part of the last call, so that a panic in `drop` is reported.
                 if index + 1 == requests.len() {
-                    revisions.clear();
+                    revisions = Revisions::new();
                 }
                 answer
             }));
@@ -121,33 +124,6 @@ impl<R: Replica> Subject for Replicas<'_, '_, R> {
         // A type that has just failed may panic again as it is dropped.
         let _ = caught(|| drop(revisions));
     }
-}
-
-/// Gives nothing if the request names a revision that does not exist.
-fn perform<R: Replica>(revisions: &mut Vec<Option<R>>, request: Request<'_>) -> Option<Answer> {
-    fn get<R>(revisions: &[Option<R>], rev: Rev) -> Option<&R> {
-        revisions.get(rev)?.as_ref()
-    }
-    let (number, made) = match request {
-        Request::New { rev, actor, data } => (rev, R::new(data, actor)),
-        Request::Fork { rev, child, actor } => (child, get(revisions, rev)?.fork(actor)),
-        Request::Reload { rev, child, actor } => (child, get(revisions, rev)?.reload(actor)),
-        Request::Read { rev } => return Some(Answer::Value(get(revisions, rev)?.read())),
-        Request::Apply { rev, op } => {
-            revisions.get_mut(rev)?.as_mut()?.apply(op);
-            return Some(Answer::Done);
-        }
-        Request::Join { rev, other, base } => {
-            let mut mine = revisions.get_mut(rev)?.take()?;
-            let base = base.and_then(|base| get(revisions, base));
-            let joined = mine.join(get(revisions, other)?, base);
-            revisions[rev] = Some(mine);
-            return Some(joined.map_or(Answer::Conflict, |()| Answer::Done));
-        }
-    };
-    revisions.resize_with(revisions.len().max(number + 1), || None);
-    revisions[number] = Some(made);
-    Some(Answer::Done)
 }
 
 /// Histories for the thread to check until one fails.

@@ -6,4 +6,5 @@ pub(crate) mod greeting;
 pub(crate) mod in_process;
 pub(crate) mod process;
 pub(crate) mod protocol;
+mod revisions;
 pub(crate) mod traits;

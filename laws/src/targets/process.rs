@@ -107,7 +107,7 @@ impl Problem {
 
 /// How much was tested, for each kind of data.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Tally([Counts; Data::ALL.len()]);
+pub(crate) struct Tally([Counts; Data::EVERY.len()]);
 
 impl Tally {
     pub(crate) fn of(&self, data: Data) -> &Counts {

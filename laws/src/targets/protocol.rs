@@ -1,35 +1,64 @@
 //! Requests and answers as JSON lines. docs/laws.md describes them.
 
 use std::collections::BTreeMap;
+use std::fmt::{self, Write};
 
 use crate::history::Value;
-use crate::laws::{Answer, Request};
+use crate::laws::subject::{Answer, Request, Stamp};
+use crate::step::Edit;
 use serde_json::Value as Json;
 
 use revcheck_harness::subject::{Object, printable};
 
 /// The line that asks a replicated type to do `request`.
 pub(crate) fn replica_line(id: u64, request: &Request<'_>) -> String {
-    let fields = match *request {
-        Request::New { rev, actor, data } => {
-            format!(r#""new","rev":{rev},"actor":{actor},"data":"{data}""#)
+    let mut line = String::with_capacity(96);
+    let _ = write!(line, r#"{{"id":{id},"do":"{}","#, request.names().0);
+    let _ = write_fields(&mut line, request);
+    line.push('}');
+    line
+}
+
+fn write_fields(line: &mut String, request: &Request<'_>) -> fmt::Result {
+    match *request {
+        Request::New { rev, actor, data, .. } => {
+            write!(line, r#""rev":{rev},"actor":{actor},"data":"{data}""#)
         }
-        Request::Fork { rev, child, actor } => {
-            format!(r#""fork","rev":{rev},"child":{child},"actor":{actor}"#)
+        Request::Fork { rev, child, actor } | Request::Reload { rev, child, actor } => {
+            write!(line, r#""rev":{rev},"child":{child},"actor":{actor}"#)
         }
-        Request::Apply { rev, op } => format!(r#""apply","rev":{rev},"op":{}"#, op.to_value()),
-        Request::Join { rev, other, base: None } => {
-            format!(r#""join","rev":{rev},"other":{other}"#)
+        Request::Apply { rev, edits: [edit], stamp } => {
+            write!(line, r#""rev":{rev},"op":{}{stamp}"#, edit.to_value())
         }
+        Request::Apply { rev, edits, stamp } => {
+            let ops = Value::from(edits.iter().map(Edit::to_value).collect::<Vec<_>>());
+            write!(line, r#""rev":{rev},"ops":{ops}{stamp}"#)
+        }
+        Request::Undo { rev, stamp } | Request::Redo { rev, stamp } => {
+            write!(line, r#""rev":{rev}{stamp}"#)
+        }
+        Request::Join { rev, other, base: None } => write!(line, r#""rev":{rev},"other":{other}"#),
         Request::Join { rev, other, base: Some(base) } => {
-            format!(r#""join","rev":{rev},"other":{other},"base":{base}"#)
+            write!(line, r#""rev":{rev},"other":{other},"base":{base}"#)
         }
-        Request::Reload { rev, child, actor } => {
-            format!(r#""reload","rev":{rev},"child":{child},"actor":{actor}"#)
+        Request::Read { rev, view: None } => write!(line, r#""rev":{rev}"#),
+        Request::Read { rev, view: Some(view) } => {
+            write!(line, r#""rev":{rev},"view":{}"#, Value::from(view))
         }
-        Request::Read { rev } => format!(r#""read","rev":{rev}"#),
-    };
-    format!(r#"{{"id":{id},"do":{fields}}}"#)
+        Request::Deliver { rev, message } => write!(line, r#""rev":{rev},"message":{message}"#),
+        Request::Version { rev, version } | Request::Checkout { rev, version } => {
+            write!(line, r#""rev":{rev},"version":{version}"#)
+        }
+        Request::Patch { rev, from, to } => write!(line, r#""rev":{rev},"from":{from},"to":{to}"#),
+    }
+}
+
+/// Its fields in a request, each after a comma.
+impl fmt::Display for Stamp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, r#","time":{}"#, self.time)?;
+        self.message.map_or(Ok(()), |message| write!(f, r#","message":{message}"#))
+    }
 }
 
 /// The line that asks a merge function for its result.
@@ -46,16 +75,19 @@ pub(crate) fn is_answer(object: &Object) -> bool {
 /// What a request may be answered with, apart from an error.
 #[derive(Clone, Copy)]
 pub(crate) struct Expected {
+    /// The name of the request.
+    name: &'static str,
     value: bool,
     conflict: bool,
 }
 
 impl Expected {
-    pub(crate) const MERGE: Self = Self { value: true, conflict: true };
+    pub(crate) const MERGE: Self = Self { name: "merge", value: true, conflict: true };
 
     pub(crate) fn of(request: &Request<'_>) -> Self {
         Self {
-            value: matches!(request, Request::Read { .. }),
+            name: request.names().0,
+            value: request.wants_value(),
             conflict: matches!(request, Request::Join { .. }),
         }
     }
@@ -64,8 +96,10 @@ impl Expected {
 /// Reads an answer, or says how it breaks the protocol. A field that is `null` counts as left out,
 /// except for a value, since typed languages often write every field.
 pub(crate) fn answer(object: &Object, expected: Expected) -> Result<Answer, String> {
-    let broken =
-        |why: &str| Err(format!("{why}: {}", printable(&Json::Object(object.clone()).to_string())));
+    let broken = |why: &str| {
+        let line = printable(&Json::Object(object.clone()).to_string());
+        Err(format!("in the answer to `{}`, {why}: {line}", expected.name))
+    };
     let field = |key| object.get(key).filter(|json| !json.is_null() && **json != false);
     match (field("error"), field("conflict"), object.get("value")) {
         (Some(Json::String(text)), ..) => Ok(Answer::Error(printable(text))),
@@ -75,7 +109,7 @@ pub(crate) fn answer(object: &Object, expected: Expected) -> Result<Answer, Stri
         (_, Some(_), _) => broken(r#""conflict" must be true or false"#),
         _ if !expected.value => Ok(Answer::Done),
         (.., Some(value)) => Ok(Answer::Value(from_json(value))),
-        (.., None) => broken(r#"it has no "value""#),
+        (.., None) => broken(r#"there is no "value""#),
     }
 }
 

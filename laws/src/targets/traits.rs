@@ -1,5 +1,7 @@
 //! The traits through which Rust code is tested in this process.
 
+use std::any::Any;
+
 use crate::history::{Actor, Data, Op, Operand, Value};
 
 /// A merge's refusal to choose a result. It is no fault, but it ends the history.
@@ -14,8 +16,8 @@ pub trait ThreeWayMerge: 'static {
     /// The kinds of data that it merges. [`Data::Own`] is only for a [`Replica`].
     const DATA: &'static [Data];
 
-    /// What it takes and what it promises: any of `"duplicates"`, `"any-value"`, `"symmetric"` and
-    /// `"serial"`. [`Features`](crate::Features) explains each.
+    /// What it takes and what it promises, such as `"duplicates"`, `"move"` or `"symmetric"`.
+    /// [`Features`](crate::Features) explains each.
     const FEATURES: &'static [&'static str] = &[];
 
     /// Merges the changes from `base` to `theirs` into `mine`.
@@ -70,13 +72,16 @@ pub trait Replica: Sized + 'static {
     /// The kinds of data that it can hold. [`Data::Json`] is only for a [`ThreeWayMerge`].
     const DATA: &'static [Data];
 
-    /// What it can do and what it promises: any of `"three-way"`, `"reload"`, `"symmetric"`,
-    /// `"serial"`, `"pull"`, `"replace"`, `"duplicates"` and `"any-value"`.
-    /// [`Features`](crate::Features) explains each.
+    /// What it can do and what it promises, such as `"pull"`, `"messages"` or the unit `"utf-8"`.
+    /// [`Features`](crate::Features) explains each. A method that has a default is called only with
+    /// the feature that it names.
     const FEATURES: &'static [&'static str] = &[];
 
     /// For [`Data::Own`], the name and the operands of each operation.
     const OPERATIONS: &'static [(&'static str, &'static [Operand])] = &[];
+
+    /// The names of its other ways to get the value, for [`view`](Self::view).
+    const VIEWS: &'static [&'static str] = &[];
 
     /// An empty value of the kind `data`.
     fn new(data: Data, actor: Actor) -> Self;
@@ -101,6 +106,83 @@ pub trait Replica: Sized + 'static {
     /// feature `"reload"`.
     fn reload(&self, actor: Actor) -> Self {
         let _ = actor;
-        panic!("the feature `reload` is declared, but `Replica::reload` is not implemented")
+        missing("`reload`", "reload")
     }
+
+    /// Tells it the time of its next change, in milliseconds since 1970. A type that reads this in
+    /// place of a clock gives the same values on every schedule.
+    fn set_time(&mut self, milliseconds: u64) {
+        let _ = milliseconds;
+    }
+
+    /// With `"transactions"`: makes the operations that `body` performs one change.
+    fn transaction(&mut self, body: &mut dyn FnMut(&mut Self)) {
+        body(self);
+    }
+
+    /// With `"move"`: moves an element of a list, so that it stands at `to`.
+    fn move_element(&mut self, from: usize, to: usize) {
+        let _ = (from, to);
+        missing("`move`", "move_element")
+    }
+
+    /// With a unit: deletes `count` units of a text.
+    fn delete_range(&mut self, index: usize, count: usize) {
+        let _ = (index, count);
+        missing("a unit", "delete_range")
+    }
+
+    /// For [`Data::Rich`]: marks the text from `from` up to `to`. The `value` `null` removes a mark.
+    fn mark(&mut self, from: usize, to: usize, key: &str, value: &Value) {
+        let _ = (from, to, key, value);
+        missing("`rich`", "mark")
+    }
+
+    /// With `"messages"`: what it would send about the change that it has just made.
+    fn message(&mut self) -> Box<dyn Any> {
+        missing("`messages`", "message")
+    }
+
+    /// With `"messages"`: receives what [`message`](Self::message) gave, perhaps not for the first time.
+    fn deliver(&mut self, message: &dyn Any) {
+        let _ = message;
+        missing("`messages`", "deliver")
+    }
+
+    /// With `"undo"`: undoes its latest own change.
+    fn undo(&mut self) {
+        missing("`undo`", "undo")
+    }
+
+    /// With `"undo"`: makes again the change that it undid last.
+    fn redo(&mut self) {
+        missing("`undo`", "redo")
+    }
+
+    /// With `"versions"` or `"diffs"`: notes where it is.
+    fn version(&self) -> Box<dyn Any> {
+        missing("`versions`", "version")
+    }
+
+    /// With `"versions"`: the value at a [`version`](Self::version) that it has seen, of any copy.
+    fn checkout(&mut self, version: &dyn Any) -> Value {
+        let _ = version;
+        missing("`versions`", "checkout")
+    }
+
+    /// With `"diffs"`: the value at the version `from`, after its diff to `to` has been applied.
+    fn patch(&mut self, from: &dyn Any, to: &dyn Any) -> Value {
+        let _ = (from, to);
+        missing("`diffs`", "patch")
+    }
+
+    /// The value, got in one of the ways that [`VIEWS`](Self::VIEWS) names.
+    fn view(&self, name: &str) -> Value {
+        let _ = name;
+        missing("a view", "view")
+    }
+}
+
+fn missing(declared: &str, method: &str) -> ! {
+    panic!("the type declares {declared}, but `Replica::{method}` is not implemented")
 }

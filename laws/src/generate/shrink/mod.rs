@@ -5,7 +5,10 @@ mod operands;
 mod sketch;
 mod structure;
 
-use crate::history::{History, Key, Op, Step, Value};
+use std::sync::Arc;
+
+use crate::history::History;
+use crate::step::{Action, Edit, Op, Signature, Value, Verb};
 use rustc_hash::FxHashMap;
 
 use revcheck_harness::shrink::{Judgement, Shrinkable, Shrunk, descend, minimise, simpler};
@@ -26,13 +29,20 @@ pub fn shrink(history: &History, mut fails: impl FnMut(&History) -> bool) -> His
 }
 
 /// Like [`shrink`], for a `judge` that may run out of budget.
-pub fn shrink_with(
+pub fn shrink_with(history: &History, judge: impl FnMut(&History) -> Judgement) -> Shrunk<History> {
+    shrink_for(history, &[], judge)
+}
+
+/// The same for a subject whose own operations have these `signatures`.
+pub(crate) fn shrink_for(
     history: &History,
+    signatures: &[Signature],
     mut judge: impl FnMut(&History) -> Judgement,
 ) -> Shrunk<History> {
-    let mut known = FxHashMap::from_iter([(Candidate(history.clone()), Judgement::Fails)]);
+    let first = Candidate(history.clone(), signatures.into());
+    let mut known = FxHashMap::from_iter([(first.clone(), Judgement::Fails)]);
     let mut judge = |it: &Candidate| *known.entry(it.clone()).or_insert_with(|| judge(&it.0));
-    let mut shrunk = descend(Candidate(history.clone()), &mut judge);
+    let mut shrunk = descend(first, &mut judge);
     if shrunk.finished && shrunk.best.size() > SMALL_ENOUGH {
         let mut runs = 0..FURTHER_RUNS;
         let mut limited =
@@ -45,11 +55,11 @@ pub fn shrink_with(
 
 /// The histories that are one edit simpler, the boldest first.
 pub fn candidates(history: &History) -> impl Iterator<Item = History> + use<> {
-    simpler(Candidate(history.clone())).map(|candidate| candidate.0)
+    simpler(Candidate(history.clone(), Arc::default())).map(|candidate| candidate.0)
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Candidate(History);
+struct Candidate(History, Arc<[Signature]>);
 
 impl Candidate {
     /// The histories that `edit` makes at `place`. Places count the steps from the last back to the
@@ -67,10 +77,14 @@ impl Candidate {
         let edited = line.map_or(Vec::new(), |line| edit(&sketch, line));
         edited.iter().filter_map(Sketch::history).collect()
     }
+
+    fn beside(&self, histories: Vec<History>) -> Vec<Self> {
+        histories.into_iter().map(|history| Self(history, Arc::clone(&self.1))).collect()
+    }
 }
 
 impl Shrinkable for Candidate {
-    const PASSES: usize = 7;
+    const PASSES: usize = 8;
 
     fn size(&self) -> usize {
         self.0.size()
@@ -78,17 +92,21 @@ impl Shrinkable for Candidate {
 
     /// In order of importance: the size of the values, the pulls, the numbers, and the names.
     fn oddity(&self) -> u128 {
-        let (history, ops) = (&self.0, self.0.steps().iter().filter_map(Step::op));
-        let nodes =
-            ops.clone().filter_map(Op::written).map(nodes).sum::<u128>() + start_nodes(history);
-        let pulls = history.steps().iter().filter(|it| matches!(it, Step::Pull { .. })).count();
-        let numbers =
-            ops.map(numbers).sum::<u128>() + history.start().as_int().map_or(0, magnitude);
-        (nodes << 100) + ((pulls as u128) << 90) + (numbers << 16) + names::oddity(history)
+        let history = &self.0;
+        let building = history.opening.building();
+        let edits = building.iter().chain(history.actions().iter().flat_map(Action::edits));
+        let is_text = history.data().kind().about().is_text;
+        let size: u128 = edits.clone().map(|edit| size(edit, is_text)).sum();
+        let pulls =
+            history.actions().iter().filter(|it| matches!(it.verb, Verb::Pull(_))).count() as u128;
+        let numbers: u128 = edits.map(numbers).sum();
+        (size << 104) + (pulls << 96) + (numbers << 40) + names::oddity(history, &self.1)
     }
 
     fn places(&self) -> usize {
-        self.0.size() + start_nodes(&self.0) as usize
+        let building = self.0.opening.building();
+        self.0.size()
+            + building.iter().map(|edit| edit.written().map_or(1, nodes) as usize).sum::<usize>()
     }
 
     fn edited(&self, pass: usize, place: usize) -> Vec<Self> {
@@ -98,26 +116,24 @@ impl Shrinkable for Candidate {
             1 => self.sketched(place, structure::one_fewer),
             2 => self.sketched(place, structure::smaller_start),
             3 => self.sketched(place, structure::rearranged),
-            4 => self.sketched(place, |it, line| structure::two_fewer(it, line, history.data())),
-            5 if place == history.size() => operands::of_start(history),
-            5 => operands::of_step(history, place),
-            _ if place == 0 => names::plainer(history),
+            4 => self.sketched(place, structure::two_fewer),
+            5 => self.sketched(place, |it, line| operands::of_line(it, line, &self.1)),
+            6 if place == 0 => operands::flatter(history),
+            _ if place == 0 => names::plainer(history, &self.1),
             _ => Vec::new(),
         };
-        edited.into_iter().map(Self).collect()
+        self.beside(edited)
     }
 
     fn sideways(&self, place: usize) -> Vec<Self> {
-        let revisions = self.0.revisions();
-        let near = self.sketched(place, |it, line| structure::sideways(it, line, revisions));
-        near.into_iter().map(Self).collect()
+        self.beside(self.sketched(place, structure::sideways))
     }
 }
 
-/// The size of the starting value, in which each character of a text counts.
-fn start_nodes(history: &History) -> u128 {
-    let start = history.start();
-    start.as_str().map_or(nodes(start), |text| 1 + text.chars().count() as u128)
+/// An edit counts once, and so does each node that it writes, or each character if it `is_text`.
+fn size(edit: &Edit, is_text: bool) -> u128 {
+    let characters = edit.written().and_then(Value::as_str).filter(|_| is_text);
+    1 + characters.map_or(edit.written().map_or(0, nodes), |text| text.chars().count() as u128)
 }
 
 fn nodes(value: &Value) -> u128 {
@@ -128,16 +144,19 @@ fn nodes(value: &Value) -> u128 {
     }
 }
 
-/// 1 is the plainest amount, then -1, then 0.
-fn magnitude(n: i64) -> u128 {
-    if n == 0 { 4 } else { 2 * u128::from(n.unsigned_abs()) + u128::from(n < 0) }
-}
-
-fn numbers(op: &Op) -> u128 {
-    let index = |key: &Key| if let Key::Index(index) = key { *index as u128 } else { 0 };
-    match op {
-        Op::Add(amount) => magnitude(*amount),
-        Op::Own(_, operands) => operands.iter().map(|n| n.unsigned_abs().min(3) as u128).sum(),
-        _ => op.path().map_or(0, |path| path.iter().map(index).sum()),
+/// The sum of the indices and other numbers in `edit`. The plainest amount is 1, then -1, then 0.
+fn numbers(edit: &Edit) -> u128 {
+    match *edit {
+        Edit::Plain(Op::Add(0)) => 4,
+        Edit::Plain(Op::Add(n)) => 2 * u128::from(n.unsigned_abs()) + u128::from(n < 0),
+        _ => {
+            let mut operands = edit.operands();
+            operands.truncate(operands.len() - usize::from(edit.written().is_some()));
+            operands
+                .iter()
+                .filter_map(Value::as_int)
+                .map(|n| u128::from(n.unsigned_abs().min(1 << 32)))
+                .sum()
+        }
     }
 }

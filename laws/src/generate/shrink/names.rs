@@ -5,151 +5,147 @@
 
 use std::sync::Arc;
 
-use crate::history::{Actor, Data, History, Key, Op, Path, Step, Value};
-
-use super::sketch::with_revisions;
+use super::sketch::Sketch;
+use crate::draw::words;
 use crate::generate::draft::with_actors;
-use crate::generate::words::{self, FIRST_FRESH};
+use crate::history::History;
+use crate::kinds::Kind;
+use crate::step::{Action, Actor, Change, Edit, Key, Rev, Signature, Value};
 
-/// The two families of names inside values and operations.
-#[derive(Clone, Copy, PartialEq)]
-enum Family {
-    Scalars,
-    Keys,
+/// The scalars that a history writes, or its keys.
+#[derive(Clone, Copy)]
+struct Family<'f> {
+    is_keys: bool,
+    kind: &'f dyn Kind,
+    signatures: &'f [Signature],
 }
 
-impl Family {
-    fn plain(self, data: Data, n: usize) -> Value {
-        match (self, data) {
-            (Self::Keys, _) => Value::Str(words::name(n)),
-            (_, Data::Own) => Value::Int(FIRST_FRESH + n as i64),
-            _ => words::plain(data, n),
-        }
+type Renaming<'r> = &'r mut dyn FnMut(&Value) -> Value;
+
+impl<'f> Family<'f> {
+    fn both(history: &History, signatures: &'f [Signature]) -> [Self; 2] {
+        [false, true].map(|is_keys| Self { is_keys, kind: history.data().kind(), signatures })
+    }
+
+    /// The plain names, one more than `members` has.
+    fn plain(self, members: &[Value]) -> Vec<Value> {
+        let name = |n| if self.is_keys { Value::Str(words::name(n)) } else { self.kind.plain(n) };
+        (0..=members.len()).map(name).collect()
     }
 
     /// Its members in `history`, in the order of their first appearance.
     fn members(self, history: &History) -> Vec<Value> {
+        let written =
+            history.actions().iter().filter_map(Action::change).flat_map(|change| match change {
+                Change::Series(edits) => &edits[edits.len() - 1..],
+                _ => change.edits(),
+            });
         let mut all = Vec::new();
-        self.renamed(history, |it| {
-            all.extend((!all.contains(it)).then(|| it.clone()));
-            it.clone()
-        });
+        for edit in history.opening.building().iter().chain(written) {
+            self.in_edit(edit, &mut |it| {
+                all.extend((!all.contains(it)).then(|| it.clone()));
+                it.clone()
+            });
+        }
         all
     }
 
-    fn renamed(self, history: &History, new: impl FnMut(&Value) -> Value) -> Option<History> {
-        let (data, mut renamer) = (history.data(), Renamer { family: self, new });
-        let start = match (data, history.start().elements()) {
-            (Data::Counter | Data::Own, _) => history.start().clone(),
-            (_, Some(all)) => {
-                words::sequence(data, all.iter().map(|it| renamer.value(it)).collect())
-            }
-            _ => renamer.value(history.start()),
+    fn renamed(self, sketch: &Sketch<'_>, mut new: impl FnMut(&Value) -> Value) -> Option<History> {
+        let renamed = sketch.with_parts(|part| {
+            part.edit = self.in_edit(&part.edit, &mut new);
+            // Anchors hold the old keys. New characters may have other widths, and so need them.
+            part.anchors.take_if(|_| self.is_keys);
+        });
+        renamed.history()
+    }
+
+    fn in_edit(self, edit: &Edit, new: Renaming<'_>) -> Edit {
+        if !self.is_keys {
+            return self.kind.renamed(edit, self.signatures, new);
+        }
+        let Some((op, path)) = edit.op().and_then(|op| Some((op, op.path()?))) else {
+            return edit.clone();
         };
-        let step = |step: &Step| match step {
-            Step::Apply { rev, op } => Step::Apply { rev: *rev, op: renamer.op(op) },
-            other => other.clone(),
-        };
-        History::new(data, start, history.actor(), history.steps().iter().map(step).collect()).ok()
+        let keys = path.iter().map(|key| match key {
+            Key::Name(name) => Key::Name(with_key(name, new)),
+            Key::Index(_) => key.clone(),
+        });
+        let op = op.with_path(keys.collect());
+        op.written().map_or(op.clone(), |value| op.with_value(with_keys(value, new))).into()
     }
 }
 
-struct Renamer<F> {
-    family: Family,
-    new: F,
+fn with_key(name: &Arc<str>, new: Renaming<'_>) -> Arc<str> {
+    if let Value::Str(new) = new(&Value::Str(name.clone())) { new } else { name.clone() }
 }
 
-impl<F: FnMut(&Value) -> Value> Renamer<F> {
-    fn key(&mut self, name: &Arc<str>) -> Arc<str> {
-        match (self.family == Family::Keys).then(|| (self.new)(&Value::Str(name.clone()))) {
-            Some(Value::Str(new)) => new,
-            _ => name.clone(),
-        }
-    }
-
-    fn value(&mut self, value: &Value) -> Value {
-        match value {
-            Value::List(all) => all.iter().map(|it| self.value(it)).collect::<Vec<_>>().into(),
-            Value::Map(all) => Value::Map(Arc::new(
-                all.iter().map(|(key, it)| (self.key(key), self.value(it))).collect(),
-            )),
-            scalar if self.family == Family::Scalars => (self.new)(scalar),
-            scalar => scalar.clone(),
-        }
-    }
-
-    fn path(&mut self, path: &Path) -> Path {
-        path.iter()
-            .map(
-                |key| {
-                    if let Key::Name(name) = key { Key::Name(self.key(name)) } else { key.clone() }
-                },
-            )
-            .collect()
-    }
-
-    fn op(&mut self, op: &Op) -> Op {
-        match op {
-            Op::Set(path, value) => Op::Set(self.path(path), self.value(value)),
-            Op::Insert(path, value) => Op::Insert(self.path(path), self.value(value)),
-            Op::Delete(path) => Op::Delete(self.path(path)),
-            Op::Add(_) => op.clone(),
-            Op::Own(name, operands) => {
-                let fresh = |&n: &i64| {
-                    if n < FIRST_FRESH { n } else { self.value(&n.into()).as_int().unwrap_or(n) }
-                };
-                Op::Own(name.clone(), operands.iter().map(fresh).collect())
-            }
-        }
+fn with_keys(value: &Value, new: Renaming<'_>) -> Value {
+    match value {
+        Value::List(all) => all.iter().map(|it| with_keys(it, new)).collect::<Vec<_>>().into(),
+        Value::Map(all) => Value::Map(Arc::new(
+            all.iter().map(|(key, it)| (with_key(key, new), with_keys(it, new))).collect(),
+        )),
+        scalar => scalar.clone(),
     }
 }
 
-/// `history` with each kind of name in order, or failing that with one odd name made plain.
-pub(super) fn plainer(history: &History) -> Vec<History> {
-    let (data, mut all) = (history.data(), Vec::new());
-    let children: Vec<_> =
-        history.steps().iter().filter(|it| it.target() != it.rev()).map(Step::target).collect();
-    let number = |rev| children.iter().position(|&it| it == rev).map_or(0, |place| place + 1);
-    let steps = history.steps().iter().map(|step| with_revisions(step, number)).collect();
-    all.push(History::new(data, history.start().clone(), history.actor(), steps).ok());
+/// The revisions that are forked, in order.
+fn children(history: &History) -> impl Iterator<Item = Rev> {
+    history.actions().iter().filter(|it| it.target() != it.rev).map(Action::target)
+}
+
+/// `history` with each kind of name in order, or failing that with one odd name made plain or short.
+pub(super) fn plainer(history: &History, signatures: &[Signature]) -> Vec<History> {
+    let sketch = Sketch::of(history);
+    let number = |rev| children(history).position(|it| it == rev).map_or(0, |place| place + 1);
+    let mut all = vec![sketch.with_revisions(0, number).history()];
 
     let actors: Vec<Actor> = history.actors().collect();
     let ranks = actors.iter().map(|actor| actors.iter().filter(|&it| it <= actor).count() as Actor);
     let ascending = 1..=actors.len() as Actor;
     for new in [ascending.clone().collect::<Vec<_>>(), ascending.rev().collect(), ranks.collect()] {
-        let steps = with_actors(history.steps().to_vec(), &new[1..]);
-        all.push(History::new(data, history.start().clone(), new[0], steps).ok());
+        all.push(Some(with_actors(history.opening.clone(), history.actions().to_vec(), &new)));
     }
 
-    for family in [Family::Scalars, Family::Keys] {
+    for family in Family::both(history, signatures) {
         let members = family.members(history);
+        let plain = family.plain(&members);
         let place = |member: &Value| members.iter().position(|it| it == member).unwrap_or(0);
-        all.push(family.renamed(history, |it| family.plain(data, place(it))));
-        let plain: Vec<Value> = (0..=members.len()).map(|n| family.plain(data, n)).collect();
-        let Some(unused) = plain.iter().find(|it| !members.contains(it)) else { continue };
+        all.push(family.renamed(&sketch, |it| plain[place(it)].clone()));
         for odd in members.iter().filter(|it| !plain.contains(it)) {
-            all.push(family.renamed(history, |it| if it == odd { unused } else { it }.clone()));
+            let unused = plain.iter().find(|it| !members.contains(it)).cloned();
+            for new in unused.into_iter().chain(shorter(odd).filter(|it| !members.contains(it))) {
+                all.push(family.renamed(&sketch, |it| if it == odd { &new } else { it }.clone()));
+            }
         }
     }
     all.into_iter().flatten().collect()
 }
 
-/// How far the names in `history` are from the plainest ones.
-pub(super) fn oddity(history: &History) -> u128 {
+/// A string with ever fewer characters taken from its front, which long strings share.
+fn shorter(value: &Value) -> impl Iterator<Item = Value> {
+    let text = value.as_str().unwrap_or_default();
+    let cuts =
+        (1..usize::BITS).map(|shift| text.chars().count() >> shift).take_while(|&cut| cut > 0);
+    cuts.map(|cut| text.chars().skip(cut).collect::<String>().into())
+}
+
+/// How far the names in `history` are from the plainest ones, and then how long they are.
+pub(super) fn oddity(history: &History, signatures: &[Signature]) -> u128 {
     let mut oddity = 0;
-    for family in [Family::Scalars, Family::Keys] {
+    let mut length = 0;
+    for family in Family::both(history, signatures) {
         let members = family.members(history);
-        let plain: Vec<Value> =
-            (0..=members.len()).map(|n| family.plain(history.data(), n)).collect();
-        let cost = |(it, plainest): (&Value, &Value)| {
-            u128::from(it != plainest) + 2 * u128::from(!plain.contains(it))
-        };
-        oddity += members.iter().zip(&plain).map(cost).sum::<u128>();
+        let plain = family.plain(&members);
+        for (member, plainest) in members.iter().zip(&plain) {
+            oddity += u128::from(member != plainest) + 2 * u128::from(!plain.contains(member));
+            length += member.as_str().map_or(0, str::len) as u128;
+        }
     }
-    let children = history.steps().iter().filter(|it| it.target() != it.rev()).map(Step::target);
     let count = history.actors().count() as Actor;
-    oddity
-        + children.zip(1..).filter(|(child, plainest)| child != plainest).count() as u128
+    oddity += children(history).zip(1..).filter(|(child, plainest)| child != plainest).count()
+        as u128
         + u128::from(!history.actors().is_sorted())
-        + 2 * u128::from(history.actors().any(|actor| actor > count))
+        + 2 * u128::from(history.actors().any(|actor| actor > count));
+    (oddity << 24) + length
 }

@@ -1,16 +1,17 @@
 //! Edits that leave a history with fewer steps, fewer revisions or a smaller starting value.
 
-use crate::history::{Data, Rev, Step};
+use crate::step::{Action, Rev, Verb};
 
-use super::sketch::{Line, Sketch, with_revisions};
+use super::sketch::{Line, Sketch};
 
 /// Pairs of steps are taken out only of histories up to this size, as there are many pairs.
 const PAIRS_UP_TO: usize = 16;
 
 /// Halves the starting value, ends the history early, or takes out the revision that the line at `place` forks.
 pub(super) fn bold<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
-    let (first, end) = (sketch.start_lines(), sketch.lines.len());
-    match sketch.lines[place].step {
+    let first = sketch.start_lines();
+    let end = sketch.lines.len();
+    match sketch.lines[place].action.verb {
         _ if place + 1 == end => {
             let ends = [1, 2, 3].map(|quarters| first + (end - first) * quarters / 4);
             let shorter =
@@ -19,7 +20,7 @@ pub(super) fn bold<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
             let cuts = [0..first, first / 2..first, 0..first / 2].into_iter().filter(|_| first > 3);
             cuts.map(|cut| sketch.without(|it| cut.contains(&it))).chain(shorter).collect()
         }
-        Step::Fork { .. } => vec![sketch.without(|it| it == place)],
+        Verb::Fork { .. } => vec![sketch.without(|it| it == place)],
         _ => Vec::new(),
     }
 }
@@ -42,57 +43,63 @@ pub(super) fn one_fewer<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>
 
 /// Rearranges the history around the line at `place` so that it needs fewer steps.
 pub(super) fn rearranged<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
-    let (line, first) = (&sketch.lines[place], sketch.start_lines());
+    let line = &sketch.lines[place];
+    let first = sketch.start_lines();
     let shorter = sketch.without(|it| it == place);
     let mut all = vec![shorter.unanchored()];
-    match line.step {
+    let rev = line.action.rev;
+    match line.action.verb {
         _ if line.is_start => {}
-        Step::Fork { rev, child, .. } => {
+        Verb::Fork { child, .. } => {
             // The parent, or else a revision that was there before, does the child's work.
-            let older = sketch.lines[..place].iter().map(|line| line.step.target());
+            let older = sketch.lines[..place].iter().map(|line| line.action.target());
             for heir in [rev].into_iter().chain(older) {
-                all.push(shorter.with_revisions(|it| if it == child { heir } else { it }));
+                all.push(shorter.with_revisions(0, |it| if it == child { heir } else { it }));
             }
             // If both are merged later, the parent must stay until the second time.
             let merges =
-                |line: &Line| line.step.merged().is_some_and(|it| it == rev || it == child);
+                |line: &Line| line.action.merged().is_some_and(|it| it == rev || it == child);
             if let Some(merge) = (place..shorter.lines.len()).find(|&it| merges(&shorter.lines[it]))
             {
                 let shorter = shorter.without(|it| it == merge);
-                all.push(shorter.with_revisions(|it| if it == child { rev } else { it }));
+                all.push(shorter.with_revisions(0, |it| if it == child { rev } else { it }));
             }
         }
-        Step::Apply { .. } => {
+        Verb::Change(_) if !line.parts.is_empty() => {
             let mut hoisted = line.clone();
-            (hoisted.step, hoisted.is_start) = (with_revisions(&line.step, |_| 0), true);
+            hoisted.action.rev = 0;
+            hoisted.is_start = true;
             let mut moved = shorter.clone();
             moved.lines.insert(first, hoisted);
             all.push(moved);
             // The step may be needed only to make the value, or its log, long enough.
             all.extend(shorter.with_longer_start());
         }
-        Step::Pull { rev, other } => {
-            all.push(replaced(sketch, place, Step::Join { rev, other }));
-            all.push(replaced(sketch, place, Step::Join { rev: other, other: rev }));
+        Verb::Pull(other) => {
+            all.push(replaced(sketch, place, Verb::Join(other).by(rev)));
+            all.push(replaced(sketch, place, Verb::Join(rev).by(other)));
             all.push(continued_by(&shorter, place, rev, other));
         }
-        Step::Join { rev, other } => all.push(continued_by(&shorter, place, rev, other)),
-        Step::Reload { .. } => {}
+        Verb::Join(other) => all.push(continued_by(&shorter, place, rev, other)),
+        Verb::Change(_) | Verb::Reload(_) | Verb::Resume | Verb::Deliver(_) => {}
+        Verb::Version | Verb::Checkout(_) | Verb::Patch { .. } => {}
     }
     all
 }
 
 /// Takes out the step at `place` and a later one, for steps that undo or need each other.
-pub(super) fn two_fewer<'h>(sketch: &Sketch<'h>, place: usize, data: Data) -> Vec<Sketch<'h>> {
-    let (lines, first) = (&sketch.lines, sketch.start_lines());
-    if place < first || lines.len() - first > PAIRS_UP_TO || lines[place].step.op().is_none() {
+pub(super) fn two_fewer<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
+    let lines = &sketch.lines;
+    let first = sketch.start_lines();
+    if place < first || lines.len() - first > PAIRS_UP_TO || lines[place].action.change().is_none()
+    {
         return Vec::new();
     }
     // On a list, taking out an insertion takes the later operations on its element with it anyway.
     let is_related = |&later: &usize| {
-        let (one, another) = (&lines[place].step, &lines[later].step);
-        another.op().is_some()
-            && (one.rev() == another.rev() || !matches!(data, Data::List | Data::Text))
+        let another = &lines[later].action;
+        another.change().is_some()
+            && (lines[place].action.rev == another.rev || !sketch.is_sequence())
     };
     (place + 1..lines.len())
         .filter(is_related)
@@ -101,16 +108,18 @@ pub(super) fn two_fewer<'h>(sketch: &Sketch<'h>, place: usize, data: Data) -> Ve
 }
 
 /// Changes that keep the size: another revision takes the step at `place`, or it is taken earlier.
-pub(super) fn sideways<'h>(sketch: &Sketch<'h>, place: usize, revisions: usize) -> Vec<Sketch<'h>> {
-    let (line, first) = (&sketch.lines[place], sketch.start_lines());
+pub(super) fn sideways<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
+    let line = &sketch.lines[place];
+    let first = sketch.start_lines();
     if line.is_start {
         return Vec::new();
     }
-    let actor = line.step.rev();
-    let by = |rev: Rev| with_revisions(&line.step, |it| if it == actor { rev } else { it });
-    let mut all: Vec<_> = (0..revisions).map(|rev| replaced(sketch, place, by(rev))).collect();
-    let involves = |step: &Step| [step.rev(), step.target()].contains(&actor);
-    if let Some(earlier) = (first..place).rfind(|&it| involves(&sketch.lines[it].step)) {
+    let actor = line.action.rev;
+    let by = |rev: Rev| line.action.clone().with_revisions(|it| if it == actor { rev } else { it });
+    let mut all: Vec<_> =
+        (0..sketch.origin.revisions()).map(|rev| replaced(sketch, place, by(rev))).collect();
+    let involves = |step: &Action| [step.rev, step.target()].contains(&actor);
+    if let Some(earlier) = (first..place).rfind(|&it| involves(&sketch.lines[it].action)) {
         let mut moved = sketch.clone();
         moved.lines[earlier..=place].rotate_right(1);
         all.push(moved);
@@ -118,17 +127,11 @@ pub(super) fn sideways<'h>(sketch: &Sketch<'h>, place: usize, revisions: usize) 
     all
 }
 
-fn replaced<'h>(sketch: &Sketch<'h>, place: usize, step: Step) -> Sketch<'h> {
-    let mut sketch = sketch.clone();
-    sketch.lines[place].step = step;
-    sketch
+fn replaced<'h>(sketch: &Sketch<'h>, place: usize, action: Action) -> Sketch<'h> {
+    sketch.changed(place, |line| line.action = action)
 }
 
 /// From `place` on, `heir` takes the steps of `rev`, in place of being merged into it.
 fn continued_by<'h>(sketch: &Sketch<'h>, place: usize, rev: Rev, heir: Rev) -> Sketch<'h> {
-    let mut sketch = sketch.clone();
-    for line in &mut sketch.lines[place..] {
-        line.step = with_revisions(&line.step, |it| if it == rev { heir } else { it });
-    }
-    sketch
+    sketch.with_revisions(place, |it| if it == rev { heir } else { it })
 }

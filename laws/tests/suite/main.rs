@@ -1,0 +1,3 @@
+//! The integration tests of this crate, as one binary so that they link once.
+
+mod histories;
