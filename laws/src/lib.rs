@@ -31,6 +31,7 @@
 
 mod check;
 mod draw;
+mod files;
 mod generate;
 mod history;
 mod kinds;
@@ -53,5 +54,6 @@ pub use self::targets::traits::{Conflict, Replica, ThreeWayMerge};
 /// What the `revcheck` command needs. It is not promised to stay.
 #[doc(hidden)]
 pub mod cli {
+    pub use crate::files::folder::{Folder, triples_at};
     pub use crate::run::{Stored, Timeline};
 }

@@ -193,11 +193,11 @@ impl Console {
 
 /// Moves a [`Console::progress`] on to `done` of `total`.
 pub(super) fn show_progress(bar: &ProgressBar, done: u64, total: Option<u64>) {
-    if let Some(total) = total.filter(|_| bar.length().is_none()) {
+    if total.is_some() && bar.length().is_none() {
         let style =
             ProgressStyle::with_template("{bar:30} {human_pos}/{human_len} {msg}, {eta} left");
         bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        bar.set_length(total);
     }
+    total.into_iter().for_each(|total| bar.set_length(total));
     bar.set_position(done);
 }

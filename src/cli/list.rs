@@ -23,7 +23,7 @@ pub(super) fn run(_: Args, base: Check, console: &Console) -> Status {
         ("generator", Generator::ALL.iter().map(|g| described(g.name(), g.about())).collect()),
         ("mutant", base.variant.mutants().map(|m| described(m.name(), m.about())).collect()),
         ("extension", Extension::ALL.iter().map(|e| described(e.name(), e.about())).collect()),
-        ("law", Law::ALL.iter().map(|law| described(law.name(), law.about())).collect()),
+        ("law", Law::EVERY.iter().map(|law| described(law.name(), law.about())).collect()),
     ];
     if console.json {
         console.line(Value::from_iter(kinds.map(|(kind, entries)| (format!("{kind}s"), entries))));

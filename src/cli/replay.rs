@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use revcheck_laws::cli::triples_at;
 use revcheck_semantics::Execution;
 use serde_json::{Value, json};
 
@@ -23,13 +24,14 @@ Examples:
   revcheck replay --trace determinacy-1a2b3c4d.rev
   revcheck replay --fork-fresh state determinacy-1a2b3c4d.rev
   revcheck replay conform-crash-1a2b3c4d.rev -- python3 adapter.py
-  revcheck replay intent-1a2b3c4d.rev --driver 'git merge-file %A %O %B'";
+  revcheck replay intent-1a2b3c4d.rev --driver 'git merge-file %A %O %B'
+  revcheck replay tests/cases --driver 'my-driver %O %A %B %P'";
 
 /// Rerun failure files
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// Failure files, or folders of them; `-` is standard input
+    /// Failure files, folders with the files base, mine and theirs, or folders of either; `-` is standard input
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
     /// Show each step of each execution and the state after it
@@ -38,12 +40,14 @@ pub(super) struct Args {
     /// With an adapter or a driver, take it for hung after this long [default: 2]
     #[arg(long, value_name = "SECONDS", value_parser = testing::timeout, requires = "subject")]
     timeout: Option<Duration>,
-    /// The Git merge driver to rerun histories of `laws` on
+    /// The Git merge driver to rerun histories or triples on
     #[arg(long, value_name = "CMD", group = "subject", conflicts_with = "trace")]
     driver: Option<String>,
     /// Run histories as if the code had also declared these features of `laws`
     #[arg(long, value_name = "FEATURE", value_delimiter = ',', value_parser = laws::feature(), requires = "subject")]
     declare: Vec<String>,
+    #[command(flatten)]
+    files: laws::FileArgs,
     /// The adapter to rerun failures of `conform` or `laws` on, or plain programs or histories
     #[arg(value_name = "CMD", last = true, group = "subject", conflicts_with = "trace")]
     command: Vec<OsString>,
@@ -65,11 +69,17 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
                 "the flags that choose a semantics cannot apply to a history",
             ));
         }
-        let report = laws::replay(test.declare(args.declare), &args.paths, console)?;
+        let report =
+            laws::replay(args.files.apply(test).declare(args.declare), &args.paths, console)?;
         return testing::show(&report, &args.html, console);
     }
     if !args.declare.is_empty() {
         return Err(Error::usage("--declare applies only to histories"));
+    }
+    if args.files != laws::FileArgs::default() {
+        return Err(Error::usage(
+            "--valid and --path apply only with a driver or a merge's adapter",
+        ));
     }
     if !args.command.is_empty() {
         if base.variant.extension().is_some() {
@@ -78,6 +88,11 @@ pub(super) fn run(args: Args, base: Check, console: &Console) -> Status {
         let report =
             conform::replay(&args.paths, args.command, options, &args.settings, &base, console)?;
         return testing::show(&report, &args.html, console);
+    }
+    for path in &args.paths {
+        if !triples_at(path)?.is_empty() {
+            console.warn(Error::file(path, "skipped its triples, which need `--driver CMD`"));
+        }
     }
     let change = |settings: &mut _, mutant: &mut _| args.settings.change(settings, mutant);
     let files = open_all(&args.paths, Origin::Check, |skipped| console.warn(skipped))?;

@@ -51,11 +51,11 @@ impl TestingArgs {
         let seed = self.seed.unwrap_or_else(fresh_seed);
         console.say(format!("seed {seed}\n"));
         let bar = console.progress(cases);
-        let observer = move |done, kept: usize| {
+        let observer = move |done, kept: usize, total| {
             if kept > 0 {
                 bar.set_message(format!("{cases}, {} kept", counted(kept as u64, "failure")));
             }
-            show_progress(&bar, done, None);
+            show_progress(&bar, done, total);
         };
         Ok(Options {
             seed,

@@ -129,7 +129,7 @@ impl<'r, 'a> Run<'r, 'a> {
         loop {
             self.runner.clock.check()?;
             let kept = self.triage.kept();
-            observer.inspect(|observer| observer(self.record.programs, kept));
+            observer.inspect(|observer| observer(self.record.programs, kept, None));
             let phase = self.budget.phase(self.record.programs, kept > 0);
             let rows = self.progress.iter().enumerate().filter(|(_, it)| {
                 !it.ended

@@ -111,6 +111,20 @@ impl Page {
         self
     }
 
+    /// Texts in columns, each under its label.
+    pub fn side_by_side(
+        &mut self,
+        texts: impl IntoIterator<Item = (impl Display, impl Display)>,
+    ) -> &mut Self {
+        self.body.push_str("<div class=\"columns\">");
+        for (label, text) in texts {
+            self.body.push_str("<div>");
+            self.subheading(label).code(text).body.push_str("</div>");
+        }
+        self.body.push_str("</div>\n");
+        self
+    }
+
     /// A row of large numbers, each `(what, value)`.
     pub fn figures(
         &mut self,

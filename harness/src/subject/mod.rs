@@ -27,7 +27,7 @@ pub use self::adapter::{Adapter, Connection, Exit, Protocol, unknown_keys};
 pub use self::clock::{Clock, Stop, unless_panic};
 pub use self::excerpt::{Excerpt, Log, lock};
 pub use self::group::describe;
-pub use self::launcher::Launcher;
+pub use self::launcher::{Launched, Launcher};
 pub use self::pipes::Object;
 pub use self::worker::Worker;
 pub use crate::text::printable;

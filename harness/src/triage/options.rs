@@ -11,8 +11,9 @@ use crate::subject::Clock;
 /// Each job has a process of its own, and triage may have as many again.
 const MOST_JOBS: usize = 256;
 
-/// Is told how many cases have been run, and how many failures have been kept.
-pub type Observer = Arc<dyn Fn(u64, usize) + Send + Sync>;
+/// Is told how many cases have been run, how many failures have been kept, and how many cases the
+/// run expects to reach, if it can tell.
+pub type Observer = Arc<dyn Fn(u64, usize, Option<u64>) + Send + Sync>;
 
 #[derive(Clone, Default)]
 pub struct Options {

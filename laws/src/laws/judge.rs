@@ -44,6 +44,10 @@ impl Judge {
         Self { chosen: laws.into_iter().collect(), ..self }
     }
 
+    pub(crate) fn features(&self) -> Features {
+        self.features
+    }
+
     /// Whether it asks `law` of histories on `data`.
     pub fn asks(&self, law: Law, data: Data) -> bool {
         self.chosen.has(law) && law.is_asked(self.features, data)
@@ -222,6 +226,8 @@ impl Trial<'_, '_> {
             Law::Versions => versions::check(record, vertex),
             Law::Diffs => diffs::check(record, vertex),
             Law::Views => views::check(record, vertex),
+            // These are about files, which only a driver sees.
+            Law::Valid | Law::Conflict => Check::NotApplicable,
         };
         match check {
             Check::NotApplicable => {}

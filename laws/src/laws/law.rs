@@ -37,6 +37,10 @@ pub enum Law {
     Diffs,
     /// Every view of a revision equals its plain value.
     Views,
+    /// A file that is merged cleanly has no conflict markers, and is well formed.
+    Valid,
+    /// The file that a conflict leaves has lost nothing.
+    Conflict,
 }
 
 impl Law {
@@ -56,6 +60,8 @@ impl Law {
         Self::Diffs,
         Self::Views,
         Self::Determinacy,
+        Self::Valid,
+        Self::Conflict,
     ];
 
     /// The first ten laws. An array cannot grow, so [`EVERY`](Self::EVERY) has them all.
@@ -89,6 +95,8 @@ impl Law {
             Self::Versions => "versions",
             Self::Diffs => "diffs",
             Self::Views => "views",
+            Self::Valid => "valid",
+            Self::Conflict => "conflict",
         }
     }
 
@@ -111,6 +119,8 @@ impl Law {
             Self::Versions => "a checkout gives the value that was read at that version",
             Self::Diffs => "a diff turns the value at one version into the value at another",
             Self::Views => "every view of a revision equals its plain value",
+            Self::Valid => "a clean merge of files has no conflict markers, and is well formed",
+            Self::Conflict => "the file that a conflict leaves has lost nothing",
         }
     }
 
@@ -141,6 +151,8 @@ impl Law {
             Self::Versions => (features.versions, "the feature `versions`"),
             Self::Diffs => (features.diffs, "the feature `diffs`"),
             Self::Views => (features.views, "a greeting with \"views\""),
+            Self::Valid => (false, "--sample"),
+            Self::Conflict => (features.stateless, "a driver, or --sample"),
         };
         (!is_asked).then_some(needed)
     }

@@ -1,5 +1,6 @@
 //! The outcome of one history.
 
+use super::counts::Counts;
 use super::law::Law;
 use crate::step::{Past, Value};
 
@@ -65,6 +66,21 @@ impl Run {
     /// Every law that is broken at the first step that breaks any, in the order of [`Law::EVERY`].
     pub fn faults(&self) -> &[Fault] {
         &self.faults
+    }
+
+    /// If the run ended at a conflict, adds the verdict of the law `conflict` on the file that a
+    /// driver left: the kind of fault and its message, if there is one.
+    pub(crate) fn judge_conflict(
+        &mut self,
+        fault: Option<(&'static str, String)>,
+        counts: &mut Counts,
+    ) {
+        let Ending::Conflict(step) = self.ending else { return };
+        let law = Law::Conflict;
+        let Some((kind, message)) = fault else { return counts.held[law as usize] += 1 };
+        counts.broken[law as usize] += 1;
+        self.faults.push(Fault { law, kind, step: Some(step), message });
+        self.ending = Ending::Faulty;
     }
 
     /// Why the run ended.

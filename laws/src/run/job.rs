@@ -16,6 +16,7 @@ use crate::generate;
 use crate::history::History;
 use crate::laws::{Judge, Law};
 use crate::step::Action;
+use crate::targets::driver::Pace;
 use crate::targets::greeting::Greeting;
 use crate::targets::process::{Outcome, Problem, Process, Tally, Target};
 use crate::targets::protocol::to_json;
@@ -30,6 +31,8 @@ pub(super) struct HistoryJob {
     /// The features that the user has added to the greeting's.
     pub(super) declared: Vec<String>,
     pub(super) timeout: Duration,
+    /// How long the first call took, if the code is a driver.
+    pub(super) pace: Option<Pace>,
     pub(super) clock: Clock,
     /// A process that has been started and not yet used.
     pub(super) unused: Mutex<Option<Box<dyn Process>>>,

@@ -15,6 +15,7 @@ mod timeline;
 pub use self::file::Stored;
 pub use self::finding::Finding;
 pub use self::options::Laws;
+pub(crate) use self::options::{DEFAULT_TIME, FOLLOW_UP, Source};
 pub use self::report::Report;
 pub use self::tester::Tester;
 pub use self::timeline::Timeline;

@@ -4,9 +4,10 @@ use std::ffi::OsString;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use crate::files::{self, Files};
 use crate::generate::Plan;
 use crate::history::Data;
-use crate::laws::Law;
+use crate::laws::{Counts, Law};
 
 use super::finding::Finding;
 use super::job::HistoryJob;
@@ -25,9 +26,9 @@ use revcheck_harness::{Conclusion, Error, numbers, option_setters, report};
 
 const DEFAULT_CASES: u64 = 30_000;
 /// With [`FOLLOW_UP`], this keeps a default run under a minute.
-const DEFAULT_TIME: Duration = Duration::from_secs(45);
+pub(crate) const DEFAULT_TIME: Duration = Duration::from_secs(45);
 /// How long failures may still be shrunk once the time for the search is up.
-const FOLLOW_UP: Duration = Duration::from_secs(13);
+pub(crate) const FOLLOW_UP: Duration = Duration::from_secs(13);
 
 /// A test of a merge against the laws.
 ///
@@ -37,18 +38,19 @@ const FOLLOW_UP: Duration = Duration::from_secs(13);
 #[derive(Clone)]
 #[must_use]
 pub struct Laws {
-    source: Source,
+    pub(crate) source: Source,
     #[doc(hidden)]
     pub options: Options,
-    only: Vec<Law>,
+    pub(crate) only: Vec<Law>,
     skip: Vec<Law>,
-    data: Vec<Data>,
-    features: Vec<String>,
-    without: Vec<String>,
+    pub(crate) data: Vec<Data>,
+    pub(crate) features: Vec<String>,
+    pub(crate) files: Files,
+    pub(crate) without: Vec<String>,
 }
 
 #[derive(Clone)]
-enum Source {
+pub(crate) enum Source {
     Rust(Arc<dyn Target>),
     Adapter(Vec<OsString>),
     Driver(String),
@@ -85,6 +87,7 @@ impl Laws {
             data: Vec::new(),
             features: Vec::new(),
             without: Vec::new(),
+            files: Files::default(),
         }
     }
 
@@ -139,18 +142,25 @@ impl Laws {
     /// If the code cannot be started, declares something impossible, or is asked for data or a law
     /// that it does not have.
     pub fn run(&self) -> Result<Report, Error> {
+        if !self.files.samples.is_empty() {
+            let shared = files::run(self)?;
+            return Ok(Report { shared, findings: Vec::new(), counts: Counts::default() });
+        } else if self.files.valid.is_some() {
+            return Err(Error::usage("--valid judges edits of a sample, so it needs --sample"));
+        }
         let start = Instant::now();
         let options = &self.options;
         let job = self.job()?;
         let plan = Arc::new(self.plan(&job)?.with_series());
+        let pace = job.pace.unwrap_or_default();
         let (cases, time) = match (options.cases, options.time) {
-            (None, None) => (DEFAULT_CASES, Some(DEFAULT_TIME)),
+            (None, None) => (DEFAULT_CASES, Some(pace.search(DEFAULT_TIME, options.jobs()))),
             // Threads take indices past the end, and those must not wrap around.
             (cases, time) => (cases.unwrap_or(u64::MAX).min(u64::MAX / 2), time),
         };
         let until = time.and_then(|time| start.checked_add(time));
         // A hang is confirmed with the full timeout, so a long one needs more time.
-        let follow_up = FOLLOW_UP.max(job.timeout.saturating_mul(4));
+        let follow_up = pace.follow_up(FOLLOW_UP).max(job.timeout.saturating_mul(4));
         job.clock.set_deadline(until.and_then(|until| until.checked_add(follow_up)));
 
         let runner = Runner::new(&job, job.clock.clone(), job.timeout);
@@ -189,6 +199,9 @@ impl Laws {
         if !self.features.is_empty() {
             words = vec!["--declare".into(), self.features.join(",").into()];
         }
+        for (flag, value) in [("--valid", &self.files.valid), ("--path", &self.files.path)] {
+            words.extend(value.iter().flat_map(|value| [flag.into(), value.into()]));
+        }
         match &self.source {
             Source::Rust(_) => Vec::new(),
             Source::Adapter(command) => [words, vec!["--".into()], command.clone()].concat(),
@@ -198,26 +211,35 @@ impl Laws {
 
     /// Starts the code under test once, to learn what it declares.
     pub(super) fn job(&self) -> Result<HistoryJob, Error> {
+        let clock = self.options.clock();
+        let mut pace = None;
         let target = match &self.source {
             Source::Rust(target) => Arc::clone(target),
             Source::Adapter(words) => Arc::new(Command::new(words.clone())),
             Source::Driver(command) => {
+                let driver = Driver::new(command, self.files.path.as_deref())?;
                 let first = self.data.first().copied().unwrap_or(Data::List);
-                Arc::new(Driver { command: command.clone(), first })
+                let called = driver.first_call(first, self.options.timeout, &clock);
+                pace = Some(called.map_err(Stop::into_error)?);
+                Arc::new(driver)
             }
         };
-        let clock = self.options.clock();
-        let timeout = self.options.timeout();
+        let timeout = self
+            .options
+            .timeout
+            .unwrap_or(pace.unwrap_or_default().timeout(self.options.timeout()));
         let (process, greeting) = target.start(timeout, &clock).map_err(Stop::into_error)?;
         let greeting = greeting.declaring(&self.features).and_then(|it| it.without(&self.without));
         let greeting = greeting.map_err(Error::usage)?;
         let is_chosen = |law: &Law| {
-            (self.only.is_empty() || self.only.contains(law)) && !self.skip.contains(law)
+            self.chooses(*law)
+                && (self.is_usual(*law) || (self.only.contains(law) && *law != Law::Conflict))
         };
         let chosen: Vec<Law> = Law::EVERY.iter().copied().filter(is_chosen).collect();
         Ok(HistoryJob {
             judge: greeting.judge().only(chosen.iter().copied()),
-            chosen: (chosen.len() < Law::EVERY.len()).then_some(chosen),
+            chosen: (!self.only.is_empty() || !self.skip.is_empty()).then_some(chosen),
+            pace,
             unused: Mutex::new(Some(process)),
             last_pass: Mutex::default(),
             declared: self.features.clone(),
@@ -226,6 +248,19 @@ impl Laws {
             greeting,
             clock,
         })
+    }
+
+    /// Whether the user's choice of laws leaves `law` in.
+    pub(crate) fn chooses(&self, law: Law) -> bool {
+        (self.only.is_empty() || self.only.contains(&law)) && !self.skip.contains(&law)
+    }
+
+    /// Whether `law` is asked of histories even if the user has not named it.
+    pub(super) fn is_usual(&self, law: Law) -> bool {
+        match self.source {
+            Source::Driver(_) => !Driver::is_optional(law),
+            Source::Rust(_) | Source::Adapter(_) => law != Law::Conflict,
+        }
     }
 
     /// The kinds of data to test.
@@ -246,9 +281,17 @@ impl Laws {
             return Err(Error::usage(format!("{name} has no data `{data}`; it has {has}")));
         }
         let data = self.kinds(&job.greeting);
+        if data.is_empty() {
+            return Err(Error::usage(format!(
+                "{name} declares only the data `file`; name one with --sample"
+            )));
+        }
         let is_asked = |law: Law| data.iter().any(|&data| job.judge.asks(law, data));
         if let Some(&law) = self.only.iter().find(|&&law| !is_asked(law)) {
             let needs = data.first().and_then(|&data| law.needs(*features, data));
+            let needs = needs
+                .or((law == Law::Conflict && !self.is_usual(law))
+                    .then_some("a driver, or --sample"));
             let why =
                 needs.map_or("it is also skipped".into(), |needed| format!("it needs {needed}"));
             return Err(Error::usage(format!("the law `{law}` cannot be asked of {name}: {why}")));

@@ -11,21 +11,50 @@ use super::file::Stored;
 use super::job::HistoryJob;
 use super::options::Laws;
 use super::story;
+use crate::files::{self, folder::Folder};
 use crate::laws::{Ending, Law};
+use crate::targets::greeting::Greeting;
 
 impl Laws {
-    /// Runs each file in a fresh process, with the laws and the features that it records.
+    /// Runs each history in a fresh process, and each triple, with the laws and the features that
+    /// it records.
     #[doc(hidden)]
-    pub fn replay(&self, files: Vec<Stored>) -> Result<Report, Error> {
+    pub fn replay(&self, files: Vec<Stored>, triples: Vec<Folder>) -> Result<Report, Error> {
         let start = Instant::now();
+        let mut replayed = Vec::new();
+        let mut greeting = None;
+        if !files.is_empty() || triples.is_empty() {
+            greeting = Some(self.replay_histories(files, &mut replayed)?);
+        }
+        let mut summary = None;
+        if !triples.is_empty() {
+            let replay = files::replay(self, triples)?;
+            replayed.extend(replay.files);
+            greeting = Some(replay.greeting);
+            summary = Some(replay.summary);
+        }
+        let (name, warnings) = greeting.map(|it| (it.name, it.warnings)).unwrap_or_default();
+        let mut report = Report::of_replay(&name, replayed, start.elapsed());
+        report.warnings.extend(warnings);
+        summary.inspect(|summary| summary.add_to(&mut report));
+        Ok(report)
+    }
+
+    fn replay_histories(
+        &self,
+        files: Vec<Stored>,
+        replayed: &mut Vec<Replayed>,
+    ) -> Result<Greeting, Error> {
         let mut job = self.job()?;
         let greeting = job.greeting.clone();
-        let mut replayed = Vec::new();
         for file in files {
             let (rerun, story) = match greeting.clone().declaring(&file.declared) {
                 Err(why) => (Rerun::NotRun(why), String::new()),
                 Ok(greeting) => {
-                    let laws = file.chosen.clone().unwrap_or(Law::EVERY.into());
+                    let mut laws = file.chosen.clone().unwrap_or(Law::EVERY.into());
+                    laws.retain(|&law| {
+                        self.is_usual(law) || (file.law == Some(law) && law != Law::Conflict)
+                    });
                     job.judge = greeting.judge().only(laws);
                     job.greeting = greeting;
                     rerun(&job, &file)
@@ -33,9 +62,7 @@ impl Laws {
             };
             replayed.push(Replayed { path: file.path, rerun, story });
         }
-        let mut report = Report::of_replay(&greeting.name, replayed, start.elapsed());
-        report.warnings.extend(greeting.warnings);
-        Ok(report)
+        Ok(greeting)
     }
 }
 
@@ -58,6 +85,14 @@ fn rerun(job: &HistoryJob, file: &Stored) -> (Rerun, String) {
     let untested = match (run.ending(), file.law) {
         (_, Some(law)) if !job.judge.asks(law, history.data()) => {
             Some(format!("it broke the law `{law}`, which is not asked of {}", greeting.name))
+        }
+        _ if !Law::EVERY.iter().any(|&law| job.judge.asks(law, history.data())) => {
+            Some(format!("none of its laws is asked of {}", greeting.name))
+        }
+        (Ending::Finished | Ending::Conflict(_) | Ending::Aborted, _)
+            if outcome.untested.is_some() =>
+        {
+            outcome.untested.map(String::from)
         }
         _ if run.gave_up() => Some("a law could not be decided".into()),
         (Ending::Conflict(_), _) => {

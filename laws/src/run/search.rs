@@ -125,7 +125,7 @@ impl Search<'_> {
             *index += run;
             let done = progress.done.fetch_add(run, Relaxed) + run;
             if let Some(observe) = &self.options.observer {
-                observe(done, triage.kept());
+                observe(done, triage.kept(), None);
             }
             failures_in_a_row = if passes > 0 { 0 } else { failures_in_a_row };
             let mut is_usable = live.passed.len() < PROCESS_LIFE;

@@ -6,8 +6,10 @@ use serde_json::{Map, Value as Json, json};
 
 use super::finding::Finding;
 use super::job::HistoryJob;
+use crate::files::FEWEST_CLEAN;
 use crate::history::{Data, Features};
 use crate::laws::{Counts, Law};
+use crate::targets::driver::Pace;
 use crate::targets::process::Tally;
 
 pub(super) struct Tested<'t> {
@@ -69,9 +71,19 @@ impl Tested<'_> {
         for law in self.laws() {
             if total.gave_up(law) > total.checks(law) {
                 doubts.push(format!("the law `{law}` could not be decided in most cases"));
-            } else if total.checks(law) == 0 {
+            } else if total.checks(law) == 0 && law != Law::Conflict {
                 doubts.push(format!("the law `{law}` was never checked; raise --cases or --time"));
             }
+        }
+        let Counts { two_sided_joins: tried, two_sided_merged: clean, .. } = total;
+        if self.job.pace.is_some() && tried >= Pace::FEWEST_CALLS && clean < FEWEST_CLEAN {
+            doubts.push(format!(
+                "only {clean} of {} merges were clean; give the driver files of its own format, with --sample",
+                grouped(tried)
+            ));
+        }
+        if self.laws().all(|law| total.checks(law) == 0) {
+            doubts.push("no law that was asked applied to any history".into());
         }
         doubts
     }
@@ -100,6 +112,7 @@ impl Tested<'_> {
         if self.findings.is_empty() {
             notes.extend(self.left_out());
         }
+        notes.extend(self.notes_on_a_driver());
         if total.errors > 0 && !self.laws().any(|law| law == Law::NoError) {
             let errors = counted(total.errors, "error");
             notes.push(format!("{errors} ended histories early, but `no-error` was not asked"));
@@ -154,6 +167,24 @@ impl Tested<'_> {
             (has_text && !self.job.greeting.data.contains(&Data::Rich)).then_some("the data rich"),
         );
         missing
+    }
+
+    fn notes_on_a_driver(&self) -> Vec<String> {
+        let total = self.tally.total();
+        let mut notes = Vec::new();
+        if self.job.pace.is_some() && self.job.chosen.is_none() {
+            notes.push(
+                "`idle` and `determinacy` need calls that Git never makes, so they are asked only if --oracle names them".into(),
+            );
+        }
+        let unread = total.conflicts.saturating_sub(total.checks(Law::Conflict));
+        if unread > 0 && self.laws().any(|law| law == Law::Conflict) {
+            let conflicts = counted(unread, "conflict");
+            notes.push(format!(
+                "{conflicts} left no markers that read as Git's, so nothing checked what they kept"
+            ));
+        }
+        notes
     }
 
     /// A column for each kind of data.

@@ -51,6 +51,8 @@ pub struct Features {
     pub strong_order: bool,
     /// It promises that no concurrent insertion comes between elements that were typed in a row.
     pub no_interleaving: bool,
+    /// Where the edits of a file overlap, it may keep one and drop the other.
+    pub picks_a_side: bool,
     /// How the indices of its texts count. Without a unit, texts hold only characters of one UTF-16
     /// unit, and are edited one character at a time.
     pub unit: Option<Unit>,
@@ -81,6 +83,7 @@ impl Features {
         "delete-wins",
         "strong-order",
         "no-interleaving",
+        "picks-a-side",
         "utf-16",
         "code-point",
         "utf-8",
@@ -136,6 +139,7 @@ impl Features {
             "delete-wins" => &mut self.delete_wins,
             "strong-order" => &mut self.strong_order,
             "no-interleaving" => &mut self.no_interleaving,
+            "picks-a-side" => &mut self.picks_a_side,
             _ => return None,
         })
     }

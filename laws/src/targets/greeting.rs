@@ -19,6 +19,8 @@ const KEYS: [&str; 9] =
 pub(crate) struct Greeting {
     pub(crate) name: String,
     pub(crate) data: Vec<Data>,
+    /// Whether it declares the data `file`, which is tested on samples and not on histories.
+    pub(crate) takes_files: bool,
     pub(crate) features: Features,
     /// The operations of `data own`.
     pub(crate) operations: Vec<Signature>,
@@ -46,17 +48,28 @@ impl Greeting {
         feature_names: &[&str],
         operations: Vec<Signature>,
     ) -> Result<Self, String> {
+        Self::unchecked(name, kind, data, operations).declaring(feature_names)
+    }
+
+    fn unchecked(name: &str, kind: Kind, data: &[Data], operations: Vec<Signature>) -> Self {
         let mut features = Features::default();
         features.stateless = kind == Kind::Merge;
         let data = Data::EVERY.iter().copied().filter(|kind| data.contains(kind)).collect();
         let warnings = Vec::new();
-        Self { name: printable(name), data, features, operations, views: Vec::new(), warnings }
-            .declaring(feature_names)
+        Self {
+            name: printable(name),
+            data,
+            takes_files: false,
+            features,
+            operations,
+            views: Vec::new(),
+            warnings,
+        }
     }
 
     /// The same with these features too, or why that cannot be tested.
     pub(crate) fn declaring(mut self, names: &[impl AsRef<str>]) -> Result<Self, String> {
-        let Self { data, features, operations, .. } = &mut self;
+        let Self { data, takes_files, features, operations, .. } = &mut self;
         if let Some(name) = names.iter().find(|name| !features.declare(name.as_ref())) {
             let (name, known) = (printable(name.as_ref()), Features::NAMES.join(", "));
             return Err(format!("there is no feature `{name}`; the features are {known}"));
@@ -78,7 +91,8 @@ impl Greeting {
             }
         }
         let problems = [
-            (data.is_empty(), "it declares no kind of data"),
+            (data.is_empty() && !*takes_files, "it declares no kind of data"),
+            (*takes_files && !features.stateless, "the data `file` is only for a merge function"),
             (
                 features.pull && features.three_way,
                 "`pull` excludes `three-way`, because a repeated merge has no single base",
@@ -149,7 +163,9 @@ impl Greeting {
             Some("replica") => Kind::Replica,
             _ => return Err(r#"its "kind" must be "merge" or "replica""#.into()),
         };
-        let data = strings(object.get("data"), r#""data""#)?.into_iter().map(str::parse);
+        let data = strings(object.get("data"), r#""data""#)?;
+        let takes_files = data.contains(&"file");
+        let data = data.into_iter().filter(|&name| name != "file").map(str::parse);
         let data = data.collect::<Result<Vec<Data>, _>>().map_err(|error| error.to_string())?;
         let mut features = strings(object.get("features"), r#""features""#)?;
         if let Some(unit) = object.get("unit").filter(|it| !it.is_null()) {
@@ -166,7 +182,9 @@ impl Greeting {
         };
         let name = object.get("name").and_then(Json::as_str).unwrap_or("the adapter");
         let warnings = unknown_keys(object, &KEYS);
-        Self { warnings, ..Self::new(name, kind, &data, &features, operations)? }.viewing(&views)
+        Self { warnings, takes_files, ..Self::unchecked(name, kind, &data, operations) }
+            .declaring(&features)?
+            .viewing(&views)
     }
 
     /// Why `history`, which a person may have written, cannot be run on this code.

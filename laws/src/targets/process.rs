@@ -66,12 +66,14 @@ pub(crate) struct Outcome {
     pub(crate) problem: Option<Problem>,
     /// What the code under test printed. It is kept only for a failure.
     pub(crate) log: Option<Box<Log>>,
+    /// Why the run says nothing about a driver, even though no law was broken.
+    pub(crate) untested: Option<&'static str>,
 }
 
 impl Outcome {
     pub(crate) fn new(run: Run, problem: Option<Problem>, log: impl FnOnce() -> Log) -> Self {
         let log = (!run.faults().is_empty()).then(|| Box::new(log()));
-        Self { run, problem, log }
+        Self { run, problem, log, untested: None }
     }
 
     pub(crate) fn is_failure(&self) -> bool {

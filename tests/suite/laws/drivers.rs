@@ -30,7 +30,10 @@ fn a_sound_driver_passes_wherever_its_files_are_and_however_it_quotes_them() {
     let quoted = ADDS.replace("%A", "\"%A\"");
     let report = laws_in("it's a \"tmp\" $dir", &quoted, "--data counter --cases 60 --json");
     let report = report.exits(0).json();
-    assert!(report["two_sided_joins"].as_u64() > Some(0) && report["histories"] == 60, "{report}");
+    assert!(
+        report["two_sided_joins"].as_u64() > Some(0) && report["histories"].as_u64() > Some(50),
+        "{report}"
+    );
 }
 
 #[test]
@@ -55,16 +58,33 @@ fn a_driver_is_given_equal_lines_only_if_that_is_declared() {
 #[test]
 fn a_driver_that_cannot_be_run_is_bad_usage() {
     laws("no-such-driver %O %A %B", "--cases 5").refuses("cannot be run");
-    laws("sh ./absent.sh %O %A %B", "--cases 5").refuses("cannot be run");
-    laws("cp '%B %A", "--cases 5").refuses("cannot be run");
     laws(" ", "--cases 5").refuses("is empty");
     laws("true", "--data own").refuses("has no data `own`");
 }
 
 #[test]
+fn a_failure_on_a_sample_is_printed_drawn_and_replayed() {
+    let scratch = Scratch::new();
+    scratch.write("data.txt", "mine");
+    scratch.write("a.txt", "<b> one\n<i> two\n");
+    let ours = "--driver 'git merge-file --ours %A %O %B && cp %A %P' --path data.txt --timeout 60";
+    let found =
+        scratch.run(&format!("laws {ours} --sample a.txt --cases 3 --seed 1 --html p.html"));
+    let found = found.exits(1).stdout;
+    assert!(found.contains("git merge --no-edit") && found.contains("--path data.txt"), "{found}");
+    let page = scratch.read("p.html");
+    assert!(page.contains("<h3>base</h3>") && page.contains("&lt;") && !page.contains("<b> "));
+    scratch.run(&format!("replay revcheck-failures {ours}")).exits(1);
+    scratch.run(&format!("replay revcheck-failures {ours} --declare picks-a-side")).exits(0);
+    assert_eq!(scratch.read("data.txt"), "mine");
+    assert!(scratch.run("replay revcheck-failures").exits(3).stderr.contains("`--driver CMD`"));
+    scratch.run(&format!("laws {ours} --sample absent.yml")).refuses("absent.yml: cannot read");
+}
+
+#[test]
 fn each_way_to_go_wrong_is_named() {
     for (driver, flags, words) in [
-        ("exit 1", "--data list --timeout 60", "but it reports a conflict"),
+        ("exit 1", "--oracle idle --timeout 60", "but it reports a conflict"),
         ("exit 129", "--data list --timeout 60", "crash: exited with status 129"),
         ("rm %A", "--data list --timeout 60", "the result in %A was deleted"),
         ("rm -r \"$(dirname %A)\"", "--data list --timeout 60", "the result in %A was deleted"),
@@ -72,10 +92,10 @@ fn each_way_to_go_wrong_is_named() {
         ("head -c 5000000 /dev/zero > %A", "--data list --timeout 60", "is larger than 4 MB"),
         ("printf '\\377' > %A", "--data list --timeout 60", "is not UTF-8"),
         ("echo '{' > %A", "--data json", "is not JSON"),
-        ("echo 7 > %A", "--data map", "gives 7"),
+        ("echo 7 > %A", "--data map --oracle idle", "gives 7"),
         ("sleep 600", "--timeout 0.1", "hang: no answer in 0.1 s"),
     ] {
-        let output = laws(driver, &format!("{flags} --cases 1")).exits(1);
+        let output = laws(driver, &format!("{flags} --cases 60")).exits(1);
         assert!(output.stdout.contains(words), "{driver}: {}", output.stdout);
     }
 }

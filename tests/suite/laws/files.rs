@@ -65,7 +65,10 @@ fn a_history_is_drawn_in_every_format_and_its_text_stays_text() {
     assert_eq!(draw("dot").matches("style=dotted").count(), 3);
 
     scratch.run("replay h.rev --driver true").exits(3);
-    scratch.write("h.rev", "data list\nr0 fork r1\nr1 insert 0 \"<b>\"\nr0 join r1");
+    scratch.write(
+        "h.rev",
+        "data list\nr0 fork r1\nr1 insert 0 \"<b>\"\nr0 insert 0 \"a\"\nr0 join r1",
+    );
     scratch.run("replay h.rev --driver true --html page.html").exits(1);
     let page = scratch.read("page.html");
     assert!(page.contains("<svg") && page.contains("&lt;b&gt;") && !page.contains("\"<b>"));
