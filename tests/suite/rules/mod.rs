@@ -15,7 +15,7 @@ mod select;
 mod progress;
 mod steps;
 
-use revcheck::semantics::syntax;
+use revcheck::semantics::{Move, Trace, syntax};
 use revcheck::{Check, Conclusion, Failure, Semantics, Term};
 
 use crate::command::Scratch;
@@ -30,8 +30,14 @@ fn failure(check: &Check) -> Failure {
     let report = check.clone().out(scratch.path("")).run().unwrap();
     let failure = report.failures().first().unwrap_or_else(|| panic!("{report}"));
     let replayed = check.replay(failure.file()).unwrap();
-    assert_eq!(replayed.failures()[0].to_file_text(), failure.to_file_text());
+    assert_eq!(shown(&replayed.failures()[0]), shown(failure));
     failure.clone()
+}
+
+/// The oracle's message and every move that shows it. A replay may go on further than that.
+fn shown(failure: &Failure) -> (&str, Vec<Vec<Move>>) {
+    let moves = |trace: &Trace| trace.steps().iter().map(|step| Move::of(step)).collect();
+    (failure.violation().message(), failure.traces().iter().map(moves).collect())
 }
 
 fn sound_ones_pass(seed: u64, cases: u64) {

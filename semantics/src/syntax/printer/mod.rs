@@ -34,7 +34,7 @@ impl fmt::Display for Term {
 /// A term as source text, in lines of at most `width` columns where it can be broken so. There is
 /// no final newline.
 ///
-/// The text has a word for every node, shared or not, so use [`abbreviate`] where
+/// The text has a word for every node, shared or not, so use [`abbreviate`](super::abbreviate) where
 /// [`Term::size`] may be huge.
 pub fn print(term: &Term, width: usize) -> String {
     let text = Page::broken(Pieces::new(term, None), width).text;
