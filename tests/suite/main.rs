@@ -30,3 +30,4 @@ mod rules;
 mod shrinking;
 mod syntax;
 mod threaded;
+mod unseen;
