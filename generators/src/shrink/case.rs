@@ -8,6 +8,7 @@ use super::schedules::{
     Plain, intricacy, plain_executions, plainer_renamings, reusing_executions, reversal,
 };
 use super::search::{Judge, Judgement, Wrapped};
+use super::sensible::repairs;
 use super::sequences::{stuck_revisions, unfusings};
 use super::state::is_admitted;
 use crate::Choices;
@@ -25,6 +26,9 @@ const FINISH: usize = 60_000;
 const SEARCH_SIZE: usize = 40;
 /// How many random executions a larger one gets, once nothing else makes it smaller.
 const RANDOM_EXECUTIONS: u64 = 12;
+
+/// The nodes that a counterexample may have above the smallest, if no revision of it then gets stuck.
+const PRICE_OF_SENSE: usize = 12;
 
 /// The schedules on which a smaller start is tried. Each level includes those before it.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -44,8 +48,8 @@ enum Effort {
 /// all of its schedules. It should give up quickly; `|_| None` does without. A program that is too
 /// large for that gets random schedules. `fails` must expect any number of executions.
 ///
-/// The result may have a few nodes more than the smallest case found, if that lets it say `a; b`
-/// where the smallest gets stuck in `a b`. It never has more than `case`.
+/// The result may have a few nodes more than the smallest case found, if fewer of its revisions
+/// then get stuck, as when it says `a; b` for `a b`. It never has more than `case`.
 ///
 /// The work is bounded by a count of steps and not by time, so the result is the same everywhere.
 pub fn shrink_case(
@@ -54,9 +58,17 @@ pub fn shrink_case(
     fails: impl FnMut(&Case) -> bool,
     search: impl FnMut(&Term) -> Option<Case>,
 ) -> Case {
-    let (best, failing, left) = (case.clone(), FxHashMap::default(), FINISH);
-    let effort = Effort::Replay;
-    let mut shrinker = Shrinker { semantics, fails, search, best, failing, left, effort };
+    let mut shrinker = Shrinker {
+        semantics,
+        fails,
+        search,
+        best: case.clone(),
+        failing: FxHashMap::default(),
+        left: FINISH,
+        effort: Effort::Replay,
+        most_stuck: usize::MAX,
+        last_sensible: (stuck_revisions(case) == 0).then(|| case.clone()),
+    };
     if !(shrinker.fails)(case) {
         return shrinker.best;
     }
@@ -70,6 +82,9 @@ pub fn shrink_case(
     shrinker.search_with(Effort::Plain, PLATEAUS, |search| search.minimise());
     shrinker.left = FINISH;
     shrinker.restore_sequences(case.start().size());
+    if !semantics.is_standard() {
+        shrinker.prefer_sense(case.start().size());
+    }
     shrinker.search_with(Effort::Plain, FINISH, |search| search.tidy());
     shrinker.drop_executions();
     shrinker.simplify_schedules();
@@ -86,6 +101,10 @@ struct Shrinker<'s, F, S> {
     failing: FxHashMap<Start, Case>,
     left: usize,
     effort: Effort,
+    /// A case in which more revisions get stuck is taken to pass.
+    most_stuck: usize,
+    /// The latest best case in which no revision got stuck.
+    last_sensible: Option<Case>,
 }
 
 /// About how many steps it takes to make and to judge these executions.
@@ -110,7 +129,7 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S
 
     fn check(&mut self, case: Case) -> Option<Case> {
         self.left = self.left.saturating_sub(work(case.executions()));
-        (self.fails)(&case).then_some(case)
+        (stuck_revisions(&case) <= self.most_stuck && (self.fails)(&case)).then_some(case)
     }
 
     /// Moves to the best case with these executions in place of its own, if that fails.
@@ -189,6 +208,33 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Shrinker<'_, F, S
             let Some(better) = better else { return };
             self.best = better;
         }
+    }
+
+    /// Looks for a failing program that is not much larger, and in which fewer revisions get stuck:
+    /// among the repairs of this one, and then by shrinking again from the last one that ran well.
+    fn prefer_sense(&mut self, most: usize) {
+        let most = most.min(self.best.start().size() + PRICE_OF_SENSE);
+        while let Some(program) = self.best.start().program().cloned()
+            && let Some(fewer) = stuck_revisions(&self.best).checked_sub(1)
+        {
+            self.most_stuck = fewer;
+            self.left = FINISH;
+            let repaired = repairs(self.semantics, &program).into_iter().find_map(|candidate| {
+                let start = Start::Program(candidate);
+                let is_allowed = self.left > 0 && start.size() <= most;
+                is_allowed.then(|| self.failure_of(&start, self.limits(&start)))?
+            });
+            let Some(other) = repaired.or_else(|| self.last_sensible.take()) else { break };
+            let stuck = std::mem::replace(&mut self.best, other);
+            self.most_stuck = stuck_revisions(&self.best);
+            self.search_with(Effort::Plain, PLATEAUS, |search| search.descend());
+            self.search_with(Effort::Plain, FINISH, |search| search.minimise());
+            if self.best.start().size() > most {
+                self.best = stuck;
+                break;
+            }
+        }
+        self.most_stuck = stuck_revisions(&self.best);
     }
 
     fn drop_executions(&mut self) {
@@ -278,6 +324,9 @@ impl<F: FnMut(&Case) -> bool, S: FnMut(&Term) -> Option<Case>> Judge<Start> for 
         self.failing.retain(|other, _| other.size() <= start.size());
         if let Some(case) = self.failing.get(start) {
             self.best = case.clone();
+        }
+        if stuck_revisions(&self.best) == 0 {
+            self.last_sensible = Some(self.best.clone());
         }
         if self.best.executions().len() > 3 {
             self.drop_executions();

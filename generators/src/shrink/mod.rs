@@ -10,6 +10,7 @@ mod locations;
 pub(crate) mod names;
 pub(crate) mod schedules;
 mod search;
+mod sensible;
 mod sequences;
 mod sideways;
 mod state;
