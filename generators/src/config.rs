@@ -32,7 +32,8 @@ pub enum Generator {
     /// States that no program need reach. Many satisfy `S_G`, or `S_G ∧ A_G`, or barely miss.
     States,
     /// A few revisions that use the added primitives and isolation types on the same objects. It is
-    /// part of the default mix only if the calculus has such additions.
+    /// part of the default mix if the calculus has such additions or a background rule. A calculus that
+    /// is changed in another way gets scenes late in a campaign.
     Scenes,
     /// What [`Config::with_own_generator`] and [`Config::with_seed_programs`] were given, if anything.
     Own,
@@ -92,7 +93,7 @@ impl Generator {
             Self::Operands => 5,
             Self::Stretched => 3,
             Self::States => 2,
-            Self::Scenes => 48,
+            Self::Scenes => 64,
             Self::Own => 32,
         }
     }
@@ -299,15 +300,18 @@ impl Config {
     pub fn uses(&self, semantics: &Semantics, generator: Generator) -> bool {
         self.generators.contains(&generator)
             && match generator {
-                Generator::Scenes => {
-                    let was_named = self.generators != Generator::ALL;
-                    was_named
-                        || !semantics.primitives().is_empty()
-                        || !semantics.isolation_types().is_empty()
-                }
+                Generator::Scenes => self.mixes_in_scenes(semantics) || !semantics.is_standard(),
                 Generator::Own => !self.own_generators.is_empty() || !self.seed_programs.is_empty(),
                 _ => true,
             }
+    }
+
+    /// Whether scenes were asked for by name, or have an addition to be about.
+    pub(crate) fn mixes_in_scenes(&self, semantics: &Semantics) -> bool {
+        self.generators != Generator::ALL
+            || !semantics.primitives().is_empty()
+            || !semantics.isolation_types().is_empty()
+            || semantics.background_rules().next().is_some()
     }
 
     /// One of the generators in use that `fits`. If none does, the default ones stand in.
@@ -318,6 +322,8 @@ impl Config {
         fits: impl Fn(Generator) -> bool,
     ) -> Generator {
         let fitting = self.generators.iter().filter(|&&it| fits(it) && self.uses(semantics, it));
+        let fitting =
+            fitting.filter(|&&it| it != Generator::Scenes || self.mixes_in_scenes(semantics));
         let mix: smallvec::SmallVec<[_; 9]> = fitting.map(|&it| (it.weight(), it)).collect();
         match mix.is_empty() {
             true => Self::new().pick_generator(semantics, choices, fits),

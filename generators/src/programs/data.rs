@@ -10,7 +10,7 @@ use super::vocabulary::{Vocabulary, versioned};
 use crate::Choices;
 
 /// The most items in a generated list.
-const ITEMS: usize = 3;
+const ITEMS: usize = 5;
 
 #[derive(Clone, Copy)]
 enum Form {

@@ -15,11 +15,15 @@ pub(crate) mod vocabulary;
 use revcheck_semantics::{Semantics, Term};
 
 use crate::{Choices, Config, Generator};
+pub(crate) use scenes::smallest::Smallest;
 use vocabulary::Vocabulary;
 
 /// Of every so many cases of a campaign, one is kept for the next of the smallest scenes, and one
 /// for the next seed program, for as long as any is left.
 const TURN: u64 = 8;
+/// From this case on, every other one is a scene if the calculus is changed but declares no addition.
+/// The other generators find most mistakes in the paper's rules sooner, so they go first.
+const LATE: u64 = 1_000;
 
 /// A program from one of the configured generators.
 ///
@@ -38,13 +42,17 @@ pub(crate) fn listed_program(
     choices: &mut Choices,
 ) -> Option<Term> {
     let (number, turn) = choices.index().map(|index| (index / TURN, index % TURN))?;
+    let has_scenes = config.uses(semantics, Generator::Scenes);
     match turn {
         3 if config.uses(semantics, Generator::Own) => {
             config.seed_programs().get(usize::try_from(number).ok()?).cloned()
         }
-        7 if config.uses(semantics, Generator::Scenes) && !config.has_location_literals() => {
-            let scene =
-                scenes::smallest::nth(&Vocabulary::whole(semantics, config, choices), number);
+        _ if has_scenes && !config.mixes_in_scenes(semantics) => {
+            let is_due = number >= LATE / TURN && turn % 2 == 0;
+            is_due.then(|| program_by(Generator::Scenes, semantics, config, choices))
+        }
+        7 if has_scenes && !config.has_location_literals() => {
+            let scene = Smallest::new(&Vocabulary::whole(semantics, config, choices)).nth(number);
             scene.filter(|scene| scene.size() <= config.size())
         }
         _ => None,
@@ -84,4 +92,13 @@ fn own_program(vocabulary: &Vocabulary<'_>, config: &Config, choices: &mut Choic
     let seed = &seeds[choices.below(seeds.len())];
     // A seed that is larger than the configured size still has room to vary.
     variations::variation(seed, vocabulary, choices, config.size().max(seed.size() * 5 / 4))
+}
+
+/// Whether `index` falls among the next `count` numbers. If not, it moves past them.
+pub(crate) fn claims(index: &mut u64, count: u64) -> bool {
+    let within = *index < count;
+    if !within {
+        *index -= count;
+    }
+    within
 }

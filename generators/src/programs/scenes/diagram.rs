@@ -7,7 +7,7 @@ use revcheck_semantics::{Head, Term};
 use smallvec::{SmallVec, smallvec};
 
 use super::Builder;
-use super::script::MAILBOX;
+use super::script::{MAILBOX, Role};
 
 /// The nodes of `let r = rfork unit in` and of `rjoin !m;`.
 const FORK: usize = 4;
@@ -78,6 +78,10 @@ impl Builder<'_> {
     }
 
     fn join(&mut self, joiner: usize, joinee: usize, handle: usize) {
+        // A primitive that takes a handle may be a kind of join.
+        if self.is_operand(handle) && self.choices.chance(1, 3) {
+            self.statement(joiner, Some(handle));
+        }
         // The dry run refuses the join if a primitive has already removed the joinee.
         let is_made = self.attempt(joiner, |builder| {
             let join = Term::join(builder.script.mention(joiner, handle));
@@ -99,8 +103,20 @@ impl Builder<'_> {
     fn statements(&mut self, revision: usize, lengths: &[usize]) {
         // A function is kept short, so that there is room to use it.
         let most = if self.depth == 0 { usize::MAX } else { 2 };
-        for _ in 0..lengths[self.choices.below(lengths.len())].min(most) {
-            self.statement(revision);
+        let length = lengths[self.choices.below(lengths.len())].min(most);
+        if length > 0 && self.style.is_wide && self.depth == 0 && self.choices.chance(3, 4) {
+            return self.use_everything(revision);
         }
+        (0..length).for_each(|_| self.statement(revision, None));
+    }
+
+    /// A statement on each object, or on each cell if there is none, so that a join merges them all.
+    fn use_everything(&mut self, revision: usize) {
+        let has_objects = self.script.known(revision).any(|(_, it)| it.role == Role::Object);
+        let role = if has_objects { Role::Object } else { Role::Cell };
+        let known = self.script.known(revision).filter(|(_, it)| it.role == role);
+        let mut all: Vec<usize> = known.map(|(at, _)| at).collect();
+        self.choices.shuffle(&mut all);
+        all.into_iter().for_each(|at| self.statement(revision, Some(at)));
     }
 }

@@ -5,11 +5,12 @@
 //! revisions that are forked and joined in a certain way, and other generators seldom arrange that.
 //!
 //! The smallest scenes are [enumerated](smallest). The others are sampled: `objects` makes the
-//! objects, `diagram` forks and joins, `statements` fills in what each revision does, and `operands`
-//! supplies the values and functions.
+//! objects, `diagram` forks and joins, `statements` fills in what each revision does, `operands`
+//! supplies the values and functions, and `heap` links locations to each other.
 
 mod diagram;
 mod dry_run;
+mod heap;
 mod objects;
 mod operands;
 mod script;
@@ -45,6 +46,8 @@ struct Builder<'a> {
     is_retrying: bool,
     /// How many uses of a primitive the script has, besides those that make its first objects.
     uses: usize,
+    /// A variable that the statement being made is to use, until it has done so.
+    focus: Option<usize>,
 }
 
 pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: usize) -> Term {
@@ -53,16 +56,17 @@ pub(super) fn program(vocabulary: &Vocabulary<'_>, choices: &mut Choices, size: 
     }
     // Most scenes run to their end as first drawn. A few are kept though they do not, since waiting
     // and being stuck need testing too.
-    let (draft, script, _) = draw(vocabulary, choices, size, false);
-    match dry_run(vocabulary.semantics, &script) {
+    let (draft, builder) = draw(vocabulary, choices, size, false);
+    let is_meant_to_stop = builder.style.is_reckless || builder.style.is_mistyped;
+    match dry_run(vocabulary.semantics, &builder.script) {
         DryRun::Completes | DryRun::Panics => return draft,
-        DryRun::Stops if choices.chance(1, 8) => return draft,
+        DryRun::Stops if is_meant_to_stop || choices.chance(1, 8) => return draft,
         DryRun::Stops | DryRun::RunsAway => {}
     }
     // A scene in which no primitive could step is drawn again, with other objects.
     for _ in 0..3 {
-        let (program, _, uses) = draw(vocabulary, choices, size, true);
-        if uses > 0 || vocabulary.primitives.is_empty() {
+        let (program, builder) = draw(vocabulary, choices, size, true);
+        if builder.uses > 0 || vocabulary.primitives.is_empty() {
             return program;
         }
     }
@@ -74,20 +78,20 @@ fn draw<'a>(
     choices: &'a mut Choices,
     room: usize,
     is_careful: bool,
-) -> (Term, Script, usize) {
-    let (style, script) = (Style::new(vocabulary, choices, room), Script::new());
-    let (depth, nesting, is_retrying, uses) = (0, 0, false, 0);
+) -> (Term, Builder<'a>) {
+    let style = Style::new(vocabulary, choices, room);
     let mut builder = Builder {
         vocabulary,
         choices,
         style,
-        script,
+        script: Script::new(),
         room,
-        depth,
-        nesting,
+        depth: 0,
+        nesting: 0,
         is_careful,
-        is_retrying,
-        uses,
+        is_retrying: false,
+        uses: 0,
+        focus: None,
     };
     builder.make_objects();
     builder.diagram(0, builder.style.forks);
@@ -97,7 +101,7 @@ fn draw<'a>(
         builder.script.go_back(mark);
         result = Term::UNIT;
     }
-    (builder.script.program(result, &Term::UNIT), builder.script, builder.uses)
+    (builder.script.program(result, &Term::UNIT), builder)
 }
 
 impl Builder<'_> {

@@ -1,6 +1,6 @@
 //! The objects and cells that a scene begins with, chosen from the declarations of the additions.
 
-use revcheck_semantics::{Isolation, Primitive, Type};
+use revcheck_semantics::{Isolation, Primitive, Term, Type};
 
 use super::Builder;
 use super::script::{Role, Variable};
@@ -50,7 +50,50 @@ impl<'a> Builder<'a> {
             true if !has_code => self.make_cells(&[0, 0, 0, 0, 0, 0, 0, 1]),
             true => {}
         }
+        // With no object to work on, an addition can only be about the state as a whole.
+        self.style.has_chains |= is_bare && self.choices.chance(if has_code { 1 } else { 5 }, 8);
+        if is_bare && !has_code && self.style.captured.is_some() {
+            let function = Type::function(Type::Unit, self.cell_type().clone());
+            self.attempt(0, |it| {
+                it.make_location(0, Isolation::Versioned, &function, Role::Object)
+            });
+        }
+        self.make_for(self.style.has_chains, 2, Self::make_chain);
+        self.make_for(self.style.is_wide, 3, Self::make_another);
+        self.make_for(self.style.is_reckless, 2, Self::make_outsider);
+        self.make_for(self.style.is_mistyped, 2, Self::make_stray);
         self.settle_weights(subject);
+    }
+
+    /// If the style `is_wanted`, makes from one to `most` of the things that it needs.
+    fn make_for(&mut self, is_wanted: bool, most: usize, make: fn(&mut Self, usize) -> Option<()>) {
+        if is_wanted {
+            for _ in 0..self.choices.between(1, most) {
+                self.attempt(0, |builder| make(builder, 0));
+            }
+        }
+    }
+
+    /// A revision that is no part of the diagram, so that any statement may be the one to join it.
+    fn make_outsider(&mut self, revision: usize) -> Option<()> {
+        let work = self.choices.chance(1, 3).then(|| self.unevaluated(revision, &Type::Unit));
+        let handle = Variable::new(self.vocabulary, &Type::Handle, Role::Value);
+        self.script.push(revision, Term::fork(work.unwrap_or_default()), Some(handle));
+        Some(())
+    }
+
+    /// A value of any type, to be given where another type is expected.
+    fn make_stray(&mut self, revision: usize) -> Option<()> {
+        let words = self.vocabulary;
+        let mut types = vec![Type::Unit, Type::Bool, Type::Handle, self.cell_type().clone()];
+        types.extend([Type::function(Type::Unit, Type::Unit), Type::list(Type::Bool)]);
+        types.extend([Type::location(Type::Unit), Type::location(self.cell_type().clone())]);
+        types.extend(words.added_isolations.iter().map(|it| Type::LocationOf(it.isolation())));
+        types.extend(words.declared_types().cloned());
+        let ty = self.choices.pick(&types)?;
+        let value = self.content(revision, ty);
+        self.script.push(revision, value, Some(Variable::new(words, ty, Role::Value)));
+        Some(())
     }
 
     fn make_cells(&mut self, counts: &[usize]) {
@@ -106,6 +149,12 @@ impl<'a> Builder<'a> {
                 self.make_location(revision, isolation, held, Role::Object)
             }
             (_, Type::LocationOf(of)) => self.make(revision, Maker::Location(*of)),
+            // A function with a name can be given to several primitives.
+            (_, Type::Function(..)) if self.choices.chance(1, 8) => {
+                let function = self.content(revision, ty);
+                self.script.push(revision, function, Some(Variable::new(words, ty, Role::Value)));
+                Some(())
+            }
             _ => Some(()),
         }
     }
@@ -195,6 +244,9 @@ impl<'a> Builder<'a> {
             (if calls { 8 } else { seldom(2) }, Statement::Call),
             (if joins { 12 } else { seldom(2) }, Statement::Join),
             (seldom(2), Statement::Make),
+            (2 * usize::from(self.style.has_chains), Statement::MakeChain),
+            (14 * usize::from(self.style.has_chains), Statement::UseChain),
+            (3 * usize::from(self.style.is_reckless), Statement::Rejoin),
         ];
     }
 }

@@ -19,18 +19,31 @@ impl Builder<'_> {
         revision: usize,
         fits: impl Fn(&Variable) -> bool,
     ) -> Option<usize> {
+        if let Some(focus) = self.focus.take_if(|at| fits(&self.script.variables[*at])) {
+            return Some(focus);
+        }
         let known = self.script.known(revision).filter(|(_, variable)| fits(variable));
         let weight = |at| if self.script.is_in_scope(revision, at) { 3 } else { 1 };
         let fitting: SmallVec<[_; 8]> = known.map(|(at, _)| (weight(at), at)).collect();
         (!fitting.is_empty()).then(|| self.choices.weighted(&fitting))
     }
 
-    fn mention(&mut self, revision: usize, fits: impl Fn(&Variable) -> bool) -> Option<Term> {
+    pub(super) fn mention(
+        &mut self,
+        revision: usize,
+        fits: impl Fn(&Variable) -> bool,
+    ) -> Option<Term> {
         self.variable(revision, fits).map(|at| self.script.mention(revision, at))
     }
 
     /// An operand for a primitive: an object if one has this type, and otherwise mostly a constant.
     pub(super) fn operand(&mut self, revision: usize, ty: &Type) -> Term {
+        if self.style.is_mistyped
+            && self.choices.chance(1, 4)
+            && let Some(wrong) = self.mention(revision, |it| !it.has_type(ty))
+        {
+            return wrong;
+        }
         // When the declared type has led to a stuck statement, an object of any type is tried.
         let is_loose = self.is_retrying && is_object_type(ty) && self.choices.chance(1, 3);
         let fits = |it: &Variable| it.role == Role::Object && (is_loose || it.has_type(ty));
@@ -53,6 +66,10 @@ impl Builder<'_> {
 
     /// The handle of a revision of the scene, and seldom of one that has been joined.
     fn handle(&mut self, revision: usize) -> Option<Term> {
+        if let Some(focus) = self.focus.take_if(|at| self.script.variables[*at].ty == Type::Handle)
+        {
+            return Some(self.script.mention(revision, focus));
+        }
         let any = self.choices.chance(1, 8);
         let handles = self.script.known(revision).filter_map(|(at, it)| match it.role {
             Role::Handle(of) if any || !self.script.is_joined(of) => Some(at),
@@ -114,7 +131,7 @@ impl Builder<'_> {
 
     /// A tuple, a short list, a tagged value, or a call that makes a value of a named type.
     fn compound(&mut self, revision: usize, ty: &Type) -> Term {
-        let room = [9, 4].get(self.nesting).copied().unwrap_or(0);
+        let room = [self.choices.one_of([9, 9, 30]), 4].get(self.nesting).copied().unwrap_or(0);
         let Some(outline) = self.vocabulary.outline(ty, self.choices, room) else {
             return Term::UNIT;
         };
@@ -136,6 +153,9 @@ impl Builder<'_> {
     }
 
     fn function(&mut self, revision: usize, from: &Type, to: &Type) -> Term {
+        if let Some(held) = self.style.captured.clone().filter(|_| self.choices.chance(7, 8)) {
+            return self.closure(revision, &held, to);
+        }
         if self.depth >= DEPTH || self.choices.chance(1, 8) {
             return Term::lam(Name::WILDCARD, self.content(revision, to));
         }
@@ -184,12 +204,13 @@ impl Builder<'_> {
     /// Writes the statements of a body, which may fork and join, and gives its result.
     fn effects(&mut self, body: usize, ty: &Type) -> Term {
         let (room, is_retrying) = (self.room, self.is_retrying);
+        let focus = self.focus.take();
         // A body leaves most of the room to the statements that will use it.
         self.room = room.min(self.script.size() + (room / 3).max(12));
         (self.depth, self.is_retrying) = (self.depth + 1, false);
         let forks = self.choices.weighted(&[(6, 0), (4, 1), (3, 2), (1, 3)]) / self.depth;
         if forks == 0 && *ty == Type::Unit {
-            self.statement(body);
+            self.statement(body, None);
         }
         deep(|| self.diagram(body, forks));
         // A few bodies leave a handle in the store, where it outlasts them.
@@ -207,6 +228,7 @@ impl Builder<'_> {
             _ => self.computed(body, ty),
         };
         (self.room, self.depth, self.is_retrying) = (room, self.depth - 1, is_retrying);
+        self.focus = focus;
         result
     }
 }

@@ -22,6 +22,8 @@ pub(super) enum Role {
     Object,
     /// An ordinary location, for functions to read and write.
     Cell,
+    /// The first location of a chain.
+    Chain,
     /// The handle of the revision with this number.
     Handle(usize),
     /// A parameter, or some other result.
@@ -75,6 +77,7 @@ struct Revision {
     scope: Vec<usize>,
     /// The variables that were bound in its causal past.
     known: Vec<usize>,
+    is_forked: bool,
     is_joined: bool,
 }
 
@@ -176,6 +179,7 @@ impl Script {
     /// Adds a fork to `parent`. Gives the child, and the variable that holds its handle.
     pub(super) fn fork(&mut self, parent: usize) -> (usize, usize) {
         let child = self.branch(parent);
+        self.revisions[child].is_forked = true;
         let handle = Variable { ty: Type::Handle, isolation: None, role: Role::Handle(child) };
         let handle = self.declare(parent, handle);
         self.revisions[parent].statements.push((Some(handle), Work::Fork(child)));
@@ -246,10 +250,11 @@ impl Script {
             }
             match bound.map(Name::nth).filter(|&name| rest.has_free(name)) {
                 Some(name) => Term::let_in(name, term, rest),
-                // These statements give `unit` themselves.
+                // These statements give `unit` themselves, and a child may end in any value.
                 None if rest == Term::UNIT
                     && bound.is_none()
-                    && matches!(term.head(), Head::Set | Head::Join | Head::Prim(_)) =>
+                    && (self.revisions[revision].is_forked
+                        || matches!(term.head(), Head::Set | Head::Join | Head::Prim(_))) =>
                 {
                     term
                 }

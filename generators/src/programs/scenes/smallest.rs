@@ -1,6 +1,6 @@
 //! The smallest scenes, numbered so that a campaign goes through them in order.
 //!
-//! Each has one object, one fork and its join, and one to three statements. A statement stands before
+//! Each has one object, one fork and its join, and a few statements. A statement stands before
 //! the fork, in the child, in the parent, or after the join. Each operand is the object or one of
 //! two values. Scenes with fewer statements come first.
 
@@ -9,37 +9,59 @@ use revcheck_semantics::{Isolation, Name, Op, Primitive, Term, Type};
 use super::objects::{is_object_type, makes_objects};
 use super::script::{Role, Variable};
 use super::style::runs_code;
+use crate::programs::claims;
 use crate::programs::vocabulary::{Vocabulary, versioned};
 use crate::terms::{bind_all, substitute};
 
+/// The most statements in those that a campaign of generated cases goes through.
 const MOST_STATEMENTS: u32 = 3;
 /// The names of the object, of a cell for functions to change, and of the child's handle.
 const OBJECT: &str = "x";
 const CELL: &str = "c";
 const CHILD: &str = "r";
 
-/// Scene number `number`, or `None` if there are not that many.
-pub(crate) fn nth(vocabulary: &Vocabulary<'_>, mut number: u64) -> Option<Term> {
-    let objects = objects(vocabulary);
-    let statements: Vec<_> = objects.iter().map(|(_, it)| statements(vocabulary, it)).collect();
-    for count in 1..=MOST_STATEMENTS {
-        let placings = placings(count);
-        for ((maker, _), statements) in objects.iter().zip(&statements) {
-            let (options, ways) = (statements.len() as u64, placings.len() as u64);
-            if let Some(later) = number.checked_sub(options.pow(count).saturating_mul(ways)) {
-                number = later;
-                continue;
-            }
-            let (placing, mut digits) = (&placings[(number % ways) as usize], number / ways);
-            let mut places: [Vec<Term>; 4] = Default::default();
-            for &place in placing {
-                places[place].push(statements[(digits % options) as usize].clone());
-                digits /= options;
-            }
-            return Some(scene(vocabulary, maker, places));
+/// The smallest scenes of one calculus.
+pub(crate) struct Smallest {
+    /// The expression that makes each kind of object, and the statements on it.
+    objects: Vec<(Term, Vec<Term>)>,
+    new_cell: Term,
+}
+
+impl Smallest {
+    pub(crate) fn new(vocabulary: &Vocabulary<'_>) -> Self {
+        let objects = objects(vocabulary).into_iter();
+        Self {
+            objects: objects.map(|(maker, it)| (maker, statements(vocabulary, &it))).collect(),
+            new_cell: versioned(vocabulary.simplest(vocabulary.holds(Isolation::Versioned))),
         }
     }
-    None
+
+    /// How many have exactly `length` statements. The count saturates.
+    pub(crate) fn count(&self, length: u32) -> u64 {
+        let each = self.objects.iter().map(|(_, it)| (it.len() as u64).saturating_pow(length));
+        each.fold(0, u64::saturating_add).saturating_mul(placings(length).len() as u64)
+    }
+
+    /// Scene number `number`, or `None` if there are not that many.
+    pub(crate) fn nth(&self, mut number: u64) -> Option<Term> {
+        let length = (1..=MOST_STATEMENTS).find(|&it| claims(&mut number, self.count(it)))?;
+        self.of_length(length, number)
+    }
+
+    /// The same among those with `length` statements.
+    pub(crate) fn of_length(&self, length: u32, number: u64) -> Option<Term> {
+        let placings = placings(length);
+        let placing = &placings[(number % placings.len() as u64) as usize];
+        let mut digits = number / placings.len() as u64;
+        let (maker, statements) = (self.objects.iter())
+            .find(|(_, it)| claims(&mut digits, (it.len() as u64).saturating_pow(length)))?;
+        let mut places: [Vec<Term>; 4] = Default::default();
+        for &place in placing {
+            places[place].push(statements[(digits % statements.len() as u64) as usize].clone());
+            digits /= statements.len() as u64;
+        }
+        Some(scene(&self.new_cell, maker, places))
+    }
 }
 
 /// Each way to put `count` statements, in their order, in the four places.
@@ -53,7 +75,7 @@ fn placings(count: u32) -> Vec<Vec<usize>> {
     })
 }
 
-fn scene(vocabulary: &Vocabulary<'_>, maker: &Term, places: [Vec<Term>; 4]) -> Term {
+fn scene(new_cell: &Term, maker: &Term, places: [Vec<Term>; 4]) -> Term {
     let in_turn = |statements: Vec<Term>, last: Term| {
         bind_all(statements.into_iter().map(|it| (Name::WILDCARD, it)).collect(), last)
     };
@@ -63,14 +85,7 @@ fn scene(vocabulary: &Vocabulary<'_>, maker: &Term, places: [Vec<Term>; 4]) -> T
     let mut scene = Term::let_in(OBJECT, maker.clone(), in_turn(before, fork));
     // Where the child's handle is not in scope, a new revision stands in for it.
     scene = substitute(&scene, CHILD.into(), &Term::fork(Term::UNIT)).unwrap_or(scene);
-    match scene.has_free(CELL.into()) {
-        true => Term::let_in(
-            CELL,
-            versioned(vocabulary.simplest(vocabulary.holds(Isolation::Versioned))),
-            scene,
-        ),
-        false => scene,
-    }
+    if scene.has_free(CELL.into()) { Term::let_in(CELL, new_cell.clone(), scene) } else { scene }
 }
 
 /// `c := !c + 1`, or the nearest thing to it without integers.

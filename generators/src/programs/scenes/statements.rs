@@ -9,8 +9,8 @@ use super::style::Statement;
 use crate::programs::vocabulary::{comparison, versioned};
 
 impl Builder<'_> {
-    /// Adds a statement to `revision`, if one fits.
-    pub(super) fn statement(&mut self, revision: usize) {
+    /// Adds a statement to `revision`, if one fits. It is about the variable `focus`, if that is given.
+    pub(super) fn statement(&mut self, revision: usize, focus: Option<usize>) {
         if self.script.size() + 3 > self.room || self.choices.is_exhausted() {
             return;
         }
@@ -21,6 +21,7 @@ impl Builder<'_> {
                 let weight: &mut usize = &mut builder.style.primitives[failed];
                 *weight -= *weight / 4;
             }
+            builder.focus = focus;
             match builder.kind_of_statement() {
                 Statement::Use => used = Some(builder.use_primitive(revision)?),
                 Statement::Overwrite => builder.write(revision, Role::Object)?,
@@ -29,18 +30,34 @@ impl Builder<'_> {
                 Statement::Call => builder.call_function(revision)?,
                 Statement::Join => builder.join_result(revision)?,
                 Statement::Make => builder.make_another(revision)?,
+                Statement::MakeChain => builder.make_chain(revision)?,
+                Statement::UseChain => builder.use_chain(revision)?,
+                Statement::Rejoin => builder.rejoin(revision)?,
             }
             Some(())
         });
+        self.focus = None;
         self.uses += usize::from(is_kept && used.is_some());
     }
 
     fn kind_of_statement(&mut self) -> Statement {
-        // The body of a function mostly works on cells, which the scene changes between its calls.
-        match self.depth > 0 && self.choices.chance(3, 4) {
-            true => self.choices.weighted(&[(12, Statement::Write), (1, Statement::Make)]),
-            false => self.choices.weighted(&self.style.statements),
+        match self.focus {
+            Some(at) if self.script.variables[at].role == Role::Cell => Statement::Write,
+            Some(at) if self.is_operand(at) => Statement::Use,
+            Some(_) => Statement::Overwrite,
+            None if self.depth == 0 => self.choices.weighted(&self.style.statements),
+            None if self.style.is_reckless && self.choices.chance(1, 2) => Statement::Rejoin,
+            None if self.choices.chance(self.style.freedom, 4) => {
+                self.choices.weighted(&self.style.statements)
+            }
+            // A function mostly works on cells, which the scene changes between its calls.
+            None => self.choices.weighted(&[(12, Statement::Write), (1, Statement::Make)]),
         }
+    }
+
+    /// Whether some primitive takes this variable.
+    pub(super) fn is_operand(&self, at: usize) -> bool {
+        self.vocabulary.primitives.iter().any(|it| self.script.variables[at].suits(it))
     }
 
     /// Gives the number of the primitive that it used.
@@ -49,6 +66,7 @@ impl Builder<'_> {
         let last = self.script.last_statement(revision).map(Term::head);
         let weights = self.style.primitives.iter().zip(&self.vocabulary.primitives);
         let weights = weights.map(|(&weight, it)| match last == Some(Head::Prim(it.name())) {
+            _ if self.focus.is_some_and(|at| !self.script.variables[at].suits(it)) => 0,
             true => weight,
             false => 3 * weight,
         });
@@ -152,7 +170,13 @@ impl Builder<'_> {
         Some(())
     }
 
-    fn make_another(&mut self, revision: usize) -> Option<()> {
+    fn rejoin(&mut self, revision: usize) -> Option<()> {
+        let handle = self.mention(revision, |it| it.ty == Type::Handle)?;
+        self.script.push(revision, Term::join(handle), None);
+        Some(())
+    }
+
+    pub(super) fn make_another(&mut self, revision: usize) -> Option<()> {
         match self.variable(revision, |it| it.role == Role::Object).filter(|_| self.depth == 0) {
             Some(like) => self.make_of_type(revision, &self.script.variables[like].ty.clone()),
             None => self.make_cell(revision),
@@ -161,6 +185,10 @@ impl Builder<'_> {
 
     /// The value of the main revision, which should depend on how the scene went.
     pub(super) fn result(&mut self) -> Term {
+        if self.style.has_chains && self.choices.chance(3, 4) {
+            let onwards = self.choices.one_of([0, 8]);
+            return self.along_chain(0, onwards).map_or(Term::UNIT, |(term, _)| term);
+        }
         let role = self.choices.one_of([Role::Object, Role::Cell, Role::Value]);
         let found = self.variable(0, |it| it.role == role);
         let Some(at) = found.or_else(|| self.variable(0, |it| it.holds().is_some())) else {
