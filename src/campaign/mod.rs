@@ -209,7 +209,8 @@ impl Check {
         Self { config, ..self }
     }
 
-    /// Checks every closed core program of up to `nodes` nodes, on every schedule.
+    /// Checks every closed program of up to `nodes` nodes, on every schedule. They are made of the
+    /// core forms and your additions, as [`Programs`](crate::generators::exhaustive::Programs) says.
     pub fn exhaustive(self, nodes: usize) -> Self {
         Self { source: Source::Exhaustive(nodes), ..self }
     }

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use revcheck_generators::{Choices, Generator, exhaustive, generate_case, generate_start};
+use revcheck_generators::exhaustive::Programs;
+use revcheck_generators::{Choices, Generator, generate_case, generate_start};
 use revcheck_oracles::Oracle;
 use revcheck_semantics::{Limit, Machine, Outcome, Recipe, Renaming, Rule, Semantics, Term};
 
@@ -12,7 +13,7 @@ use super::pool::Pool;
 use super::sweep::{self, NODES_A_STATE, Sweep};
 use super::{Check, Source, fresh_seed, minimize, namings};
 use crate::guard::guard;
-use crate::report::{Part, Plan, Tally};
+use crate::report::{Bound, Part, Plan, Tally};
 use crate::{Error, Failure, Report};
 
 /// The default for [`Check::max_states`], for a given program and for an exhaustive one.
@@ -77,12 +78,19 @@ impl Check {
             Source::Programs(_) if of > 1 || self.from > 0 => {
                 "given programs cannot be sharded or continued".into()
             }
-            Source::Exhaustive(nodes) if exhaustive::count(nodes).is_none() => {
-                format!("an exhaustive search goes up to {} nodes", exhaustive::MAX_NODES)
+            Source::Exhaustive(nodes) if self.small_programs().count(nodes).is_none() => {
+                let programs = self.small_programs();
+                let most = (1..).take_while(|&nodes| programs.count(nodes).is_some()).count();
+                format!("an exhaustive search goes up to {most} nodes")
             }
             _ => return self.selected_oracles(),
         };
         Err(Error::usage(problem))
+    }
+
+    /// The programs of an exhaustive search. A planted bug does not change them.
+    fn small_programs(&self) -> Programs {
+        Programs::of(self.variant.intended())
     }
 
     pub(super) fn plan(&self, oracles: &[Oracle]) -> Plan {
@@ -97,6 +105,8 @@ impl Check {
         }
         let rules = self.variant.semantics().rules().map(|rule| rule.name());
         option("rules", rules.collect::<Vec<_>>().join(" "));
+        let mut added_forms = Vec::new();
+        let mut bounds = Vec::new();
         let (mode, seed, cases) = match &self.source {
             Source::Generated => {
                 let in_use = |it: &&Generator| self.config.uses(self.variant.semantics(), **it);
@@ -116,7 +126,10 @@ impl Check {
             Source::Exhaustive(nodes) => {
                 option("exhaustive", nodes.to_string());
                 option("max-states", self.max_states.unwrap_or(MAX_STATES.1).to_string());
-                ("exhaustive", self.seed.unwrap_or(0), exhaustive::count(*nodes))
+                let programs = self.small_programs();
+                added_forms.extend(programs.added_forms().iter().map(Term::to_string));
+                bounds = Bound::all(&programs, *nodes);
+                ("exhaustive", self.seed.unwrap_or(0), programs.count(*nodes))
             }
             Source::Programs(programs) => {
                 ("files", self.seed.unwrap_or(0), Some(programs.len() as u64))
@@ -147,6 +160,8 @@ impl Check {
             own_merges: semantics.own_merge_functions().map(|it| it.to_string()).collect(),
             special_cases: intended.rules().filter(is_special).map(|it| it.to_string()).collect(),
             counted: self.counters.iter().map(|(name, _)| name.clone()).collect(),
+            added_forms,
+            bounds,
         }
     }
 
@@ -180,14 +195,24 @@ impl Check {
         };
         let max_states = self.max_states.unwrap_or(MAX_STATES.1);
         let names_may_matter = namings::may_matter(judge.semantics());
+        let small = &match self.source {
+            Source::Exhaustive(nodes) => Some((self.small_programs(), nodes)),
+            _ => None,
+        };
         let done = pool.run(range.clone(), || {
             let sweep = Sweep::small(judge, max_states, seed);
             move |n, tally: &mut Tally| {
-                match generated {
-                    true => self.generated(judge, || Choices::seeded(seed, index_of(n)), tally),
-                    false => exhaustive_program(&sweep, index_of(n), names_may_matter, tally),
-                }?;
-                tally.place_notes(index_of(n));
+                let index = index_of(n);
+                match small {
+                    None => self.generated(judge, || Choices::seeded(seed, index), tally)?,
+                    Some((programs, nodes)) => {
+                        let program = programs.nth(index);
+                        // A larger program is a scene, which is tried only as it is written.
+                        let renames = names_may_matter && program.size() <= *nodes;
+                        exhaustive_program(&sweep, index, program, renames, tally)?;
+                    }
+                }
+                tally.place_notes(index);
                 Ok(())
             }
         });
@@ -215,6 +240,11 @@ impl Check {
             Ok(case) => {
                 judge.case(&case, tally)?;
                 tally.blocking.count(judge.semantics(), &case);
+                if !judge.semantics().primitives().is_empty() {
+                    for execution in case.executions() {
+                        tally.coverage.count_inner_steps(judge.semantics(), execution);
+                    }
+                }
                 return Ok(());
             }
             Err(panic) => panic,
@@ -285,6 +315,7 @@ fn digest(programs: &[Term]) -> String {
 fn exhaustive_program(
     sweep: &Sweep<'_>,
     index: u64,
+    program: Term,
     names_may_matter: bool,
     tally: &mut Tally,
 ) -> Judged {
@@ -292,7 +323,7 @@ fn exhaustive_program(
         let limit = sweep.run(program, tally)?;
         Ok(limit.map(|limit| limit.to_string()).or(tally.take_giving_up()))
     };
-    let (program, states_before) = (exhaustive::nth(index), tally.states);
+    let states_before = tally.states;
     let mut reason = gap(&program, tally)?;
     // A program that takes no step substitutes nothing.
     if names_may_matter && reason.is_none() && tally.states > states_before + 1 {

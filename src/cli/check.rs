@@ -62,7 +62,7 @@ pub(super) struct Args {
     #[arg(long = "seed-program", value_name = "FILE", num_args = 1..)]
     #[arg(conflicts_with_all = ["files", "exhaustive"])]
     seed_programs: Vec<PathBuf>,
-    /// Check every closed core program of up to this many nodes, on every schedule
+    /// Check every closed program of up to this many nodes, on every schedule
     #[arg(long, value_name = "NODES", value_parser = values::positive::<usize>)]
     #[arg(conflicts_with_all = ["cases", "size", "generators"])]
     exhaustive: Option<usize>,

@@ -81,6 +81,9 @@ fn setup(report: &Report) -> Vec<(String, String)> {
     let says_something = |value: &String| !matches!(value.as_str(), "none" | "false");
     facts.extend(plan.options.clone().into_iter().filter(|(_, value)| says_something(value)));
     facts.extend(report.added_steps().map(|(name, n)| (format!("steps by {name}"), grouped(n))));
+    let inner_steps = report.inner_steps().into_iter();
+    facts.extend(inner_steps.map(|(name, n)| (format!("{name} inside primitives"), grouped(n))));
+    facts.extend(report.bound_reached().map(|bound| ("bound reached".into(), bound)));
     facts.extend(report.counts().map(|(name, n)| (name.into(), grouped(n))));
     facts
 }

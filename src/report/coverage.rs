@@ -1,11 +1,14 @@
 //! Which rules, pairs of rules and merges the steps of a campaign exercised.
 //!
 //! Every step that is enabled in a judged state counts, whether or not an execution took it, since
-//! the oracles see them all.
+//! the oracles see them all. The steps inside primitives are an exception, because only a whole
+//! execution shows where a step came from.
 
 use std::collections::BTreeMap;
 
-use revcheck_semantics::{Event, Expr, Isolation, Merge, Rule, Semantics, State, Step, Visit};
+use revcheck_semantics::{
+    Event, Execution, Expr, Isolation, Merge, Rid, Rule, Semantics, State, Step, Visit,
+};
 
 const CORE: usize = Rule::CORE.len();
 
@@ -16,6 +19,10 @@ pub(crate) struct Counts(BTreeMap<String, u64>);
 impl Counts {
     pub(crate) fn get(&self, name: &str) -> u64 {
         self.0.get(name).copied().unwrap_or(0)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     /// Saturates, because `merge` adds numbers that come from files.
@@ -47,6 +54,8 @@ pub(crate) struct Coverage {
     pub(super) standard_steps: [u64; CORE + 1],
     /// Steps by each rule that a user added, and by `ref[T]` for each added type.
     pub(super) added_steps: Counts,
+    /// Steps by each rule that were taken inside a primitive.
+    pub(super) inner_steps: Counts,
     /// Step pairs by two core rules. Only the upper triangle is used.
     pub(super) core_pairs: [[u64; CORE]; CORE],
     /// Step pairs in which a rule is an added one, with the lesser rule first.
@@ -61,6 +70,12 @@ pub(crate) struct Coverage {
 #[inline]
 pub(super) fn standard_index(rule: Rule) -> Option<usize> {
     if rule == Rule::Arith { Some(CORE) } else { rule.core_index() }
+}
+
+fn path_to_redex(semantics: &Semantics, state: &State, step: &Step) -> Option<Vec<usize>> {
+    let redexes = semantics.redexes(state.get(step.revision())?.expr());
+    let (context, _) = redexes.get(step.position()).filter(|(_, it)| *it == step.redex())?;
+    Some(context.path().collect())
 }
 
 impl Coverage {
@@ -92,6 +107,35 @@ impl Coverage {
             }
         }
         pairs
+    }
+
+    /// Counts the steps that `execution` takes inside primitives: in the expression that a primitive
+    /// reduced to, until that is a value, and in the revisions that either of them forked.
+    pub(crate) fn count_inner_steps(&mut self, semantics: &Semantics, execution: &Execution) {
+        // For each revision that is inside a primitive, the path to that place in its expression.
+        let mut places: BTreeMap<Rid, Vec<usize>> = BTreeMap::new();
+        for visit in execution.visits() {
+            let Some(step) = visit.taken() else { continue };
+            let r = step.revision();
+            let is_primitive = matches!(step.redex().view(), Expr::Prim(..));
+            if is_primitive || places.contains_key(&r) {
+                let Some(path) = path_to_redex(semantics, visit.state(), step) else { continue };
+                if places.get(&r).is_some_and(|place| path.starts_with(place)) {
+                    self.inner_steps.count(step.rule().name(), 1);
+                } else if is_primitive {
+                    places.insert(r, path);
+                } else {
+                    places.remove(&r);
+                }
+            }
+            for event in step.events() {
+                let &Event::Forked(child) = event else { continue };
+                match places.contains_key(&r) {
+                    true => places.insert(child, Vec::new()),
+                    false => places.remove(&child),
+                };
+            }
+        }
     }
 
     /// A conflict counts only if the step left what the merge function gives, since a user's rule
@@ -148,6 +192,7 @@ impl Coverage {
             *sum = sum.saturating_add(n);
         }
         self.added_steps.add(&other.added_steps);
+        self.inner_steps.add(&other.inner_steps);
         self.conflicts.add(&other.conflicts);
         self.named.add(&other.named);
     }

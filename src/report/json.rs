@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::blocking::Blocking;
 use super::coverage::{Counts, standard_index};
 use super::tally::Cut;
-use super::{Conclusion, Entry, Part, Plan, Report, Tally, Verdicts, pairs};
+use super::{Bound, Conclusion, Entry, Part, Plan, Report, Tally, Verdicts, pairs};
 
 /// The format version that is written, and the newest that can be read.
 const FORMAT: u64 = 1;
@@ -32,6 +32,10 @@ struct Json {
     added_steps: Counts,
     #[serde(default)]
     added_rule_pairs: Counts,
+    #[serde(default, skip_serializing_if = "Counts::is_empty")]
+    inner_steps: Counts,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    bound: Option<Bound>,
     #[serde(default)]
     standard_steps: Counts,
     #[serde(default)]
@@ -107,6 +111,8 @@ impl Report {
                 .filter(|(_, b)| b.core_index().is_none())
                 .map(pair)
                 .collect(),
+            inner_steps: self.inner_steps().into_iter().collect(),
+            bound: self.bound(),
             standard_steps: standard_rules().map(|it| (it.name(), coverage.steps(it))).collect(),
             conflicts: self.merges().into_iter().collect(),
             counts: self.counts().collect(),
@@ -177,6 +183,7 @@ impl Report {
             coverage.standard_steps[index] = json.standard_steps.get(rule.name());
         }
         (coverage.added_steps, coverage.conflicts) = (json.added_steps, json.conflicts);
+        coverage.inner_steps = json.inner_steps;
         coverage.named = json.counts;
         let mut report = Self::new(json.campaign, json.shard, tally);
         report.seconds = json.seconds;

@@ -89,6 +89,8 @@ fn facts(plan: &Plan, shards: u64) -> Vec<String> {
         own_merges,
         special_cases: _,
         counted,
+        added_forms,
+        bounds: _,
     } = plan;
     let mut facts = vec![
         format!("revcheck {version}"),
@@ -108,6 +110,7 @@ fn facts(plan: &Plan, shards: u64) -> Vec<String> {
         ("replaced rules", replaced_rules),
         ("merges of its own", own_merges),
         ("counts", counted),
+        ("added forms", added_forms),
     ];
     facts.extend(lists.map(|(what, names)| match names.is_empty() {
         true => format!("no {what}"),

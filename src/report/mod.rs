@@ -1,6 +1,7 @@
 //! The report of a campaign: its failures, its counts, and the verdict that follows from them.
 
 mod blocking;
+mod bound;
 mod coverage;
 mod doubts;
 mod json;
@@ -10,6 +11,7 @@ mod text;
 
 use std::collections::BTreeMap;
 
+pub(crate) use bound::Bound;
 use revcheck_oracles::Oracle;
 use revcheck_semantics::Rule;
 use serde::{Deserialize, Serialize};
@@ -62,6 +64,12 @@ pub(crate) struct Plan {
     /// The names given to [`Check::count`](crate::Check::count).
     #[serde(default)]
     pub(crate) counted: Vec<String>,
+    /// The forms beyond the core that an exhaustive search uses.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) added_forms: Vec<String>,
+    /// The bounds that it reaches one after another, if it has such forms.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) bounds: Vec<Bound>,
 }
 
 /// The part of a campaign that a run covered: the cases of its shard in `from..next`.
@@ -189,6 +197,15 @@ impl Report {
     pub(crate) fn added_steps(&self) -> impl Iterator<Item = (&str, u64)> {
         let added = self.plan.calculus.iter().skip(1);
         added.map(|name| (name.as_str(), self.tally.coverage.added_steps.get(name)))
+    }
+
+    /// Each rule, and the steps that it took inside a primitive. It is empty if none took any.
+    pub(crate) fn inner_steps(&self) -> Vec<(&'static str, u64)> {
+        let steps = &self.tally.coverage.inner_steps;
+        let mut rules = self.tabled_rules();
+        rules.insert(Rule::CORE.len(), Rule::Arith);
+        let names = rules.into_iter().map(Rule::name).filter(|_| !steps.is_empty());
+        names.map(|name| (name, steps.get(name))).collect()
     }
 
     /// How many conflicts the merge function of this isolation type resolved, over all the enabled

@@ -136,8 +136,12 @@ impl Report {
         write_counts(f, "gave up", reasons)?;
         write_counts(f, "outcomes", self.outcomes())?;
         write_counts(f, "steps by what the calculus adds", self.added_steps())?;
+        write_counts(f, "steps inside primitives", self.inner_steps())?;
         write_counts(f, "conflicts resolved", self.merges())?;
         write_counts(f, "counted", self.counts())?;
+        self.bound_reached()
+            .iter()
+            .try_for_each(|bound| writeln!(f, "bound reached: {bound}\n"))?;
         if self.tally.namings > 0 {
             let more = counted(self.tally.namings, "more program");
             writeln!(f, "with other names for their bound variables: {more}\n")?;

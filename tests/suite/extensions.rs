@@ -154,9 +154,10 @@ fn a_campaign_that_never_meets_an_addition_is_no_pass() {
     });
     let unused = "no program took a step by";
     is_inconclusive(Check::new(Semantics::new().with_primitive(mistyped)).cases(20), unused);
-    is_inconclusive(Check::new(poll::calculus()).exhaustive(3), &format!("{unused} `poll`"));
+    is_inconclusive(Check::new(poll::calculus()).exhaustive(1), &format!("{unused} `poll`"));
     let merging = Check::new(custom_merge::calculus());
-    is_inconclusive(merging.exhaustive(3), &format!("{unused} `ref[any]`"));
+    is_inconclusive(merging.clone().exhaustive(1), &format!("{unused} `ref[any]`"));
+    is_inconclusive(merging.exhaustive(3), "no conflict was resolved by the merge of `any`");
     let idle = Oracle::on_states("idle", "", |_, _, _| revcheck::Verdict::NotApplicable);
     is_inconclusive(Check::default().oracle(idle.clone()).cases(5), "nothing was checked by idle");
 

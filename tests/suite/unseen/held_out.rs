@@ -5,13 +5,13 @@ use revcheck::{
     Effect, Expr, IsolationType, Local, Primitive, Semantics, Store, Term, Type, rules,
 };
 
-use super::Extension;
+use super::{Extension, Judged, action, call, integer_location};
 
 pub const EXTENSIONS: &[Extension] = &[
     Extension {
         name: "swap",
         calculus: swap,
-        is_compared: true,
+        judged: Judged::AgainstSound,
         mistakes: &[
             (
                 "equal-values-not-written",
@@ -27,7 +27,7 @@ pub const EXTENSIONS: &[Extension] = &[
     Extension {
         name: "join_all",
         calculus: join_all,
-        is_compared: true,
+        judged: Judged::AgainstSound,
         mistakes: &[
             (
                 "in-order-of-identifiers",
@@ -43,7 +43,7 @@ pub const EXTENSIONS: &[Extension] = &[
     Extension {
         name: "futures",
         calculus: futures,
-        is_compared: false,
+        judged: Judged::AsUsual,
         mistakes: &[
             ("result-not-a-root", r"force (future (\_. let x = ref 1 in \_. !x)) unit"),
             ("second-force-waits", r"let f = future (\_. \_. 1) in rfork (force f); force f; 1"),
@@ -52,7 +52,7 @@ pub const EXTENSIONS: &[Extension] = &[
     Extension {
         name: "stamped",
         calculus: stamped,
-        is_compared: false,
+        judged: Judged::AsUsual,
         mistakes: &[(
             "tie-broken-by-handle",
             "let a = rfork unit in let b = rfork unit in let x = ref[stamped] (0, a) in
@@ -62,7 +62,7 @@ pub const EXTENSIONS: &[Extension] = &[
     Extension {
         name: "bag",
         calculus: bag,
-        is_compared: true,
+        judged: Judged::AgainstSound,
         mistakes: &[
             (
                 "added-twice",
@@ -79,7 +79,7 @@ pub const EXTENSIONS: &[Extension] = &[
     Extension {
         name: "barrier",
         calculus: barrier,
-        is_compared: false,
+        judged: Judged::AsUsual,
         mistakes: &[
             ("exact-count", "let b = barrier in rfork (arrive b); reached b 0"),
             (
@@ -95,7 +95,7 @@ pub const EXTENSIONS: &[Extension] = &[
     Extension {
         name: "fluid",
         calculus: fluid,
-        is_compared: true,
+        judged: Judged::AgainstSound,
         mistakes: &[
             ("one-saved-value", r"let x = ref 0 in fluid x 1 (\_. fluid x 2 (\_. unit))"),
             ("kept-if-overwritten", r"let x = ref 0 in fluid x 1 (\_. x := 2)"),
@@ -105,7 +105,7 @@ pub const EXTENSIONS: &[Extension] = &[
     Extension {
         name: "par",
         calculus: par,
-        is_compared: true,
+        judged: Judged::AgainstSound,
         mistakes: &[
             (
                 "same-function-once",
@@ -119,18 +119,6 @@ pub const EXTENSIONS: &[Extension] = &[
         ],
     },
 ];
-
-fn integer_location() -> Type {
-    Type::location(Type::Int)
-}
-
-fn action() -> Type {
-    Type::function(Type::Unit, Type::Unit)
-}
-
-fn call(function: &Term) -> Term {
-    Term::app(function.clone(), Term::UNIT)
-}
 
 /// `swap a b` exchanges what two locations hold.
 fn swap(mistake: &'static str) -> Semantics {

@@ -1,22 +1,31 @@
 //! Small extensions, each in a sound version and with mistakes, which a campaign at the default
 //! settings must tell apart. The generators know none of them.
 
+mod corners;
 mod held_out;
+mod reports;
 
 use revcheck::oracles::claims::{self, Observation};
 use revcheck::semantics::syntax::parse_term;
-use revcheck::{Check, Conclusion, Semantics};
+use revcheck::{Check, Conclusion, Semantics, Term, Type};
 
 /// The name that selects no mistake.
 const SOUND: &str = "sound";
+
+#[derive(PartialEq)]
+enum Judged {
+    AsUsual,
+    /// Also by agreement with the sound version, since the lemmas cannot see a determinate mistake.
+    AgainstSound,
+    /// Without comparing it with the paper's rules, one of which it changes on purpose.
+    ByMetatheory,
+}
 
 struct Extension {
     name: &'static str,
     /// The calculus with the mistake of this name.
     calculus: fn(&'static str) -> Semantics,
-    /// Whether it is claimed to agree with its sound version. The lemmas cannot see a mistake that
-    /// is determinate.
-    is_compared: bool,
+    judged: Judged,
     /// The name of each mistake, and a program that shows it.
     mistakes: &'static [(&'static str, &'static str)],
 }
@@ -24,9 +33,10 @@ struct Extension {
 impl Extension {
     fn check(&self, mistake: &'static str) -> Check {
         let check = Check::new((self.calculus)(mistake)).jobs(1);
-        let check = check.skip(["same-diagram", "inductive-invariant"]);
-        if !self.is_compared {
-            return check;
+        match self.judged {
+            Judged::AsUsual => return check,
+            Judged::ByMetatheory => return check.metatheory_only(),
+            Judged::AgainstSound => {}
         }
         let calculus = self.calculus;
         check.oracle(claims::agreement(
@@ -40,12 +50,28 @@ impl Extension {
 
     fn verdict_on(&self, mistake: &'static str, program: &str) -> Conclusion {
         let program = parse_term(program, &(self.calculus)(mistake)).unwrap();
-        self.check(mistake).program("witness", program).run().unwrap().verdict()
+        self.check(mistake).program("witness", program).without_shrinking().run().unwrap().verdict()
     }
 }
 
 fn extensions() -> impl Iterator<Item = &'static Extension> {
-    held_out::EXTENSIONS.iter()
+    corners::EXTENSIONS.iter().chain(held_out::EXTENSIONS)
+}
+
+fn extension(name: &str) -> &'static Extension {
+    extensions().find(|it| it.name == name).unwrap()
+}
+
+fn integer_location() -> Type {
+    Type::location(Type::Int)
+}
+
+fn action() -> Type {
+    Type::function(Type::Unit, Type::Unit)
+}
+
+fn call(function: &Term) -> Term {
+    Term::app(function.clone(), Term::UNIT)
 }
 
 #[test]
@@ -69,15 +95,18 @@ fn each_sound_version_passes() {
 
 #[test]
 #[ignore = "long"]
-fn each_mistake_is_caught() {
-    let mut missed = Vec::new();
+fn each_mistake_is_caught_on_ten_seeds() {
     for extension in extensions() {
         for &(mistake, _) in extension.mistakes {
-            let report = extension.check(mistake).seed(1).without_shrinking().run().unwrap();
-            let oracle = report.failures().first().map(|failure| failure.oracle());
-            println!("{} {mistake}: {oracle:?} after {}", extension.name, report.programs());
-            missed.extend(oracle.is_none().then_some(mistake));
+            for seed in 1..=10 {
+                let report = extension.check(mistake).seed(seed).without_shrinking().run().unwrap();
+                let name = extension.name;
+                assert_eq!(
+                    report.verdict(),
+                    Conclusion::Violation,
+                    "{name} {mistake}, seed {seed}"
+                );
+            }
         }
     }
-    assert!(missed.is_empty(), "not caught: {missed:?}");
 }
