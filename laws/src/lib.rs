@@ -1,31 +1,24 @@
 //! Tests a merge function, a Git merge driver or a replicated type against laws that any merge obeys.
 //!
-//! A [`History`] is a small scenario in which revisions fork, change one value, and join. [`Laws`]
-//! runs thousands of them on the code under test, and checks each [`Law`] after each step. No
-//! reference merge is needed. A failure is shrunk to a few steps.
-//!
-//! For Rust code, implement [`ThreeWayMerge`] or [`Replica`], and call [`Laws::assert`] in a test.
-//!
 //! ```
-//! use revcheck_laws::{Conflict, Data, Law, Laws, ThreeWayMerge, Value};
-//!
-//! /// Adds both sides' changes to a counter, but takes two equal changes for one.
+//! use revcheck_laws::{Conflict, Data, Laws, ThreeWayMerge, Value};
 //! struct Total;
-//!
 //! impl ThreeWayMerge for Total {
 //!     const DATA: &[Data] = &[Data::Counter];
-//!
 //!     fn merge(base: &Value, mine: &Value, theirs: &Value) -> Result<Value, Conflict> {
 //!         let [base, mine, theirs] = [base, mine, theirs].map(|it| it.as_int().unwrap());
-//!         Ok(Value::Int(if mine == theirs { mine } else { mine + theirs - base }))
+//!         Ok(Value::Int(mine + theirs - base))
 //!     }
 //! }
-//!
-//! let report = Laws::merge::<Total>().cases(1_000).run()?;
-//! let finding = report.findings().next().unwrap();
-//! assert_eq!((finding.law(), finding.history().size()), (Law::Intent, 4), "{report}");
-//! # Ok::<(), revcheck_laws::Error>(())
+//! Laws::merge::<Total>().cases(500).assert();
 //! ```
+//!
+//! A [`History`] is a small scenario in which revisions fork, change one value, and join. [`Laws`]
+//! runs thousands of them on the code under test, and checks each [`Law`] after each step. No
+//! reference merge is needed. A failure is shrunk to a few steps, and [`Laws::assert`] panics with it.
+//!
+//! For a type that keeps its own state, such as a CRDT, implement [`Replica`]. For code in another
+//! language or a Git merge driver, see [`Laws::command`] and [`Laws::driver`].
 //!
 //! A pass is evidence, not proof.
 

@@ -58,7 +58,7 @@ fn from_ranges(ranges: &[RangeInclusive<char>], choices: &mut Choices) -> char {
 
 /// White space, or any ASCII punctuation.
 fn separator(choices: &mut Choices) -> char {
-    match choices.chance(2, 5) {
+    match choices.chance(1, 2) {
         true => choices.one_of(SPACES),
         false => from_ranges(&['!'..='/', '!'..='/', ':'..='@', '['..='`', '{'..='~'], choices),
     }
@@ -150,7 +150,16 @@ pub(super) fn string(choices: &mut Choices) -> String {
         }
         11 => format!("{}{stem}", "x".repeat(choices.between(8, 300))),
         12 => word(INHERITED, choices),
-        13 => choices.one_of(["", "é", "Twin"]).into(),
+        // Unicode's normal forms change a letter with a combining accent, a ligature and a sign.
+        13 => match choices.below(6) {
+            0 => String::new(),
+            1 => choices.one_of(["é", "Twin", "ß", "İ", "ﬁ", "\u{212B}"]).into(),
+            _ => format!(
+                "{}{}",
+                choices.one_of(['a', 'e', 'o', 'u']),
+                from_ranges(&['\u{300}'..='\u{303}'], choices)
+            ),
+        },
         _ => word(RESERVED, choices),
     }
 }

@@ -1,4 +1,4 @@
-use crate::history::{Data, Features, History, Op, Operand, Signature, Step};
+use crate::history::{Data, Features, History, Op, Operand, Signature, Step, Value};
 use rustc_hash::FxHashSet;
 
 use super::*;
@@ -91,6 +91,74 @@ fn random_histories_have_what_real_faults_needed() {
         assert!(all.iter().any(|it| it.to_string().contains(word)), "{word}");
     }
     assert!(is_common(&|it| !it.to_string().is_ascii()));
+}
+
+fn everything() -> Features {
+    let mut features = Features::default();
+    let wanted = |name: &&&str| !["three-way", "serial", "code-point", "utf-8"].contains(name);
+    assert!(Features::NAMES.iter().filter(wanted).all(|name| features.declare(name)));
+    features
+}
+
+#[test]
+fn histories_with_every_feature_need_no_other_and_survive_printing() {
+    let data = [Data::Map, Data::List, Data::Text, Data::Rich];
+    let mut in_order = everything();
+    in_order.any_order = false;
+    for features in [everything(), in_order] {
+        let plan = Plan::new(&data, features, &[]).with_series();
+        let all: Vec<History> = (0..400).map(|index| plan.history(1, index)).collect();
+        for history in &all {
+            assert_eq!(history.to_string().parse().as_ref(), Ok(history));
+            assert_eq!(features.lacks(history), None);
+        }
+        for word in [
+            "deliver",
+            "undo",
+            "redo",
+            "checkout",
+            "patch",
+            "same actor",
+            "move",
+            "mark",
+            ", insert",
+            "times",
+        ] {
+            assert!(all.iter().any(|it| it.to_string().contains(word)), "{word}");
+        }
+    }
+}
+
+#[test]
+fn mixed_histories_are_as_many_as_a_count_on_paper_gives() {
+    let mut features = Features::default();
+    features.undo = true;
+    let tick = [Signature::new("tick", &[])];
+    let count = |size| {
+        small::of_size(small::Family::Mixed, Data::Own, features, &tick, size).unwrap().len()
+    };
+    // With two steps, either revision ticks and undoes that.
+    assert_eq!([count(1), count(2)], [0, 2]);
+}
+
+#[test]
+fn values_come_from_every_family() {
+    let plan = plan(&[Data::Map]);
+    let all = (0..1_500).map(|index| plan.random(&mut Choices::seeded(1, index)));
+    let ops: Vec<Op> = all
+        .flat_map(|it| it.steps().iter().filter_map(Step::op).cloned().collect::<Vec<_>>())
+        .collect();
+    let values = || ops.iter().filter_map(Op::written);
+    let strings = || values().filter_map(|it| it.as_str());
+    assert!(
+        values()
+            .any(|it| matches!(it, Value::Float(x) if x.to_string().len() > 16 && x.abs() > 1e-3))
+    );
+    assert!(values().any(|it| it.as_int() > Some(1 << 32)));
+    assert!(values().filter_map(Value::as_int).all(|n| n.unsigned_abs() < 1 << 53));
+    assert!(strings().any(|it| it == "true") && strings().any(|it| it.parse::<f64>().is_ok()));
+    assert!(strings().any(|it| it.starts_with('\t')) && strings().any(|it| it.ends_with(' ')));
+    assert!(strings().any(|it| it.len() > 32 && (it.len() - 1).is_power_of_two()));
 }
 
 #[test]

@@ -5,13 +5,17 @@ fn json(text: &str) -> Value {
     text.parse().unwrap()
 }
 
-const SAMPLES: [&str; 6] = [
+const SAMPLES: [&str; 10] = [
     "data map\nstart {\"a\": 0.5, \"é\": null}\nactor 7\nr0 set \"#\" \"\\\"\\n\"\nr0 delete \"b\"",
     "data list\nactor 1\nr0 fork r5 actor 2\nr5 insert 0 \"🦀\"\nr5 set 0 \"\\u202e\"\nr0 join r5",
     "data text\nstart \"ab\"\nactor 2\nr0 fork r1 actor 1\nr1 pull r0\nr1 reload actor 3",
     "data counter\nstart -4\nactor 2147483647\nr0 add -1",
     "data json\nactor 1\nr0 set \"a\" [{}, 1e300]\nr0 insert \"a\" 0 []\nr0 delete \"a\" 1 \"b\"",
     "data own\nactor 1\nr0 enable\nr0 set 1 2\nr0 \"join\" 3\nr0 \"two words\"",
+    "data own\nactor 1\nr0 undo\nr0 version 3, deliver as m2\nr0 undo last\nr0 version as v4\nr0 deliver m2",
+    "data list\nactor 1\nr0 300 times insert 0 \"a\"\nr0 move 0 1\nr0 undo last\nr0 redo last\nr0 reload same actor",
+    "data text\nunit utf-8\nstart \"🦀\"\nactor 1\nr0 version as v1\nr0 delete 0 4\nr0 version as v3\nr0 patch v3 v1",
+    "data rich\nstart [{\"attributes\": {\"bold\": true}, \"insert\": \"a\"}]\nactor 1\nr0 mark 0 1 \"link\" \"b\"",
 ];
 
 #[test]
@@ -72,6 +76,29 @@ fn a_mistake_is_named_with_its_place() {
         ("data map\nr0 pull r0", (2, 1), "itself"),
         ("data map\nr0 fork r1\nr1 fork r2\nr0 join r2", (4, 1), "handle of r2"),
         ("data map\nr0 fork r1\nr0 join r1\nr0 join r1", (4, 1), "has been joined"),
+        ("data map\nr0 set \"id\" 18446744073709551615", (2, 13), "fit in 64 bits"),
+        ("data counter\nr0 deliver m1\nr0 add 1 as m1", (2, 12), "m1 has not been made yet"),
+        ("data counter\nr0 add 1 as m1\nr0 add 2 as m1", (3, 13), "label is taken"),
+        ("data counter\nr0 add 1\nr0 reload\nr0 undo", (4, 1), "no change of its own to undo"),
+        (
+            "data counter\nr0 add 1\nr0 undo\nr0 add 1\nr0 redo",
+            (5, 1),
+            "nothing that it could redo",
+        ),
+        (
+            "data counter\nr0 fork r1\nr1 add 1\nr1 version as v1\nr0 checkout v1",
+            (5, 1),
+            "has not seen",
+        ),
+        (
+            "data counter\nr0 fork r1\nr1 add 1\nr1 add 2 as m1\nr0 deliver m1\nr0 add 1",
+            (6, 1),
+            "missing messages",
+        ),
+        ("data counter\nr0 5000 times add 1", (2, 4), "1 to 1000 times"),
+        ("data text\nr0 delete 0 2", (2, 4), "after a `unit` line"),
+        ("data text\nunit bytes", (2, 6), "utf-16, code-point or utf-8"),
+        ("data rich\nr0 mark 1 1 \"bold\" true", (2, 4), "mark FROM TO"),
         (&deep, (2, 77), "nested at most"),
         (&long, (130, 1), "at most 128 steps"),
     ] {

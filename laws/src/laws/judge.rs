@@ -9,6 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::convergence::Reverse;
 use super::counts::Counts;
+use super::diffs::Sides;
 use super::law::{Law, Laws};
 use super::record::{Fit, Record};
 use super::run::{Ending, Fault, Run};
@@ -84,6 +85,7 @@ impl Judge {
         let Stage { history, past, .. } = stage;
         let views = if asked.has(Law::Views) { &self.views[..] } else { &[] };
         let mut script = Script::new(stage);
+        script.reads_partway = asked.has(Law::Sequential);
         script.read(0);
         views::probe(&mut script, 0, 0, views);
         let mut latest: SmallVec<[Option<Vertex>; 8]> = smallvec![None; history.revisions()];
@@ -92,15 +94,14 @@ impl Judge {
             let vertex = index + 1;
             let rev = step.target();
             let sources = past.sources(index);
-            let is_reversed = asked.has(Law::Convergence)
-                && self.features.symmetric
-                && past.two_sided().has(index)
-                && sources
-                    .theirs
-                    .into_iter()
-                    .chain([sources.mine])
-                    .all(|side| past.is_settled(side));
-            let other = step.merged().filter(|_| is_reversed);
+            let is_two_sided = past.two_sided().has(index)
+                && sources.theirs.into_iter().chain([sources.mine]).all(|it| past.is_settled(it));
+            let merged = step.merged().zip(sources.theirs).filter(|_| is_two_sided);
+            let sides =
+                merged.filter(|_| asked.has(Law::Diffs)).map(|it| Sides([(rev, sources.mine), it]));
+            sides.iter().for_each(|sides| sides.prepare(&mut script, vertex));
+            let is_reversed = asked.has(Law::Convergence) && self.features.symmetric;
+            let other = merged.filter(|_| is_reversed).map(|(other, _)| other);
             let reverse = other.map(|other| Reverse::prepare(&mut script, vertex, rev, other));
             script.step(index);
             script.read(rev);
@@ -119,6 +120,7 @@ impl Judge {
             if asked.has(Law::Reload) && (is_indirect || is_last) {
                 reload::probe(&mut script, vertex, rev);
             }
+            sides.iter().for_each(|sides| sides.probe(&mut script, vertex));
             if let Some(reverse) = reverse {
                 reverse.probe(&mut script, vertex);
             }

@@ -23,6 +23,7 @@ pub(super) fn breach(record: &Record<'_>, stop: &Stop<'_>, setting: &str) -> Opt
         (Purpose::Reverse, _, Some(step)) => {
             format!("`{step}`, made the other way round on copies,")
         }
+        (Purpose::Diff(..), _, Some(step)) => format!("the diff between the two sides of `{step}`"),
         (Purpose::View(view), ..) => {
             format!("reading the view `{}` of r{rev} {after}", record.views[view].escape_debug())
         }

@@ -26,8 +26,12 @@ pub(super) enum Purpose {
     Reload,
     /// To make the step's join the other way round, on copies.
     Reverse,
+    /// To read the value after this many edits of a series.
+    Partway(usize),
     /// To get the value that a checkout or a patch gives.
     Answer,
+    /// To turn the value at the first state into that at the second, by the diff between them.
+    Diff(Vertex, Vertex),
     /// To read the step's result through the view with this number.
     View(usize),
 }
@@ -64,6 +68,8 @@ pub(super) struct Script<'h> {
     spare_actor: Actor,
     /// A step's message has the number of its vertex. Other messages count up from here.
     spare_message: usize,
+    /// Whether a series is read while it is under way.
+    pub reads_partway: bool,
 }
 
 impl<'h> Script<'h> {
@@ -81,6 +87,7 @@ impl<'h> Script<'h> {
             spare_number: history.revisions(),
             spare_actor: FIRST_SPARE_ACTOR,
             spare_message: MAX_STEPS,
+            reads_partway: false,
         };
         script.push(Request::New {
             rev: 0,
@@ -170,7 +177,7 @@ impl<'h> Script<'h> {
             Verb::Change(Change::One(_) | Change::Transaction(_)) => {
                 self.push(Request::Apply { rev, edits: actions[index].edits(), stamp });
             }
-            Verb::Change(Change::Series(ref edits)) => self.apply_each(rev, edits, ticks),
+            Verb::Change(Change::Series(ref edits)) => self.series(rev, edits, ticks),
             Verb::Change(Change::Undo) => self.push(Request::Undo { rev, stamp }),
             Verb::Change(Change::Redo) => self.push(Request::Redo { rev, stamp }),
             Verb::Fork { child, actor } => {
@@ -187,9 +194,24 @@ impl<'h> Script<'h> {
             Verb::Resume => self.reload(taker, self.actor(taker)),
             Verb::Deliver(step) => self.push(Request::Deliver { rev, message: step + 1 }),
             Verb::Version => self.push(Request::Version { rev, version: vertex }),
-            Verb::Checkout(step) => self.ask(Request::Checkout { rev, version: step + 1 }),
+            Verb::Checkout(step) => {
+                self.ask(Request::Checkout { rev, version: step + 1 }, Purpose::Answer)
+            }
             Verb::Patch { from, to } => {
-                self.ask(Request::Patch { rev, from: from + 1, to: to + 1 })
+                self.ask(Request::Patch { rev, from: from + 1, to: to + 1 }, Purpose::Answer)
+            }
+        }
+    }
+
+    /// Reading after every edit would be slow, so that is done only near the powers of two, where a
+    /// count may overflow or a block may fill up.
+    fn series(&mut self, rev: Rev, edits: &'h [Edit], ticks: usize) {
+        for done in 1..=edits.len() {
+            self.apply_each(rev, &edits[done - 1..done], ticks + done - edits.len());
+            let is_near =
+                (done.saturating_sub(1)..done + 3).any(|it| it >= 64 && it.is_power_of_two());
+            if is_near && self.reads_partway {
+                self.ask(Request::Read { rev, view: None }, Purpose::Partway(done));
             }
         }
     }
@@ -200,9 +222,9 @@ impl<'h> Script<'h> {
         self.replicas[rev] = Replica { number: child, actor, ..self.replicas[rev] };
     }
 
-    fn ask(&mut self, request: Request<'h>) {
+    fn ask(&mut self, request: Request<'h>, purpose: Purpose) {
         self.requests.push(request);
-        self.notes.push((self.note.0, Purpose::Answer));
+        self.notes.push((self.note.0, purpose));
     }
 
     /// The subject's answers, up to and with the first that ends the run. An answer that is missing

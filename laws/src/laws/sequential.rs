@@ -1,6 +1,7 @@
 //! `sequential`: an operation does what it does to a plain value.
 
 use super::record::{Fit, Record};
+use super::script::Purpose;
 use crate::check::Check;
 use crate::step::{Change, Edit, Vertex};
 
@@ -22,11 +23,36 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
     if !record.is_modelled(vertex) {
         return Check::NotApplicable;
     }
+    if let Some(broken) = partway(record, vertex, change) {
+        return broken;
+    }
     Check::that(record.kind().allows(expected, value), kind(change), || {
         let before = record.before(vertex).brief();
         let [expected, value] = expected.contrast(value);
         format!("`{change}` should turn {before} into {expected}, but r{} holds {value}", step.rev)
     })
+}
+
+/// What was wrong with a series while it was under way.
+fn partway(record: &Record<'_>, vertex: Vertex, change: &Change) -> Option<Check> {
+    let mut expected = record.before(vertex).clone();
+    let mut applied = 0;
+    for (purpose, value) in record.probes(vertex) {
+        let Purpose::Partway(done) = purpose else { continue };
+        let mut edits = change.edits()[applied..done].iter();
+        expected =
+            edits.try_fold(expected, |it, edit| record.kind().apply(edit, &it, record.unit))?;
+        applied = done;
+        if !record.kind().allows(&expected, value) {
+            let [expected, value] = expected.contrast(value);
+            let rev = record.owner(vertex);
+            let message = format!(
+                "the first {done} of `{change}` should give {expected}, but r{rev} holds {value}"
+            );
+            return Some(Check::broken(kind(change), message));
+        }
+    }
+    None
 }
 
 fn kind(change: &Change) -> &'static str {

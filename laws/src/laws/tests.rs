@@ -185,6 +185,122 @@ fn equal_elements_are_counted_and_the_others_are_followed() {
 }
 
 #[test]
+fn equal_elements_that_nobody_touched_stay_as_many_in_json() {
+    let start = r#"{"a": [0, 0, 1]}"#;
+    expect(
+        &round("json", start, &[r#"insert "a" 0 3"#], &[r#"insert "a" 3 2"#]),
+        &[
+            (r#"{"a": [3, 0, 0, 1, 2]}"#, ""),
+            (r#"{"a": [3, 1, 2]}"#, "lost"),
+            (r#"{"a": [3, 0, 0, 0, 0, 1, 2]}"#, "doubled"),
+        ],
+    );
+    expect(
+        &round("json", start, &[r#"insert "a" 0 0"#], &[r#"insert "a" 3 2"#]),
+        &[(r#"{"a": [0, 0, 0, 1, 2]}"#, ""), (r#"{"a": [0, 0, 1, 2]}"#, "lost")],
+    );
+    expect(
+        &round("json", start, &[r#"delete "a" 0"#], &[r#"insert "a" 3 2"#]),
+        &[
+            (r#"{"a": [0, 1, 2]}"#, ""),
+            (r#"{"a": [1, 2]}"#, "lost"),
+            (r#"{"a": [0, 0, 1, 2]}"#, "doubled"),
+        ],
+    );
+}
+
+#[test]
+fn a_new_empty_list_need_not_stand_where_the_old_one_did() {
+    let mine = [r#"insert "a" 0 0 3"#, r#"insert "a" 3 []"#];
+    let text = round("json", r#"{"a": [[], 1, 2]}"#, &mine, &[r#"insert "a" 2 4"#]);
+    expect(&text, &[(r#"{"a": [[3], 1, 4, 2, []]}"#, "")]);
+}
+
+#[test]
+fn a_long_array_in_json_is_judged() {
+    let array = |more: &[i64]| {
+        Value::from((0..20_000).chain(more.iter().copied()).map(Value::Int).collect::<Vec<_>>())
+    };
+    let edits = [r#"insert "a" 20000 -1"#, r#"insert "a" 20000 -2"#];
+    let text = round("json", &format!(r#"{{"a": {}}}"#, array(&[])), &edits[..1], &edits[1..]);
+    let result = |more| format!(r#"{{"a": {}}}"#, array(more));
+    expect(&text, &[(&result(&[-1, -2]), ""), (&result(&[-1]), "lost")]);
+}
+
+#[test]
+fn a_move_that_is_written_as_a_delete_and_an_insert_is_not_taken_for_a_pass() {
+    let text =
+        round("list", r#"["a", "b"]"#, &[r#"insert 0 "c""#], &["delete 0", r#"insert 1 "a""#]);
+    let (run, _) = judge(&text, features(&[]), gives(r#"["c", "a", "b"]"#));
+    assert!(run.gave_up());
+}
+
+/// The kind of the first fault if a merge with the feature `name` gives `result`. Without that
+/// feature it must be `without`.
+#[track_caller]
+fn with_feature(name: &str, text: &str, result: &str, without: &str) -> &'static str {
+    let kind = |names: &[&str]| {
+        let mut subject = Merging::new(|_: &Value, _: &Value, _: &Value| gives(result));
+        let run = Judge::new(features(names)).run(
+            &History::parse(text).unwrap(),
+            &mut subject,
+            &mut Counts::default(),
+        );
+        assert!(matches!(run.ending(), Ending::Finished | Ending::Faulty));
+        run.faults().first().map_or("", |fault| fault.kind)
+    };
+    assert_eq!(kind(&[]), without);
+    kind(&[name])
+}
+
+#[test]
+fn a_map_may_declare_that_a_delete_wins() {
+    let text = round(
+        "map",
+        r#"{"a": 1}"#,
+        &[r#"delete "a""#, r#"set "a" 2"#],
+        &[r#"delete "a""#, r#"set "a" 3"#],
+    );
+    assert_eq!(with_feature("delete-wins", &text, "{}", "lost"), "");
+    let text = round("map", r#"{"a": 1}"#, &[r#"delete "a""#, r#"set "a" 2"#], &[r#"set "b" 3"#]);
+    assert_eq!(with_feature("delete-wins", &text, r#"{"b": 3}"#, "lost"), "lost");
+}
+
+#[test]
+fn a_list_may_promise_one_order_for_deleted_elements_too() {
+    let text = round("list", r#"["x"]"#, &[r#"insert 0 "a""#, "delete 1"], &[r#"insert 1 "b""#]);
+    assert_eq!(with_feature("strong-order", &text, r#"["b", "a"]"#, ""), "no one order");
+    assert_eq!(with_feature("strong-order", &text, r#"["a", "b"]"#, ""), "");
+}
+
+#[test]
+fn a_text_may_promise_not_to_interleave() {
+    let text = round(
+        "text",
+        r#""""#,
+        &[r#"insert 0 "a""#, r#"insert 1 "b""#],
+        &[r#"insert 0 "x""#, r#"insert 1 "y""#],
+    );
+    assert_eq!(with_feature("no-interleaving", &text, r#""axby""#, ""), "interleaved");
+    assert_eq!(with_feature("no-interleaving", &text, r#""xyab""#, ""), "");
+    let mine = [r#"insert 0 "b""#, "delete 1", r#"insert 1 "c""#];
+    let text = round("text", r#""a""#, &mine, &[r#"insert 0 "d""#]);
+    assert_eq!(with_feature("no-interleaving", &text, r#""bdc""#, ""), "");
+}
+
+#[test]
+fn a_merge_function_keeps_a_move_and_the_element_once() {
+    let text = round("list", r#"["a", "b", "c"]"#, &[r#"insert 3 "d""#], &["move 0 1"]);
+    for (result, kind) in [
+        (r#"["b", "a", "c", "d"]"#, ""),
+        (r#"["a", "b", "c", "d"]"#, "reordered"),
+        (r#"["a", "b", "a", "c", "d"]"#, "doubled"),
+    ] {
+        assert_eq!(with_feature("move", &text, result, kind), kind);
+    }
+}
+
+#[test]
 fn a_sentence_shows_where_two_long_values_differ() {
     let list =
         |count| Value::from((0..count).map(|n: u32| n.to_string().into()).collect::<Vec<_>>());

@@ -41,6 +41,8 @@ pub(super) struct Trace<'o, 'h> {
     /// Whether a value was deleted and then inserted again, which may be meant as a move.
     pub has_reinsertion: bool,
     pub has_undo: bool,
+    /// The steps whose latest edit was an insertion, each with the last element that it inserted.
+    typed: Vec<(Vertex, usize)>,
 }
 
 impl<'o, 'h> Trace<'o, 'h> {
@@ -61,12 +63,14 @@ impl<'o, 'h> Trace<'o, 'h> {
             displaced: Vec::new(),
             has_reinsertion: false,
             has_undo: false,
+            typed: Vec::new(),
         };
         for value in trace.elements(0)? {
             trace.note(0, None, Some(value))?;
         }
         for (at, change) in observed.changes(vertex) {
             let mut current = Cow::from(trace.elements(observed.previous(at))?);
+            trace.continue_typing(at);
             let mut edits = change.edits().iter().peekable();
             while let Some(edit) = edits.next() {
                 trace.follow(at, edit, &mut current, edits.peek().is_some())?;
@@ -103,6 +107,7 @@ impl<'o, 'h> Trace<'o, 'h> {
             )?,
             false => edit.bounds()?,
         };
+        let just_typed = self.typed.pop_if(|(step, _)| *step == at).map(|(_, element)| element);
         let old = current.get(span.clone())?;
         let typed = edit.written().filter(|_| self.is_text).and_then(Value::elements);
         let new = typed
@@ -124,11 +129,12 @@ impl<'o, 'h> Trace<'o, 'h> {
             }
             Edit::Plain(_) | Edit::Cut { .. } if old.is_empty() => {
                 let mut left = current[..span.start].last().and_then(|it| self.traced(it));
-                left = left.filter(|&it| self.was_just_typed(it, at));
+                left = left.filter(|&it| Some(it) == just_typed);
                 for value in new {
                     let element = self.note(at, None, Some(value))?;
                     self.all[element].typed_after = left.replace(element);
                 }
+                self.typed.extend(left.map(|element| (at, element)));
             }
             Edit::Plain(_) | Edit::Cut { .. } => {
                 for value in old {
@@ -142,12 +148,11 @@ impl<'o, 'h> Trace<'o, 'h> {
         Some(())
     }
 
-    /// Whether the step to `at`, or the same revision's step before it, inserted `element`.
-    fn was_just_typed(&self, element: usize, at: Vertex) -> bool {
-        let inserted = self.all[element].writes[0].vertex;
-        inserted > 0
-            && (inserted == at || inserted == self.observed.previous(at))
-            && self.observed.owner(inserted) == self.observed.owner(at)
+    /// Lets the step to `at` go on with a run, if its revision's previous step ended with an insertion.
+    fn continue_typing(&mut self, at: Vertex) {
+        let previous = self.observed.previous(at);
+        let last = self.typed.iter().rfind(|(step, _)| *step == previous).copied();
+        self.typed.extend(last.map(|(_, element)| (at, element)));
     }
 
     fn note(&mut self, vertex: Vertex, old: Option<&Value>, new: Option<&Value>) -> Option<usize> {

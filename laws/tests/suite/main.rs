@@ -3,3 +3,4 @@
 #[cfg(unix)]
 mod drivers;
 mod histories;
+mod replicas;

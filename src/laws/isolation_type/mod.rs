@@ -26,7 +26,7 @@ use revcheck_laws::{Conflict, Replica, ThreeWayMerge};
 /// | map, json | `NAME_set l key value`, `NAME_delete l key` | a list of pairs |
 /// | list | `NAME_insert l index value`, `NAME_delete l index`, and with the feature `replace` `NAME_set l index value` | a list of integers |
 /// | text | `NAME_insert l index code`, `NAME_delete l index` | a list of character codes |
-/// | own | `NAME_OPERATION l …` with the `small` operands. The `fresh` ones are filled in | its JSON as data values |
+/// | own | `NAME_OPERATION l …` with the `small` and `index` operands. The `fresh` ones are filled in | its JSON as data values |
 ///
 /// `R` gets keys and elements as decimal strings. A primitive is stuck if an operand is out of range.
 ///
@@ -34,14 +34,15 @@ use revcheck_laws::{Conflict, Replica, ThreeWayMerge};
 /// a [fork](Replica::fork) for each. That suits the short programs of a campaign, not long runs.
 ///
 /// # Panics
-/// If `R` does not have this kind of `data`, if `name` cannot name an isolation type, or if one of
-/// the type's own operations is called `read` or has more than two `small` operands.
+/// If `R` or the table does not have this kind of `data`, if `name` cannot name an isolation type, or if one of
+/// the type's own operations is called `read` or has more than two operands that are not `fresh`.
 #[must_use]
 pub fn with_replica<R: Replica>(semantics: Semantics, name: &str, data: Data) -> Semantics {
     assert!(
         R::DATA.contains(&data),
         "the type for `ref[{name}]` does not declare the data `{data}`"
     );
+    assert!(Data::ALL.contains(&data), "the data `{data}` cannot be an isolation type");
     let operations = Operations::of::<R>(data);
     let value = move |log: &Log| {
         let op = |which, operands: &[i64]| operations.op(which, operands);
@@ -60,18 +61,18 @@ pub fn with_replica<R: Replica>(semantics: Semantics, name: &str, data: Data) ->
         seed.clone().split_at_forks(semantics).with_isolation_type(isolation).with_primitive(read);
 
     for (which, &(operation, kinds)) in operations.all.iter().enumerate() {
-        let supplied = kinds.iter().filter(|&&kind| kind == Operand::Small).count();
+        let supplied = kinds.iter().filter(|&&kind| kind != Operand::Fresh).count();
         assert!(
             operation != "read" && supplied < Term::MAX_CHILDREN,
-            "`{operation}` cannot be a primitive: `read` is taken, and at most two operands can be `small`"
+            "`{operation}` cannot be a primitive: `read` is taken, and all operands but two must be `fresh`"
         );
         let seed = seed.clone();
         let rule = move |at: &Site<'_>| {
             let (mut log, actor) = (log_at(at)?, seed.actor(at, 0));
             let mut supplied = (1..).map(|place| at.operand(place).as_int());
             let operand = |(kind, place): (&Operand, u64)| match kind {
-                Operand::Small => supplied.next()?,
-                _ => Some(seed.actor(at, place).into()),
+                Operand::Fresh => Some(seed.actor(at, place).into()),
+                _ => supplied.next()?,
             };
             let operands: Vec<i64> = kinds.iter().zip(1..).map(operand).collect::<Option<_>>()?;
             let op = operations.op(which, &operands)?;

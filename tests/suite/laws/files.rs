@@ -73,3 +73,29 @@ fn a_history_is_drawn_in_every_format_and_its_text_stays_text() {
     let page = scratch.read("page.html");
     assert!(page.contains("<svg") && page.contains("&lt;b&gt;") && !page.contains("\"<b>"));
 }
+
+#[test]
+fn every_kind_of_step_is_drawn_in_every_format() {
+    let scratch = Scratch::new();
+    let steps = [
+        r#"mark 0 1 "bold" true"#,
+        r#"insert 0 "x", delete 1"#,
+        "undo last",
+        "redo last",
+        "version as v6",
+        "checkout v6",
+        "patch v6 v6",
+        "reload same actor",
+    ];
+    let lines = steps.map(|step| format!("r1 {step}\n")).concat().replacen("true", "true as m2", 1);
+    let start = r#"start [{"insert": "ab"}]"#;
+    scratch.write("h.rev", format!("data rich\n{start}\nr0 fork r1\n{lines}r0 deliver m2"));
+    let text = scratch.run("diagram h.rev").stdout;
+    assert!(steps.iter().chain(&["deliver m2"]).all(|step| text.contains(step)), "{text}");
+    for format in ["svg", "dot", "tex"] {
+        let picture = scratch.run(&format!("diagram h.rev --format {format}")).stdout;
+        for word in ["mark", "undo", "redo", "version", "checkout", "patch", "same", "deliver"] {
+            assert!(picture.contains(word), "{format}: {word}");
+        }
+    }
+}

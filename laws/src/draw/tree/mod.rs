@@ -45,7 +45,7 @@ enum Aim {
     /// In a part of the list, or at a key, that the revision has nearly to itself.
     Apart,
     /// On one key, or on one element and the gaps beside it, with one or two changes a side. The
-    /// element is chosen anew for each round, mostly at an end, and is followed as its index changes.
+    /// element is chosen anew for each round, mostly the newest or one at an end, and is followed as its index changes.
     Duel(Option<Stamp>),
 }
 
@@ -259,6 +259,9 @@ impl Tree {
                 let known = element.filter(|&it| is_same_round && list.place_of(it).is_some());
                 let element = known.or_else(|| {
                     let last = length.checked_sub(1)?;
+                    if choices.chance(1, 3) {
+                        return list.elements()?.max();
+                    }
                     let any = choices.below(length);
                     list.elements()?.nth(choices.one_of([last, last, 0, any]))
                 });

@@ -6,7 +6,7 @@
 use revcheck_harness::Choices;
 
 use super::Walk;
-use crate::step::{Change, Features, Rev, Verb};
+use crate::step::{Change, Features, Rev, Steps, Verb};
 
 /// Which of the declared features one history uses. A number says how many times in eight.
 #[derive(Clone, Copy, Default)]
@@ -43,7 +43,7 @@ impl Walk<'_> {
         if self.choices.chance(self.mix.versions, 8) {
             self.draft.push(Verb::Version.by(0));
         }
-        if self.mix.messages && self.choices.chance(1, 2) {
+        if self.mix.messages && self.choices.chance(2, 3) {
             self.fork(0);
         }
     }
@@ -92,10 +92,18 @@ impl Walk<'_> {
     }
 
     /// Takes a join or a pull. With messages, some or all of the changes often travel ahead of it, in
-    /// both directions, so that the two sides can be compared.
+    /// both directions, so that the two sides can be compared, and to a third revision.
     pub(super) fn merge(&mut self, rev: Rev, verb: Verb) {
         let action = verb.by(rev);
-        if let Some(other) = action.merged().filter(|_| self.mix.messages) {
+        if let Some(other) =
+            action.merged().filter(|_| self.mix.messages && self.choices.chance(1, 2))
+        {
+            let third = self.draft.past.handles.running().find(|&it| it != rev && it != other);
+            third.into_iter().for_each(|third| self.send(third, other));
+        }
+        if let Some(other) = action.merged().filter(|_| self.mix.messages)
+            && !self.send_ahead(rev, other)
+        {
             for (receiver, sender) in [(rev, other), (other, rev)] {
                 if self.choices.chance(3, 4) {
                     self.send(receiver, sender);
@@ -106,6 +114,21 @@ impl Walk<'_> {
         self.linger(rev);
     }
 
+    /// Perhaps delivers to `rev` a message that `other` lacks, and that waits for what `other` has.
+    fn send_ahead(&mut self, rev: Rev, other: Rev) -> bool {
+        if !(self.mix.any_order && self.choices.chance(1, 2)) {
+            return false;
+        }
+        let past = &self.draft.past;
+        let mine = past.latest(rev);
+        let merged = past.seen(mine) | past.seen(past.latest(other));
+        let waits = |&step: &usize| {
+            past.is_early(mine, step) && past.changes(step + 1) - merged == Steps::only(step)
+        };
+        let messages: Vec<usize> = (0..past.len()).filter(waits).collect();
+        self.choices.pick(&messages).is_some_and(|&it| self.draft.push(Verb::Deliver(it).by(rev)))
+    }
+
     /// Delivers to `receiver` the messages that only `sender` has seen, or the first few of them.
     fn send(&mut self, receiver: Rev, sender: Rev) {
         let past = &self.draft.past;
@@ -113,12 +136,14 @@ impl Walk<'_> {
         let mut left: Vec<usize> = (known - past.seen(past.latest(receiver))).iter().collect();
         let kept = if self.choices.chance(1, 4) { self.choices.below(left.len()) } else { 0 };
         let is_shuffled = self.mix.any_order && self.choices.chance(3, 4);
+        let is_backwards = is_shuffled && self.choices.chance(1, 2);
         while left.len() > kept {
             let state = self.draft.past.latest(receiver);
             let ready: Vec<usize> = (0..left.len())
                 .filter(|&it| is_shuffled || !self.draft.past.is_early(state, left[it]))
                 .collect();
-            let Some(&place) = self.choices.pick(&ready) else { return };
+            let next = if is_backwards { ready.last() } else { self.choices.pick(&ready) };
+            let Some(&place) = next else { return };
             let message = left.remove(place);
             self.draft.push(Verb::Deliver(message).by(receiver));
             if self.choices.chance(1, 6) {

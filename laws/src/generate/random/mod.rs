@@ -86,12 +86,17 @@ pub(super) fn generate(
         rounds: 0,
         orders: 1,
     };
+    walk.open();
     // Data without a starting value has to be built up, or most operations would find nothing to change.
-    let openings = if about.has_model { [0, 0, 0, 1, 2, 3] } else { [0, 1, 2, 4, 6, 9] };
+    // With messages, a first change gives the later ones something to wait for.
+    let openings = match about.has_model {
+        false => [0, 1, 2, 4, 6, 9],
+        true if mix.messages => [0, 1, 1, 1, 1, 2],
+        true => [0, 0, 0, 1, 2, 3],
+    };
     for _ in 0..walk.choices.one_of(openings) {
         walk.operate(0);
     }
-    walk.open();
     for _ in 0..length {
         if walk.choices.is_exhausted() {
             break;

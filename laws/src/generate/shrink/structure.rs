@@ -7,7 +7,7 @@ use super::sketch::{Line, Sketch};
 /// Pairs of steps are taken out only of histories up to this size, as there are many pairs.
 const PAIRS_UP_TO: usize = 16;
 
-/// Halves the starting value, ends the history early, or takes out the revision that the line at `place` forks.
+/// Cuts a series to one edit, halves the starting value, ends the history early, or takes out the revision that the line at `place` forks.
 pub(super) fn bold<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
     let first = sketch.start_lines();
     let end = sketch.lines.len();
@@ -18,7 +18,11 @@ pub(super) fn bold<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
                 ends.into_iter().filter(|&it| it > first).map(|end| sketch.without(|it| it >= end));
             // A large starting value makes every run slow, so it is cut down early.
             let cuts = [0..first, first / 2..first, 0..first / 2].into_iter().filter(|_| first > 3);
-            cuts.map(|cut| sketch.without(|it| cut.contains(&it))).chain(shorter).collect()
+            let cuts = cuts.map(|cut| sketch.without(|it| cut.contains(&it)));
+            // So does a series.
+            let series = sketch.lines.iter().position(|line| line.times > 1);
+            let once = series.map(|place| sketch.changed(place, |line| line.times = 1));
+            once.into_iter().chain(cuts).chain(shorter).collect()
         }
         Verb::Fork { .. } => vec![sketch.without(|it| it == place)],
         _ => Vec::new(),
