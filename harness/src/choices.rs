@@ -46,6 +46,7 @@ impl Choices {
     }
 
     /// Whether the bytes have run out. A seeded stream never does.
+    #[inline]
     pub fn is_exhausted(&self) -> bool {
         match &self.0 {
             Source::Seeded(_) => false,
@@ -75,6 +76,7 @@ impl Choices {
     }
 
     /// A number below `bound`. With a bound of 0 or 1 the answer is 0 and nothing is consumed.
+    #[inline]
     pub fn below(&mut self, bound: usize) -> usize {
         if bound <= 1 {
             return 0;
@@ -95,12 +97,14 @@ impl Choices {
     }
 
     /// A number from `low` to `high`, both included; `low` if `high` is below it.
+    #[inline]
     pub fn between(&mut self, low: usize, high: usize) -> usize {
         low + self.below(high.saturating_sub(low).saturating_add(1))
     }
 
     /// True `times` times in `out_of`. A stream that has run out says false, unless the event is
     /// certain.
+    #[inline]
     pub fn chance(&mut self, times: usize, out_of: usize) -> bool {
         times >= out_of || (times > 0 && self.below(out_of) >= out_of - times)
     }
