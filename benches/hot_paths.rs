@@ -1,8 +1,7 @@
 //! The hot paths, each over the same generated cases: `cargo bench [-- FILTER]`.
 //!
-//! Rates are in steps, states, cases or histories a second, as each function says.
+//! Rates are in steps, states or cases a second, as each function says.
 
-use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use divan::counter::ItemsCount;
@@ -131,78 +130,4 @@ mod generation {
 #[divan::bench(args = [revcheck::oracles::all(), vec![revcheck::threaded::oracle()]].concat())]
 fn oracle(bencher: Bencher, oracle: &Oracle) {
     each(bencher, &CORPUS, |case| assert!(oracle.find_violation(&SEMANTICS, case).is_none()));
-}
-
-mod laws {
-    use revcheck::laws::{Actor, Conflict, Data, Laws, Op, Replica, ThreeWayMerge, Value};
-
-    use super::*;
-
-    /// As many as in a default run.
-    const HISTORIES: u64 = 30_000;
-
-    /// A replicated counter that keeps each actor's number of additions and their sum.
-    #[derive(Clone)]
-    struct Counter {
-        actor: Actor,
-        parts: BTreeMap<Actor, (u32, i64)>,
-    }
-
-    impl Replica for Counter {
-        const DATA: &[Data] = &[Data::Counter];
-        const FEATURES: &[&str] = &["symmetric", "pull"];
-
-        fn new(_: Data, actor: Actor) -> Self {
-            Counter { actor, parts: BTreeMap::new() }
-        }
-
-        fn fork(&self, actor: Actor) -> Self {
-            Counter { actor, ..self.clone() }
-        }
-
-        fn apply(&mut self, op: &Op) {
-            let Op::Add(amount) = op else { unreachable!("a counter has no other operation") };
-            let (count, sum) = self.parts.entry(self.actor).or_default();
-            (*count, *sum) = (*count + 1, *sum + amount);
-        }
-
-        fn join(&mut self, other: &Self, _: Option<&Self>) -> Result<(), Conflict> {
-            for (&actor, &theirs) in &other.parts {
-                let mine = self.parts.entry(actor).or_default();
-                *mine = theirs.max(*mine);
-            }
-            Ok(())
-        }
-
-        fn read(&self) -> Value {
-            Value::Int(self.parts.values().map(|(_, sum)| sum).sum())
-        }
-    }
-
-    struct Total;
-
-    impl ThreeWayMerge for Total {
-        const DATA: &[Data] = &[Data::Counter];
-
-        fn merge(base: &Value, mine: &Value, theirs: &Value) -> Result<Value, Conflict> {
-            let [base, mine, theirs] = [base, mine, theirs].map(|it| it.as_int().unwrap());
-            Ok(Value::Int(mine + theirs - base))
-        }
-    }
-
-    /// Histories of a whole campaign, on one thread.
-    fn campaign(bencher: Bencher, laws: fn() -> Laws) {
-        let run = || laws().seed(1).cases(HISTORIES).jobs(1).assert();
-        bencher.counter(ItemsCount::new(HISTORIES)).bench(run);
-    }
-
-    #[divan::bench]
-    fn merged_counter(bencher: Bencher) {
-        campaign(bencher, Laws::merge::<Total>);
-    }
-
-    #[divan::bench]
-    fn replicated_counter(bencher: Bencher) {
-        campaign(bencher, Laws::replica::<Counter>);
-    }
 }

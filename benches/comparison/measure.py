@@ -14,6 +14,7 @@ from typing import Any, Iterable, Mapping, Optional, Sequence
 BENCHES = Path(__file__).resolve().parent.parent
 ROOT = BENCHES.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
+LAST_RELEASE = "15232aa"
 
 Report = Mapping[str, Any]
 
@@ -34,12 +35,15 @@ def same(fields: Iterable[str], ours: Report, theirs: Report) -> None:
 
 @dataclass
 class Run:
-    """What a command printed, and the wall time and memory of its whole process."""
+    """What a command printed, and the time and memory of its whole process."""
     output: str
     log: str
     seconds: float
     mib: float
     samples: list[float]
+    # The processor time of the process with its children, and of the process alone.
+    processor: float
+    own: float
 
     @functools.cached_property
     def report(self) -> Report:
@@ -56,6 +60,13 @@ def resident_mib(pid: int) -> list[float]:
     return samples
 
 
+def own_seconds(pid: int) -> float:
+    """Waits for a process to end, and gives the processor time that it took without its children."""
+    os.waitid(os.P_PID, pid, os.WEXITED | os.WNOWAIT)
+    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
 def measure(*words: object, statuses: Sequence[int] = (0,), sampled: bool = False,
             folder: Optional[Path] = None, variables: Optional[Mapping[str, str]] = None) -> Run:
     """Runs a command in `folder`, or else in an empty one."""
@@ -66,6 +77,7 @@ def measure(*words: object, statuses: Sequence[int] = (0,), sampled: bool = Fals
                               stdin=subprocess.DEVNULL, stdout=out, stderr=log) as child:
             try:
                 samples = resident_mib(child.pid) if sampled else []
+                own = own_seconds(child.pid)
                 _, status, usage = os.wait4(child.pid, 0)
             except BaseException:
                 child.terminate()
@@ -74,7 +86,7 @@ def measure(*words: object, statuses: Sequence[int] = (0,), sampled: bool = Fals
         out.seek(0)
         log.seek(0)
         run = Run(out.read().decode(errors="replace"), log.read().decode(errors="replace"),
-                  seconds, usage.ru_maxrss / 1024, samples)
+                  seconds, usage.ru_maxrss / 1024, samples, usage.ru_utime + usage.ru_stime, own)
     status = os.waitstatus_to_exitcode(status)
     require(status in statuses, f"`{' '.join(command)}` ended with status {status}\n{run.log[-2000:]}")
     return run
@@ -99,6 +111,20 @@ def built(package: Path, binary: str, target: Path = TARGET) -> Path:
 
 def revcheck() -> Path:
     return built(ROOT, "revcheck")
+
+
+@functools.cache
+def last_source() -> Path:
+    source = TARGET / "last-release"
+    if not source.exists():
+        TARGET.mkdir(parents=True, exist_ok=True)
+        measure("git", "clone", "--quiet", "--no-checkout", ROOT, source)
+    measure("git", "checkout", "--quiet", "--detach", LAST_RELEASE, folder=source)
+    return source
+
+
+def last_release() -> Path:
+    return built(last_source(), "revcheck", last_source() / "target")
 
 
 def program(name: str) -> Path:

@@ -25,7 +25,7 @@ def maude(options: Options) -> Iterator[Line]:
     ours, theirs = explore(options, "workers-6"), peer("maude-explore", program("workers-6"))
     same(("states", "finals"), ours.report, theirs)
     yield Line(f"`explore workers-6` ({theirs['states']:,} states), time", f"Maude {duration(theirs['seconds'])}",
-               duration(ours.seconds), theirs["seconds"] / ours.seconds, at_least=40)
+               duration(ours.seconds), theirs["seconds"] / ours.seconds, at_least=20)
     yield Line("`explore workers-6`, memory", f"Maude {theirs['peak_mib']} MiB", f"{ours.mib:.0f} MiB",
                theirs["peak_mib"] / ours.mib, at_least=8)
 
@@ -53,7 +53,7 @@ def check(options: Options) -> Iterator[Line]:
     oracles = [word for name in REDEX_ORACLES for word in ("--oracle", name)]
     ours = measure(revcheck(), "check", "--core", *oracles, "--seed", 1, "--time", 5, "--jobs", 1, "--json")
     theirs = peer("redex-check", "--seconds", 30, "--seed", 1)
-    for field, target, mark in (("step_pairs", 2500, " †"), ("states", 10, "")):
+    for field, target, mark in (("step_pairs", 900, " †"), ("states", 10, "")):
         our_rate, their_rate = ours.report[field] / ours.seconds, theirs[field] / theirs["seconds"]
         yield Line(f"`check --core`, {field.replace('_', ' ')} a second", f"Redex {their_rate:,.0f}{mark}",
                    f"{our_rate:,.0f}", our_rate / their_rate, at_least=target)

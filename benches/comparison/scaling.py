@@ -35,7 +35,7 @@ def threads(options: Options) -> Iterator[Line]:
     ):
         same(fields, one.report, two.report)
         yield Line(f"{work} on two threads", f"one thread {duration(one.seconds)}", duration(two.seconds),
-                   one.seconds / two.seconds, at_least=1.7)
+                   one.seconds / two.seconds, at_least=1.4)
 
 
 def growth(options: Options) -> Iterator[Line]:

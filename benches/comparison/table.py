@@ -18,6 +18,7 @@ class Line:
     against: str
     ours: str
     ratio: float
+    # A ratio beyond one of these bounds is a regression. They leave room for other machines and for noise.
     at_least: Optional[float] = None
     at_most: Optional[float] = None
     lower_bound: bool = False
@@ -27,9 +28,9 @@ class Line:
 
     def __str__(self) -> str:
         ratio = f"{self.ratio:,.0f}×" if self.ratio >= 20 else f"{self.ratio:.2f}×"
-        target = f"≥ {self.at_least:,}×" if self.at_least else f"≤ {self.at_most}×" if self.at_most else ""
-        verdict = "" if not target else "met" if self.met() else "**missed**"
-        return f"| {self.work} | {self.against} | {self.ours} | {'over ' * self.lower_bound}{ratio} | {target} | {verdict} |"
+        bound = f"≥ {self.at_least:,}×" if self.at_least else f"≤ {self.at_most}×" if self.at_most else ""
+        verdict = "" if self.met() else " **regression**"
+        return f"| {self.work} | {self.against} | {self.ours} | {'over ' * self.lower_bound}{ratio}{verdict} | {bound} |"
 
 
 # A row measures one kind of work, and may give several lines.
