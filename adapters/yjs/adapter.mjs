@@ -1,72 +1,162 @@
-// revcheck's adapter for Yjs: revcheck laws -- node adapter.mjs
+// revcheck's adapter for Yjs: revcheck laws -- node adapter.mjs [--gc]
+//
+// Snapshots need garbage collection to be off. With --gc it is on, as it is by default in Yjs, and versions are not tested.
 
-import { createInterface } from "node:readline";
+import { parseArgs } from "node:util";
 import * as Y from "yjs";
+import { patchList, patchRuns, textOf } from "../delta.mjs";
+import { serve } from "../serve.mjs";
 
-/** @typedef {{do: string, rev: number, child: number, other: number, actor: number, data: string, op: any[]}} Request */
+const { gc = false } = parseArgs({ options: { gc: { type: "boolean" } } }).values;
 
-/** @type {Record<string, (doc: Y.Doc) => any>} */
-const ROOT = {
-  map: (doc) => doc.getMap("v"),
-  list: (doc) => doc.getArray("v"),
-  text: (doc) => doc.getText("v"),
-  own: (doc) => doc.getMap("v"),
+const TYPES = { map: Y.Map, list: Y.Array, text: Y.Text, rich: Y.Text, own: Y.Map };
+
+const TEXT = {
+  insert: (text, at, string) => text.insert(at, string),
+  delete: (text, at, count = 1) => text.delete(at, count),
+  mark: (text, from, to, key, value) => text.format(from, to - from, { [key]: value }),
 };
 
-/** @type {Record<string, Record<string, (root: any, ...operands: any[]) => unknown>>} */
 const OPERATIONS = {
   map: { set: (map, key, value) => map.set(key, value), delete: (map, key) => map.delete(key) },
   list: { insert: (list, at, value) => list.insert(at, [value]), delete: (list, at) => list.delete(at) },
-  text: { insert: (text, at, value) => text.insert(at, value), delete: (text, at) => text.delete(at, 1) },
-  // Lists nested in a map, so that one side can edit a list that the other replaces or deletes.
+  text: TEXT,
+  rich: TEXT,
+  // Maps and lists nested in each other. The first operand picks one of them, and the second a place in it.
   own: {
-    nest: (map, key) => map.set(`k${key}`, new Y.Array()),
-    push: (map, key, value) => map.get(`k${key}`)?.push([value]),
-    delete: (map, key) => map.delete(`k${key}`),
+    put: (root, which, place, value) => put(pick(root, which), place, value),
+    "put-map": (root, which, place) => put(pick(root, which), place, new Y.Map()),
+    "put-list": (root, which, place) => put(pick(root, which), place, new Y.Array()),
+    remove: (root, which, place) => remove(pick(root, which), place),
   },
 };
 
-/** @type {Map<number, Y.Doc>} */
-const docs = new Map();
-let data = "";
-
-/** @type {(rev: number, actor: number) => Y.Doc} */
-function create(rev, actor) {
-  const doc = new Y.Doc();
-  doc.clientID = actor;
-  docs.set(rev, doc);
-  return doc;
+function containers(type) {
+  if (type instanceof Y.Map) return [type, ...[...type.keys()].sort().flatMap((key) => containers(type.get(key)))];
+  return type instanceof Y.Array ? [type, ...type.toArray().flatMap(containers)] : [];
 }
 
-/** @param {Request} request @returns {unknown} the value, for `read` */
-function perform({ do: verb, rev, child, other, actor, data: kind, op }) {
-  const doc = docs.get(rev);
-  if (verb === "new") {
-    docs.clear();
-    data = kind;
-    create(rev, actor);
+function pick(root, which) {
+  const all = containers(root);
+  return all[which % all.length];
+}
+
+function put(container, place, value) {
+  if (container instanceof Y.Map) container.set(`k${place}`, value);
+  else container.insert(place % (container.length + 1), [value]);
+}
+
+function remove(container, place) {
+  if (container instanceof Y.Map) container.delete(`k${place}`);
+  else if (container.length > 0) container.delete(place % container.length);
+}
+
+function plain(value) {
+  return value instanceof Y.AbstractType ? value.toJSON() : value;
+}
+
+class Replica {
+  /** `load` fills the document. It comes first, since Yjs changes its identifier on seeing it in an update. */
+  constructor(data, actor, load) {
+    this.data = data;
+    this.doc = new Y.Doc({ gc });
+    this.root = this.doc.get("v", TYPES[data]);
+    this.mirror = TYPES[data] === Y.Map ? Object.create(null) : [];
+    this.root.observeDeep((events) => events.forEach((event) => this.follow(event)));
+    load?.(this.doc);
+    this.doc.clientID = actor;
+    this.history = new Y.UndoManager(this.root, { captureTimeout: 0, trackedOrigins: new Set(["local"]) });
   }
-  if (verb === "fork") Y.applyUpdate(create(child, actor), Y.encodeStateAsUpdate(doc));
-  if (verb === "apply") OPERATIONS[data][op[0]](ROOT[data](doc), ...op.slice(1));
-  if (verb === "join") Y.applyUpdate(doc, Y.encodeStateAsUpdate(docs.get(other), Y.encodeStateVector(doc)));
+
+  read(doc = this.doc) {
+    const root = doc.get("v", TYPES[this.data]);
+    return this.data === "rich" ? root.toDelta() : root.toJSON();
+  }
+
+  apply(ops) {
+    return this.sent(() => {
+      this.doc.transact(() => {
+        for (const [name, ...operands] of ops) OPERATIONS[this.data][name](this.root, ...operands);
+      }, "local");
+    });
+  }
+
+  /** Makes a change, and gives the updates that a provider would send for it. */
+  sent(change) {
+    const updates = [];
+    const collect = (update) => updates.push(update);
+    this.doc.on("update", collect);
+    change();
+    this.doc.off("update", collect);
+    return updates.length > 0 ? updates : undefined;
+  }
+
+  deliver(updates) {
+    for (const update of updates) Y.applyUpdate(this.doc, update);
+  }
+
+  join(other) {
+    Y.applyUpdate(this.doc, Y.encodeStateAsUpdate(other.doc, Y.encodeStateVector(this.doc)));
+  }
+
+  fork(actor) {
+    return new Replica(this.data, actor, (doc) => Y.applyUpdate(doc, Y.encodeStateAsUpdate(this.doc)));
+  }
+
   // A fork goes through the first encoding, so a reload tries the second.
-  if (verb === "reload") Y.applyUpdateV2(create(child, actor), Y.encodeStateAsUpdateV2(doc));
-  if (verb === "read") return ROOT[data](doc).toJSON();
-}
+  reload(actor) {
+    return new Replica(this.data, actor, (doc) => Y.applyUpdateV2(doc, Y.encodeStateAsUpdateV2(this.doc)));
+  }
 
-console.log(JSON.stringify({
-  protocol: 1,
-  name: "yjs",
-  kind: "replica",
-  data: Object.keys(OPERATIONS),
-  features: ["reload", "symmetric", "pull", "duplicates"],
-  operations: { nest: ["small"], push: ["small", "fresh"], delete: ["small"] },
-}));
-for await (const line of createInterface({ input: process.stdin })) {
-  const request = JSON.parse(line);
-  try {
-    console.log(JSON.stringify({ id: request.id, value: perform(request) }));
-  } catch (error) {
-    console.log(JSON.stringify({ id: request.id, error: String(error) }));
+  undo() {
+    return this.sent(() => this.history.undo());
+  }
+
+  redo() {
+    return this.sent(() => this.history.redo());
+  }
+
+  version() {
+    return Y.snapshot(this.doc);
+  }
+
+  checkout(snapshot) {
+    return this.read(Y.createDocFromSnapshot(this.doc, snapshot));
+  }
+
+  /** Keeps the mirror up to date from a change event, as an editor's binding does. */
+  follow(event) {
+    if (event.target instanceof Y.Text) {
+      this.mirror = patchRuns(this.mirror, event.delta);
+      return;
+    }
+    const copy = event.path.reduce((parent, step) => parent[step], this.mirror);
+    if (event.target instanceof Y.Array) patchList(copy, event.changes.delta, plain);
+    for (const [key, { action }] of event.changes.keys) {
+      if (action === "delete") delete copy[key];
+      else copy[key] = plain(event.target.get(key));
+    }
+  }
+
+  view() {
+    return this.data === "text" ? textOf(this.mirror) : this.mirror;
   }
 }
+
+await serve(Replica, {
+  name: "yjs",
+  data: Object.keys(OPERATIONS),
+  features: [
+    ...["reload", "resume", "symmetric", "pull", "duplicates", "strong-order", "no-interleaving"],
+    ...["messages", "any-order", "transactions", "undo"],
+    ...(gc ? [] : ["versions"]),
+  ],
+  views: ["events"],
+  unit: "utf-16",
+  operations: {
+    put: ["index", "small", "fresh"],
+    "put-map": ["index", "small"],
+    "put-list": ["index", "small"],
+    remove: ["index", "small"],
+  },
+});
