@@ -166,13 +166,21 @@ impl Conform {
         let tallies = Row::all().map(|row| Tally::new(row, row.is_declared(greeting.features)));
         let must_be_whole = options.has_default_limits();
         let mut record = Record { tallies: tallies.collect(), must_be_whole, ..Record::default() };
-        let (found, stop) = triage::run(&runner, helpers, options.out.clone(), |triage| {
+        let (mut found, stop) = triage::run(&runner, helpers, options.out.clone(), |triage| {
             Run::new(&runner, triage, budget, &mut record).run(&plan, options.observer.as_ref())
         });
 
+        let fits = report::fitting_conflicts(&tester, &record);
+        for account in found.iter_mut().map(|found| &mut found.finding.account) {
+            // One wrong value can fit another kind of conflict by chance.
+            account.facts.retain(|(label, _)| *label != "fits");
+            if let Some(own) = account.json["fits"].as_array_mut() {
+                own.retain(|name| fits.iter().any(|fit| name == fit));
+            }
+        }
         let kept = found.iter().map(|found| &found.finding);
         let mut shared = SharedReport::new("conform", &greeting.name, began.elapsed(), kept, stop);
-        report::complete(&mut shared, &runner, &record);
+        report::complete(&mut shared, &runner, &record, &fits);
         let programs = counted(record.programs, "program");
         let runs = counted(runner.runs.load(Relaxed), "run");
         shared.ran(

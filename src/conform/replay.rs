@@ -45,7 +45,7 @@ impl Stored {
                     || ["mutant", "declared"].contains(&key)
                     || headers.contains(&key)
             })?;
-            settings = headers::settings(&document)?;
+            settings = headers::settings(document)?;
             mutant = document.get("mutant")?.map(|header| header.value.clone());
             follows_greeting = match document.get("declared")? {
                 Some(header) => conflict(header)? == settings.conflict,

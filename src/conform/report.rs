@@ -59,13 +59,17 @@ impl fmt::Display for Report {
 }
 
 /// Adds to `report` what only a run of `conform` knows.
-pub(super) fn complete(report: &mut report::Report, runner: &Runner<Tester>, record: &Record) {
+pub(super) fn complete(
+    report: &mut report::Report,
+    runner: &Runner<Tester>,
+    record: &Record,
+    fits: &[&str],
+) {
     let tester = runner.job;
     let has_violation = report.verdict() == Conclusion::Violation;
     if !has_violation {
         add_doubts(report, record);
     }
-    let fits: Vec<_> = fitting_conflicts(tester, record).into_iter().map(Conflict::name).collect();
     if let Some(first) = fits.first() {
         report.notes.push(format!(
             "all {} values compared of programs with merge functions fit --conflict {}; if that is meant, greet with \"conflict\": \"{first}\"",
@@ -127,7 +131,7 @@ fn add_doubts(report: &mut report::Report, record: &Record) {
 
 /// The other kinds of conflict that every answer fits, if some do not fit the one that was used.
 /// One wrong value can fit by chance, so all the others must too.
-fn fitting_conflicts(tester: &Tester, record: &Record) -> Vec<Conflict> {
+pub(super) fn fitting_conflicts(tester: &Tester, record: &Record) -> Vec<&'static str> {
     let wrong = record.merges.iter().find(|(program, answer)| *answer != *program.right);
     let mut fits = wrong.map_or(Vec::new(), |(program, answer)| tester.model.fits(program, answer));
     for (program, answer) in &record.merges {
@@ -135,7 +139,7 @@ fn fitting_conflicts(tester: &Tester, record: &Record) -> Vec<Conflict> {
             tester.model.answer_under(Some(other), program).as_ref() == Some(answer)
         });
     }
-    fits
+    fits.into_iter().map(Conflict::name).collect()
 }
 
 #[cfg(test)]

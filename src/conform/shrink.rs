@@ -27,6 +27,32 @@ pub(super) fn shrink(
     }
 }
 
+/// Like [`shrink`], but keeps a failure that needs a feature from turning into one that needs none,
+/// which is often one edit away. A program that also fails without its features is not shrunk.
+pub(super) fn keeping_features(
+    model: &Model,
+    program: &Program,
+    run: &mut dyn FnMut(&Program) -> Judgement,
+) -> (Program, bool) {
+    let plain = model.flattened(program, Features::NONE);
+    let Some(plain) = plain.filter(|_| program.features != Features::NONE) else {
+        return shrink(model, program, run);
+    };
+    if run(&plain) == Judgement::Fails {
+        return (plain, false);
+    }
+    shrink(model, program, &mut |candidate| {
+        let judgement = run(candidate);
+        let fails = judgement == Judgement::Fails;
+        let plain = fails.then(|| model.flattened(candidate, Features::NONE)).flatten();
+        match plain.map(|plain| run(&plain)) {
+            Some(Judgement::Fails) => Judgement::Passes,
+            Some(Judgement::OutOfBudget) => Judgement::OutOfBudget,
+            Some(Judgement::Passes) | None => judgement,
+        }
+    })
+}
+
 struct Search<'a> {
     model: &'a Model,
     run: &'a mut dyn FnMut(&Program) -> Judgement,

@@ -203,6 +203,14 @@ impl Job for Tester<'_> {
         shrink::shrink(&self.model, program, judge)
     }
 
+    fn shrink_familiar(
+        &self,
+        program: &Program,
+        judge: &mut dyn FnMut(&Program) -> Judgement,
+    ) -> (Program, bool) {
+        shrink::keeping_features(&self.model, program, judge)
+    }
+
     /// Its features, the way in which it is large, and its first two forks and writes.
     fn traits(&self, program: &Program) -> Traits {
         let mut traits: Traits = program.features.iter().map(|it| it.name().into()).collect();

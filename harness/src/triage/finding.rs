@@ -80,7 +80,7 @@ pub struct Finding {
     /// How many failures of the whole run had its symptom.
     pub(crate) failures: u64,
     /// The rest is filled in when the finding is kept.
-    pub(crate) account: Account,
+    pub account: Account,
     pub(crate) text: String,
     pub(crate) earlier: Vec<String>,
     pub(crate) saved: Saved,

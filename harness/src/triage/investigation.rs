@@ -11,8 +11,8 @@ use std::time::{Duration, Instant};
 use super::finding::{Finding, Rate};
 use super::job::{FoundBy, Job};
 use super::runner::{Attempt, Live, Runner, Sighting};
-use super::trial::{Subset, Trial};
-use crate::shrink::{Judgement, descend};
+use super::trial::Trial;
+use crate::shrink::Judgement;
 use crate::subject::Stop;
 
 /// The runs that a failure gets to show again, and the time for them.
@@ -41,6 +41,7 @@ pub(super) struct Investigation<'a, J: Job> {
     /// The best that is known so far. It holds only what has been observed.
     pub(super) found: FoundBy<J>,
     insists: bool,
+    is_familiar: bool,
     /// When to stop looking for something smaller.
     until: Instant,
     /// How many more runs are made even after that time, so that a busy machine or a slow library
@@ -63,12 +64,13 @@ impl<'a, J: Job> Investigation<'a, J> {
         let found = runner.found(seen);
         let (seconds, owed) = match effort.is_familiar {
             _ if !runner.job.cost(&seen.case).is_zero() => (5, 0),
-            true => (5, 60),
+            true => (5, 150),
             false => (30, 1000),
         };
         Investigation {
             runner,
             insists: effort.insists && !(seen.tentative && found.finding.symptom.is_hang()),
+            is_familiar: effort.is_familiar,
             found,
             until: Instant::now() + Duration::from_secs(seconds),
             owed,
@@ -86,7 +88,7 @@ impl<'a, J: Job> Investigation<'a, J> {
     pub(super) fn run(
         &mut self,
         seen: &Sighting<J>,
-        is_known: &dyn Fn(&Finding) -> bool,
+        is_known: &dyn Fn(&Finding, bool) -> bool,
     ) -> Result<bool, Stop> {
         if !self.reproduce(seen)? {
             return Ok(true);
@@ -102,7 +104,9 @@ impl<'a, J: Job> Investigation<'a, J> {
             let minimal = self.shrink(Trial { runs, ..self.found.trial.clone() })?;
             if let Some((trial, evidence)) = self.failed.last().cloned() {
                 let cut = self.runner.found(&Sighting::alone(trial.case.clone(), evidence));
-                if !repeats && trial.earlier.is_empty() && is_known(&cut.finding) {
+                // A large case is kept however far it shrank, since its smaller sizes have passed.
+                let half_shrunk = !minimal && self.runner.job.cost(&trial.case).is_zero();
+                if !repeats && trial.earlier.is_empty() && is_known(&cut.finding, half_shrunk) {
                     return Ok(false);
                 } else if !minimal && cut.trial.case != trial.case {
                     self.failed.push((trial.with(None, &cut.trial.case), cut.evidence));
@@ -256,10 +260,12 @@ impl<'a, J: Job> Investigation<'a, J> {
         let mut minimal = self.drop_earlier(&mut best);
         self.until = until;
 
+        let is_familiar = self.is_familiar && best.earlier.is_empty();
+        let shrink = if is_familiar { J::shrink_familiar } else { J::shrink };
         let few = if best.earlier.len() <= FEW_EARLIER { best.earlier.len() } else { 0 };
         for place in std::iter::once(None).chain((0..few).map(Some)) {
             let case = place.map_or(&best.case, |at| &best.earlier[at]);
-            let (smallest, ended) = job.shrink(case, &mut |it| self.judge(best.with(place, it)));
+            let (smallest, ended) = shrink(job, case, &mut |it| self.judge(best.with(place, it)));
             best = best.with(place, &smallest);
             minimal &= ended;
         }
@@ -271,17 +277,34 @@ impl<'a, J: Job> Investigation<'a, J> {
         self.stop.take().map_or(Ok(minimal), Err)
     }
 
-    fn prefer(&mut self, candidate: Trial<J::Case>, best: &mut Trial<J::Case>) {
-        if self.judge(candidate.clone()) == Judgement::Fails {
+    /// Moves `best` to `candidate` if that fails.
+    fn prefer(&mut self, candidate: Trial<J::Case>, best: &mut Trial<J::Case>) -> Judgement {
+        let judgement = self.judge(candidate.clone());
+        if judgement == Judgement::Fails {
             *best = candidate;
         }
+        judgement
     }
 
+    /// Leaves out ever shorter runs of earlier cases, down to a 32nd. Says if it got through.
     fn drop_earlier(&mut self, best: &mut Trial<J::Case>) -> bool {
-        let all = Subset::all_of(&best.earlier);
-        let shrunk = descend(all, &mut |subset: &Subset| self.judge(best.keeping(subset)));
-        *best = best.keeping(&shrunk.best);
-        shrunk.finished
+        let mut length = best.earlier.len();
+        while length > best.earlier.len() / 32 {
+            let mut at = 0;
+            while at < best.earlier.len() {
+                let mut fewer = best.clone();
+                fewer.earlier.drain(at..best.earlier.len().min(at + length));
+                match self.prefer(fewer, best) {
+                    Judgement::Fails => {}
+                    // Among equal cases, it does not matter which are left out.
+                    Judgement::Passes if best.earlier.windows(2).all(|it| it[0] == it[1]) => break,
+                    Judgement::Passes => at += length,
+                    Judgement::OutOfBudget => return false,
+                }
+            }
+            length /= 2;
+        }
+        true
     }
 
     fn judge(&mut self, trial: Trial<J::Case>) -> Judgement {

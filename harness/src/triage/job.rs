@@ -70,6 +70,16 @@ pub trait Job: Sync {
         judge: &mut dyn FnMut(&Self::Case) -> Judgement,
     ) -> (Self::Case, bool);
 
+    /// The same for a case that may well shrink to a failure that is kept already. A job can steer
+    /// away from that, or give up early.
+    fn shrink_familiar(
+        &self,
+        case: &Self::Case,
+        judge: &mut dyn FnMut(&Self::Case) -> Judgement,
+    ) -> (Self::Case, bool) {
+        self.shrink(case, judge)
+    }
+
     /// `case` as the JSON has it, under `program` and `earlier`.
     fn text(&self, case: &Self::Case) -> String;
 

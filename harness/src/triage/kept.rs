@@ -32,11 +32,13 @@ impl<J: Job> Kept<J> {
         same.all(|old| is_settled::<J>(old) && !old.finding.traits.is_subset(traits))
     }
 
-    /// Whether a failure of the same kind is kept, and is no larger.
-    pub(super) fn has(&self, new: &Finding) -> bool {
-        let settled = self.list.iter().filter(|old| is_settled::<J>(old));
-        settled.map(|old| &old.finding).any(|old| {
-            old.symptom == new.symptom && old.traits == new.traits && old.size <= new.size
+    /// Whether a shrunk failure with this symptom is kept that is no larger than `new` and has the
+    /// same traits. If `new` is `half_shrunk`, it is enough that it has all of them.
+    pub(super) fn has(&self, new: &Finding, half_shrunk: bool) -> bool {
+        let settled = self.list.iter().filter(|old| is_settled::<J>(old)).map(|old| &old.finding);
+        let mut smaller = settled.filter(|old| old.symptom == new.symptom && old.size <= new.size);
+        smaller.any(|old| {
+            old.traits == new.traits || (half_shrunk && old.traits.is_subset(&new.traits))
         })
     }
 

@@ -18,11 +18,11 @@ use super::symptom::Symptom;
 use crate::guard::caught;
 use crate::subject::{Stop, lock, unless_panic};
 
-/// How many failures may wait in a bucket. Beyond that the largest are dropped.
+/// How many failures may wait in a bucket.
 const MOST_WAITING: usize = 16;
 /// A bucket goes on while it has had fewer investigations, in less time, than one of these pairs.
 const ALLOWANCES: [(u32, Duration); 2] =
-    [(3, Duration::from_secs(12)), (24, Duration::from_secs(1))];
+    [(3, Duration::from_secs(5)), (24, Duration::from_secs(2))];
 /// Up to this many investigations, it also goes on with failures that are unlike all that are kept.
 const MOST_INVESTIGATIONS: u32 = 48;
 /// The least that [`Triage::has_enough`] waits for a new kind of failure.
@@ -51,9 +51,10 @@ struct Bucket<J: Job> {
     waiting: Vec<Waiting<J>>,
     failures: u64,
     is_busy: bool,
-    /// Its investigations so far, their time, and how many gave no failure that comes every time.
     investigations: u32,
+    /// Their time, apart from those that shrank a failure of a new kind.
     spent: Duration,
+    /// How many of them gave no failure that comes every time.
     unsteady: u32,
 }
 
@@ -178,14 +179,17 @@ impl<J: Job> Triage<'_, J> {
         let Some((at, seen, effort)) = lock(&self.state).take_next() else { return false };
         let start = Instant::now();
         let mut work = Investigation::new(self.runner, &seen, effort);
-        let outcome = unless_panic(|| work.run(&seen, &|new| lock(&self.state).kept.has(new)));
+        let is_known = |new: &_, half_shrunk| lock(&self.state).kept.has(new, half_shrunk);
+        let outcome = unless_panic(|| work.run(&seen, &is_known));
 
         let state = &mut *lock(&self.state);
         let is_known = matches!(outcome, Ok(false));
         let bucket = &mut state.buckets[at];
         bucket.is_busy = false;
         bucket.investigations += 1;
-        bucket.spent += start.elapsed();
+        if effort.is_familiar || !work.found.is_steady() {
+            bucket.spent += start.elapsed();
+        }
         bucket.unsteady += u32::from(!is_known && !work.found.is_steady());
         state.stop = state.stop.take().or(outcome.err());
         if !is_known {
@@ -253,6 +257,12 @@ impl<J: Job> Bucket<J> {
         let has_more = self.investigations < MOST_INVESTIGATIONS;
         self.waiting.retain(|it| has_allowance || (has_more && !it.seen.tentative && is_new(it)));
         self.waiting.sort_by_cached_key(|it| (!is_new(it), it.seen.tentative, it.size));
-        self.waiting.truncate(MOST_WAITING);
+        if self.waiting.len() > MOST_WAITING {
+            // One that has all the traits of a better one is the least loss.
+            let repeats = |&at: &usize| {
+                self.waiting[..at].iter().any(|it| it.traits.is_subset(&self.waiting[at].traits))
+            };
+            self.waiting.remove((0..=MOST_WAITING).rfind(repeats).unwrap_or(MOST_WAITING));
+        }
     }
 }

@@ -5,7 +5,6 @@ use std::fmt::Display;
 
 use crate::Error;
 use crate::document::{Document, Header};
-use crate::shrink::Shrinkable;
 
 /// The most that the headers `runs` and `times` may ask for.
 const MOST_REPEATS: u32 = 100_000;
@@ -33,12 +32,6 @@ impl<C: Clone + PartialEq> Trial<C> {
         let mut trial = self.clone();
         *place.map_or(&mut trial.case, |at| &mut trial.earlier[at]) = case.clone();
         trial
-    }
-
-    /// The same with only some of its earlier cases.
-    pub(super) fn keeping(&self, subset: &Subset) -> Self {
-        let earlier = subset.0.iter().map(|&at| self.earlier[at].clone()).collect();
-        Trial { earlier, case: self.case.clone(), runs: self.runs }
     }
 
     pub(super) fn write(&self, document: &mut Document, line: impl Fn(&C) -> String) {
@@ -83,44 +76,4 @@ impl<C: Clone + PartialEq> Trial<C> {
 fn repeats(header: &Header) -> Result<u32, Error> {
     let number = header.value.parse().ok().filter(|number| (1..=MOST_REPEATS).contains(number));
     number.ok_or_else(|| header.error(format!("expected a number from 1 to {MOST_REPEATS}")))
-}
-
-/// The indices of the earlier cases that a trial keeps.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Subset(Vec<usize>);
-
-impl Subset {
-    /// Equal neighbours get one index, so that the search does not try the same list twice.
-    pub(super) fn all_of(cases: &[impl PartialEq]) -> Self {
-        let mut indices = Vec::new();
-        for same in cases.chunk_by(|a, b| a == b) {
-            indices.resize(indices.len() + same.len(), indices.len());
-        }
-        Subset(indices)
-    }
-}
-
-/// Place 0 is the whole list, places 1 and 2 are its halves, and so on down to a 32nd of it.
-impl Shrinkable for Subset {
-    const PASSES: usize = 1;
-
-    fn size(&self) -> usize {
-        self.0.len()
-    }
-
-    fn oddity(&self) -> u128 {
-        0
-    }
-
-    fn places(&self) -> usize {
-        2 * self.0.len().next_power_of_two().min(32) - 1
-    }
-
-    fn edited(&self, _pass: usize, place: usize) -> Vec<Self> {
-        let parts = 1 << (place + 1).ilog2();
-        let part = place + 1 - parts;
-        let mut kept = self.clone();
-        kept.0.drain(part * self.0.len() / parts..(part + 1) * self.0.len() / parts);
-        vec![kept]
-    }
 }

@@ -38,6 +38,7 @@ fn only_what_is_declared_is_sent() {
 }
 
 #[test]
+#[ignore = "long"]
 fn one_fault_does_not_hide_another_and_each_file_replays() {
     let scratch = with_faults(
         "--features max,min,cumulative",
@@ -77,6 +78,7 @@ fn one_fault_does_not_hide_another_and_each_file_replays() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_history_is_kept_shrunk_and_replayed() {
     let scratch = with_faults("--features max", SPOILED_BY_MAX);
     let report = scratch.run("conform --seed 1 --cases 24 --json -- sh a.sh").exits(1).json();

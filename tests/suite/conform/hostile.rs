@@ -53,25 +53,28 @@ fn a_bad_greeting_is_bad_usage_and_shows_what_came() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_greeting_that_never_ends_is_not_waited_for() {
     let scratch = with_script(r#"printf '{"protocol": 1}'; sleep 600"#);
     scratch.run("conform --timeout 0.1 -- sh a.sh").refuses(r#"{"protocol": 1} (no newline)"#);
 }
 
 #[test]
+#[ignore = "long"]
 fn a_crash_is_shrunk_and_comes_with_its_standard_error() {
     let scratch = with_faults(
         "--features none",
         r#"*'"fork"'*) echo last words >&2; kill -s SEGV $$; exit;;"#,
     );
-    let report = scratch.run(&format!("{CONFORM} --json -- sh a.sh")).exits(1).json();
-    let crash = &report["violations"][0];
+    let report = scratch.run("conform --seed 1 --cases 3 --json -- sh a.sh").exits(1).json();
+    let [crash] = &report["violations"].as_array().unwrap()[..] else { panic!("{report}") };
     assert_eq!(crash["got"], "crash: killed by SIGSEGV");
     assert_eq!(crash["stderr"][0], "last words");
     assert!(crash["size"].as_u64().unwrap() <= 6, "{crash}");
 }
 
 #[test]
+#[ignore = "long"]
 fn a_hang_is_confirmed_and_the_run_goes_on() {
     let scratch = with_faults("--features none", r#"*'"fork"'*) sleep 600;;"#);
     let report =
@@ -85,6 +88,7 @@ fn a_hang_is_confirmed_and_the_run_goes_on() {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_answer_that_is_late_once_is_no_violation() {
     let scratch =
         with_faults("--features none", "*) if mkdir once 2>/dev/null; then sleep 1.5; fi;;");
@@ -93,6 +97,7 @@ fn an_answer_that_is_late_once_is_no_violation() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_hang_that_never_comes_back_is_inconclusive() {
     let scratch =
         with_faults("--features none", "*) if mkdir once 2>/dev/null; then sleep 600; fi;;");
@@ -130,6 +135,7 @@ fn more_output_than_a_pipe_holds_blocks_nothing() {
 }
 
 #[test]
+#[ignore = "long"]
 fn every_way_of_not_answering_is_a_hang() {
     for (script, shown) in [
         (

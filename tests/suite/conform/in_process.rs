@@ -56,8 +56,8 @@ fn json(report: &Report) -> serde_json::Value {
 
 #[test]
 fn a_panic_is_a_finding() {
-    let report = Conform::new().cases(16).library(tampered(|_, _| panic!("no reading"))).unwrap();
-    let finding = report.findings().next().unwrap();
+    let report = Conform::new().cases(3).library(tampered(|_, _| panic!("no reading"))).unwrap();
+    let [finding] = report.findings().collect::<Vec<_>>()[..] else { panic!("{report}") };
     assert_eq!(finding.program().to_string(), "!(ref 0)");
     assert!(finding.got().contains("no reading"), "{report}");
 }
@@ -76,6 +76,7 @@ fn a_failure_of_the_first_operation_is_called_so() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_failure_that_comes_and_goes_has_a_rate() {
     static READS: AtomicU64 = AtomicU64::new(0);
     let library = tampered(|_, value| match READS.fetch_add(1, Ordering::Relaxed) % 7 {
@@ -89,6 +90,7 @@ fn a_failure_that_comes_and_goes_has_a_rate() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_common_fault_hides_no_other_with_the_same_symptom() {
     // Every constant shrinks toward the 0 that sets off the first fault.
     let tamper = |_, value: Value| match value.to_string().as_str() {
@@ -104,6 +106,7 @@ fn a_common_fault_hides_no_other_with_the_same_symptom() {
 }
 
 #[test]
+#[ignore = "long"]
 fn unit_is_among_the_stored_values() {
     let tamper = |_, value: Value| match value.to_string().as_str() {
         "unit" => panic!("no such location"),

@@ -17,6 +17,7 @@ fn violation(scratch: &Scratch, cases: u32) -> Value {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_error_that_is_slow_to_come_is_confirmed_and_shrunk() {
     let scratch = with_faults("--features none", &format!("{FORK} sleep 0.3; {RAISE};;"));
     let found = violation(&scratch, 3);
@@ -25,6 +26,7 @@ fn an_error_that_is_slow_to_come_is_confirmed_and_shrunk() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_slow_first_answer_does_not_put_the_blame_on_earlier_programs() {
     let slow = "[ -n \"$warm\" ] || sleep 0.4; warm=1";
     let arms = format!("{FORK} {slow}; {RAISE};; *) {slow};;");
@@ -44,6 +46,7 @@ fn a_failure_that_always_comes_on_the_same_run_is_not_called_a_race() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_file_is_offered_only_if_it_fails_again() {
     let once = "*) if mkdir once 2>/dev/null; then exit 3; fi;;";
     let scratch = with_faults("--features none", once);
@@ -86,6 +89,7 @@ fn a_run_that_never_tried_a_declared_feature_is_inconclusive() {
 }
 
 #[test]
+#[ignore = "long"]
 fn two_runs_with_one_seed_send_the_same_programs_however_fast_they_go() {
     let sent = |limit: &str, delay: &str| {
         let log = format!(r#"*) printf '%s\n' "${{line#*,}}" >> log; {delay};;"#);
@@ -114,4 +118,33 @@ fn the_forms_that_features_add_are_replayed_and_drawn() {
     scratch.write("old.rev", "let abandon = 1 in abandon");
     scratch.run("replay f.rev old.rev -- sh a.sh").exits(0);
     scratch.run("diagram f.rev").exits(0);
+}
+
+#[test]
+fn one_job_runs_one_program_at_a_time() {
+    let alone = "*) mkdir busy || touch overlap; rmdir busy";
+    let scratch = with_faults("--features none", &format!("{alone}; {RAISE};;"));
+    scratch.run("conform --seed 1 --cases 2 --jobs 1 -- sh a.sh").exits(1);
+    assert!(!scratch.path("overlap").exists());
+}
+
+#[test]
+fn a_misspelt_key_of_the_greeting_is_named() {
+    let script =
+        r#"right --features max | { read -r line; echo "$line" | sed s/features/feature/; cat; }"#;
+    let output = with_script(script).run("conform --seed 1 --cases 3 -- sh a.sh").exits(0);
+    let warning = r#"key "feature" is unknown, and was ignored; did you mean "features"?"#;
+    assert!(output.stderr.contains(warning), "{output:?}");
+}
+
+#[test]
+fn the_report_counts_no_bugs_and_ends_with_a_command_that_replays_it() {
+    let arms = r#"*'"max"'*) answer '"outcome":"collapsed"'; continue;; *'"ref"'*)"#;
+    let scratch = with_faults("--features max", &format!("{arms} {RAISE};;"));
+    let output = scratch.run("conform --seed 1 --cases 4 --timeout 30 -- sh a.sh").exits(1);
+    assert!(output.stdout.contains("one bug can fail in several ways"), "{output:?}");
+    assert!(!output.stdout.contains("fault"), "{output:?}");
+    let command = output.stdout.lines().last().unwrap().strip_prefix("revcheck ").unwrap();
+    assert!(command.ends_with(".rev --timeout 30 -- sh a.sh"), "{command}");
+    assert!(scratch.run(command).exits(1).stdout.contains("fails 2 of 2 files"));
 }

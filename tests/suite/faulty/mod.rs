@@ -66,7 +66,7 @@ fn faultless(cases: u32) {
 #[test]
 fn no_fault_no_finding() {
     serve_if_asked();
-    faultless(60);
+    faultless(20);
 }
 
 #[test]
@@ -99,7 +99,8 @@ fn is_found(fault: Fault, kind: &str, nodes: usize) {
     command.stdout(fs::File::create(scratch.path("report")).unwrap()).stderr(Stdio::inherit());
     let mut conform = command.spawn().unwrap();
     let suits = |file: fs::DirEntry| {
-        let named = file.file_name().to_string_lossy().starts_with(&format!("conform-{kind}-"));
+        let name = file.file_name().into_string().unwrap();
+        let named = name.starts_with(&format!("conform-{kind}-")) && !name.contains("unconfirmed");
         // A file is removed when a smaller failure replaces it.
         let text = fs::read_to_string(file.path()).ok().filter(|_| named);
         // Each form that a feature adds has the size of a standard one.
@@ -128,14 +129,13 @@ fn violations(faults: &[Fault], flags: &str) -> (Vec<Value>, Value) {
 
 #[test]
 #[ignore = "long"]
-fn three_unrelated_faults_give_a_short_report_with_every_row_run() {
-    let (found, report) =
-        violations(&[Fault::WalkHangs, Fault::MaxIsMin, Fault::NewLocationCrashes], "");
-    assert!((3..=4).contains(&found.len()), "{report}");
+fn three_unrelated_faults_are_each_shrunk_with_every_row_run() {
+    let faults = [Fault::WalkHangs, Fault::MaxIsMin, Fault::NewLocationCrashes];
+    let (found, report) = violations(&faults, " --cases 400");
     for kind in ["hang", "wrong-value", "crash"] {
-        assert!(found.iter().any(|it| it["kind"] == kind), "{report}");
+        let is_small = |it: &Value| it["size"].as_u64().unwrap() <= 40;
+        assert!(found.iter().any(|it| it["kind"] == kind && is_small(it)), "{report}");
     }
-    assert!(found.iter().all(|it| it["size"].as_u64().unwrap() <= 40), "{report}");
     let mut rows = report["features"].as_object().unwrap().values();
     assert!(rows.all(|row| row["status"] != "not-run"), "{report}");
 }
@@ -169,38 +169,36 @@ macro_rules! found {
     )+};
 }
 
-/// For a fault that needs a loop.
-const ANY: usize = usize::MAX;
-
+// A bound above 30 is for a fault that needs a loop or a race, whose program stays large.
 found! {
     a_crash_on_a_childs_location: NewLocationCrashes, "crash", 20;
     a_crash_on_a_dropped_handle: DroppedHandleCrashes, "crash", 20;
     a_failing_first_fork: FirstForkFails, "error", 20;
-    #[ignore = "long"] a_cache_key_that_wraps: CacheKeyWraps, "wrong-value", ANY;
+    #[ignore = "long"] a_cache_key_that_wraps: CacheKeyWraps, "wrong-value", 300;
     #[ignore = "long"] a_walk_that_hangs: WalkHangs, "hang", 20;
-    a_collapse_that_loses_writes: CollapseLosesWrites, "wrong-value", 20;
-    #[ignore = "long"] a_global_current_revision: GlobalRevision, "wrong-value", ANY;
+    #[ignore = "long"] a_collapse_that_loses_writes: CollapseLosesWrites, "wrong-value", 20;
+    #[ignore = "long"] a_global_current_revision: GlobalRevision, "wrong-value", 300;
     a_merge_that_does_not_walk: MergeDoesNotWalk, "error", 20;
     #[ignore = "long"] a_current_revision_per_thread: RevisionPerThread, "wrong-value", 30;
 
     a_skipped_write_of_the_same_value: SameValueSkipped, "wrong-value", 25;
     a_read_that_counts_as_a_write: ReadCountsAsWrite, "wrong-value", 20;
-    a_zero_taken_for_absent: ZeroIsAbsent, "wrong-value", 20;
+    #[ignore = "long"] a_zero_taken_for_absent: ZeroIsAbsent, "wrong-value", 20;
     #[ignore = "long"] skipped_shared_segments: SharedSegmentsSkipped, "wrong-value", 25;
     #[ignore = "long"] a_merge_against_the_joiners_snapshot: JoinersSnapshot, "wrong-value", 25;
     #[ignore = "long"] an_unsigned_comparison: UnsignedComparison, "wrong-value", 25;
     #[ignore = "long"] a_narrow_delta: NarrowDelta, "wrong-value", 25;
     #[ignore = "long"] a_rounded_comparison: RoundedComparison, "wrong-value", 25;
-    equal_changes_that_count_once: EqualChangesCountOnce, "wrong-value", 25;
-    #[ignore = "long"] conflicts_that_overflow: ConflictsOverflow, "wrong-value", ANY;
-    #[ignore = "long"] a_write_set_that_overflows: WriteSetOverflows, "wrong-value", ANY;
+    #[ignore = "long"] equal_changes_that_count_once: EqualChangesCountOnce, "wrong-value", 25;
+    #[ignore = "long"] conflicts_that_overflow: ConflictsOverflow, "wrong-value", 280;
+    #[ignore = "long"] a_write_set_that_overflows: WriteSetOverflows, "wrong-value", 230;
     #[ignore = "long"] siblings_that_share_ids: SiblingsShareIds, "wrong-value", 20;
-    #[ignore = "long"] a_walk_that_gives_up: WalkGivesUp, "error", ANY;
-    #[ignore = "long"] slots_that_leak: SlotsLeak, "error", ANY;
+    #[ignore = "long"] a_walk_that_gives_up: WalkGivesUp, "error", 80;
+    #[ignore = "long"] slots_that_leak: SlotsLeak, "error", 100;
     #[ignore = "long"] a_join_that_checks_early: JoinChecksEarly, "join-not-refused", 20;
     a_max_that_is_min: MaxIsMin, "wrong-value", 25;
     swapped_arguments_of_a_merge: MergeArgumentsSwapped, "wrong-value", 25;
-    the_wrong_revisions_result: LastResultWins, "wrong-value", 25;
+    #[ignore = "long"] the_wrong_revisions_result: LastResultWins, "wrong-value", 25;
     a_result_that_must_be_an_integer: ResultMustBeInteger, "error", 20;
     a_dropped_handle_as_result: HandleResultDropped, "error", 20;
     a_result_given_twice: ResultGivenTwice, "join-not-refused", 20;

@@ -2,7 +2,7 @@
 
 use crate::command::{Output, Scratch};
 
-const MERGE: &str = r#"{"protocol": 1, "name": "sh", "kind": "merge", "data": ["counter"]}"#;
+pub const MERGE: &str = r#"{"protocol": 1, "name": "sh", "kind": "merge", "data": ["counter"]}"#;
 const REPLICA: &str = r#"{"protocol": 1, "name": "sh", "kind": "replica", "data": ["counter"], "features": ["three-way"]}"#;
 
 /// A replicated counter. `$join` is run at each join.
@@ -15,7 +15,7 @@ esac
 eval "value=\$r$rev"; echo "{\"id\": $id, \"value\": $value}""#;
 
 /// A script that greets, and then runs `body` on each request with its fields in variables.
-fn script(greeting: &str, body: &str) -> String {
+pub fn script(greeting: &str, body: &str) -> String {
     format!(
         r#"echo '{greeting}'
 while IFS='{{}}[]":, ' read -r line; do
@@ -28,7 +28,7 @@ done"#
     )
 }
 
-fn run(command: &str, script: &str) -> Output {
+pub fn run(command: &str, script: &str) -> Output {
     let scratch = Scratch::new();
     scratch.write("my adapter's.sh", script).run(&format!("{command} -- sh \"my adapter's.sh\""))
 }

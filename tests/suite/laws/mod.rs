@@ -10,3 +10,5 @@ mod example;
 #[cfg(unix)]
 mod files;
 mod in_process;
+#[cfg(unix)]
+mod reports;
