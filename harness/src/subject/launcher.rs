@@ -89,6 +89,7 @@ impl Launcher {
         patience: Duration,
         clock: &Clock,
     ) -> Reply<ExitStatus> {
+        let mut pause = Duration::from_micros(200);
         let status = clock.wait(patience, |wait| {
             // The pipes end a moment before the process does, which saves polling for long.
             for (reader, stream) in readers.iter().zip(&mut *streams) {
@@ -96,7 +97,8 @@ impl Launcher {
             }
             let status = self.group.status();
             if status.is_none() && streams.iter().all(Option::is_some) {
-                thread::sleep(Duration::from_micros(200));
+                thread::sleep(pause);
+                pause = wait.min(2 * pause);
             }
             status
         });

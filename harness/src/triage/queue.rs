@@ -170,7 +170,7 @@ impl<J: Job> Triage<'_, J> {
             } else if is_last_look {
                 return;
             }
-            thread::sleep(Duration::from_millis(5));
+            thread::sleep(Duration::from_millis(25));
         }
     }
 

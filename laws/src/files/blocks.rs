@@ -1,5 +1,6 @@
 //! The structure that can be seen in any text: indentation, closing lines, paragraphs and commas.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// A line with what is indented under it and its closing line.
@@ -82,19 +83,16 @@ pub(super) fn paragraphs(lines: &[impl AsRef<str>]) -> Vec<Block> {
 }
 
 /// Whether some line ends in a colon and has nothing under it.
-pub(super) fn has_bare_heading(text: &str) -> bool {
-    let mut lines = text.lines().filter(|line| !is_blank(line)).peekable();
-    while let Some(line) = lines.next() {
-        let has_body = lines.peek().is_some_and(|next| depth(next) > depth(line));
-        if line.trim_end().ends_with(':') && !has_body {
-            return true;
-        }
-    }
-    false
+pub(super) fn has_bare_heading(lines: &[impl AsRef<str>]) -> bool {
+    lines.iter().map(AsRef::as_ref).enumerate().any(|(at, line)| {
+        let mut rest = lines[at + 1..].iter().map(AsRef::as_ref);
+        line.trim_end().ends_with(':')
+            && rest.find(|next| !is_blank(next)).is_none_or(|next| depth(next) <= depth(line))
+    })
 }
 
 /// Puts a comma after each item between brackets, except the last. Says whether that changed a line.
-pub(super) fn mend_commas(lines: &mut [String]) -> bool {
+pub(super) fn mend_commas(lines: &mut [Cow<'_, str>]) -> bool {
     let mut brackets = 0_usize;
     let mut changed = false;
     let filled: Vec<usize> = (0..lines.len()).filter(|&at| !is_blank(&lines[at])).collect();
@@ -106,10 +104,10 @@ pub(super) fn mend_commas(lines: &mut [String]) -> bool {
         brackets = brackets.saturating_sub(text.starts_with(['}', ']', ')']).into());
         brackets += usize::from(text.ends_with(['{', '[', '(']));
         if is_last && text.ends_with(',') {
-            line.remove(end - 1);
+            line.to_mut().remove(end - 1);
             changed = true;
         } else if !is_last && brackets > 0 && !text.ends_with(['{', '[', '(', ',', ':', ';']) {
-            line.insert(end, ',');
+            line.to_mut().insert(end, ',');
             changed = true;
         }
     }

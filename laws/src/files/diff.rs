@@ -48,12 +48,15 @@ pub(super) fn pairs(old: &[&str], new: &[&str]) -> Vec<Pair> {
     pairs
 }
 
+fn is_change(pair: &Pair) -> bool {
+    pair.0.is_none() || pair.1.is_none()
+}
+
 /// How `new` differs from `old`, apart from the ends of lines.
 pub(super) fn show(old: &str, new: &str) -> String {
     let old: Vec<&str> = old.trim_start_matches('\u{feff}').lines().collect();
     let new: Vec<&str> = new.trim_start_matches('\u{feff}').lines().collect();
     let pairs = pairs(&old, &new);
-    let is_change = |pair: &Pair| pair.0.is_none() || pair.1.is_none();
     if !pairs.iter().any(is_change) {
         return "  (the lines of the base)".into();
     }

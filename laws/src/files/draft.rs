@@ -1,6 +1,7 @@
 //! A triple as it is drawn and shrunk: aligned lines without their endings, and the form that they
 //! are written in.
 
+use std::borrow::{Borrow, Cow};
 use std::sync::Arc;
 
 use revcheck_harness::shrink::Shrinkable;
@@ -27,14 +28,16 @@ impl Form {
     /// The form and the lines of `text`. If its line endings are mixed, each line keeps its own.
     pub(super) fn split(text: &str) -> (Self, Vec<String>) {
         let body = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let form = Self {
+        let mut form = Self {
             bom: body.len() < text.len(),
             crlf: text.contains('\n') && text.matches("\r\n").count() == text.matches('\n').count(),
             unended: [!text.ends_with('\n'); 3],
             no_base: false,
-            bare_headings: blocks::has_bare_heading(text),
+            bare_headings: false,
         };
-        (form, body.split_terminator(form.newline()).map(String::from).collect())
+        let lines: Vec<String> = body.split_terminator(form.newline()).map(String::from).collect();
+        form.bare_headings = blocks::has_bare_heading(&lines);
+        (form, lines)
     }
 
     fn newline(self) -> &'static str {
@@ -45,21 +48,26 @@ impl Form {
     /// their commas are mended.
     pub(super) fn finish(
         self,
-        lines: &mut [String],
+        lines: &mut [Cow<'_, str>],
         version: usize,
         kind: &Kind,
     ) -> Option<String> {
-        let valid_text = |lines: &[String]| {
-            let start = if self.bom { "\u{feff}" } else { "" };
-            let end = if self.unended[version] { "" } else { self.newline() };
-            let text = [start, &lines.join(self.newline()), end].concat();
-            kind.check(&text).is_ok().then_some(text)
-        };
         let is_blank = lines.iter().all(|line| blocks::is_blank(line));
-        if is_blank || (!self.bare_headings && blocks::has_bare_heading(&lines.join("\n"))) {
+        if is_blank || (!self.bare_headings && blocks::has_bare_heading(lines)) {
             return None;
         }
-        valid_text(lines).or_else(|| blocks::mend_commas(lines).then(|| valid_text(lines))?)
+        let text = self.join(lines, version);
+        if kind.check(&text).is_ok() {
+            return Some(text);
+        }
+        let mended = blocks::mend_commas(lines).then(|| self.join(lines, version));
+        mended.filter(|text| kind.check(text).is_ok())
+    }
+
+    pub(super) fn join(self, lines: &[impl Borrow<str>], version: usize) -> String {
+        let start = if self.bom { "\u{feff}" } else { "" };
+        let end = if self.unended[version] { "" } else { self.newline() };
+        [start, &lines.join(self.newline()), end].concat()
     }
 }
 
@@ -78,7 +86,7 @@ impl Draft {
             return None;
         }
         let lines = self.rows.iter().filter_map(|row| row.cells[version].as_deref());
-        self.form.finish(&mut lines.map(String::from).collect::<Vec<_>>(), version, kind)
+        self.form.finish(&mut lines.map(Cow::from).collect::<Vec<_>>(), version, kind)
     }
 
     fn blocks(&self) -> Vec<Block> {

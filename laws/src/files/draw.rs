@@ -41,8 +41,7 @@ pub(super) fn triple(sample: &Sample, moves: bool, choices: &mut Choices) -> Opt
         23 => form.unended[choices.one_of(SIDES)] ^= true,
         _ => {}
     }
-    let rows = excerpt.lines.iter().map(|line| Row::of(line, &[0, 1, 2])).collect();
-    let mut draft = Draft { rows, form };
+    let mut draft = Draft { rows: excerpt.rows.clone(), form };
     let focus = choices.pick(&excerpt.blocks)?.lines.start;
     let mut editor = Editor { excerpt, choices, focus, moves, used: FxHashSet::default() };
     if editor.choices.chance(1, 10) {
@@ -51,7 +50,13 @@ pub(super) fn triple(sample: &Sample, moves: bool, choices: &mut Choices) -> Opt
             draft = shared;
         }
     }
-    let mut texts = [draft.text(BASE, &sample.kind)?, String::new(), String::new()];
+    // In the sample's own form, the excerpt is known to be well formed.
+    let base = if form == sample.form {
+        form.join(&excerpt.lines, BASE)
+    } else {
+        draft.text(BASE, &sample.kind)?
+    };
+    let mut texts = [base, String::new(), String::new()];
     for side in SIDES {
         let edits = editor.choices.between(1, 2);
         (draft, texts[side]) = (0..TRIES).find_map(|_| {
@@ -139,10 +144,6 @@ impl<'a> Editor<'a> {
     /// word is fresh, so that the copy can be traced.
     fn copy(&mut self, block: &Block) -> Option<Vec<String>> {
         let all = &self.excerpt.lines;
-        let mut elsewhere = FxHashSet::default();
-        for line in all[..block.lines.start].iter().chain(&all[block.lines.end..]) {
-            elsewhere.extend(words::spans(line).into_iter().map(|span| &line[span]));
-        }
         let mut replaces_first = self.choices.chance(1, 4);
         let keeps_some = self.choices.chance(1, 4);
         let mut renamed = FxHashMap::<&str, String>::default();
@@ -152,7 +153,8 @@ impl<'a> Editor<'a> {
             let mut end = 0;
             for span in words::spans(line) {
                 let word = &line[span.clone()];
-                let is_own = !(elsewhere.contains(word) || keeps_some && self.choices.chance(1, 2));
+                let is_own = self.excerpt.extents[word].iter().all(|at| block.lines.contains(at))
+                    && !(keeps_some && self.choices.chance(1, 2));
                 let is_fresh = std::mem::take(&mut replaces_first) || is_own;
                 let name = || if is_fresh { self.fresh(word) } else { word.into() };
                 new.extend([&line[end..span.start], renamed.entry(word).or_insert_with(name)]);
@@ -176,8 +178,7 @@ impl<'a> Editor<'a> {
                 ),
                 false => format!("{}{suffix}", self.choices.one_of(FRESH)),
             };
-            let occurs = |line: &String| contains_in_any_case(line, &word);
-            if !self.excerpt.lines.iter().any(occurs) && self.used.insert(word.clone()) {
+            if !self.excerpt.lower_case.contains(&word) && self.used.insert(word.clone()) {
                 break word;
             } else if self.choices.chance(1, 4) {
                 suffix += &self.choices.between(1, 9).to_string();
@@ -211,10 +212,6 @@ impl<'a> Editor<'a> {
         draft.rows.splice(at..at, lines.iter().map(|line| Row { moved, ..Row::of(line, sides) }));
         Some(())
     }
-}
-
-fn contains_in_any_case(line: &str, word: &str) -> bool {
-    line.as_bytes().windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
 }
 
 /// The index of the row that holds this line of the base.

@@ -199,6 +199,7 @@ impl Folder {
         };
         let laws = record["laws"]
             .as_array()
+            .filter(|all| !all.is_empty())
             .map_or(Ok(LAWS.into()), |all| all.iter().map(law).collect())?;
         let picks_a_side = record["picks-a-side"] == true;
         Ok((record, Some(Judge { laws, picks_a_side })))

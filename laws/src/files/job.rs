@@ -257,15 +257,14 @@ impl Job for TripleJob {
 fn form(triple: &Triple) -> String {
     let mut parts =
         Vec::from_iter(triple.texts[0].is_empty().then(|| "the base is empty".to_owned()));
-    let marks: [(&str, fn(&str) -> bool); 3] = [
-        ("a byte-order mark", |text| text.starts_with('\u{feff}')),
-        ("CRLF", |text| text.contains("\r\n")),
-        ("no last newline", |text| !text.is_empty() && !text.ends_with('\n')),
-    ];
-    for (mark, has) in marks {
-        let versions = VERSIONS.into_iter().zip(&triple.texts).filter(|(_, text)| has(text));
+    for (at, mark) in ["a byte-order mark", "CRLF", "no last newline"].into_iter().enumerate() {
+        let versions = VERSIONS.into_iter().zip(&triple.texts).filter(|(_, text)| marks(text)[at]);
         let versions: Vec<&str> = versions.map(|(name, _)| name).collect();
         parts.extend((!versions.is_empty()).then(|| format!("{mark} in {}", versions.join(", "))));
     }
     parts.join("; ")
+}
+
+fn marks(text: &str) -> [bool; 3] {
+    [text.starts_with('\u{feff}'), text.contains("\r\n"), !text.is_empty() && !text.ends_with('\n')]
 }

@@ -3,13 +3,14 @@
 /// Whether `result` has more conflict markers than the two `sides` together, which may hold such
 /// text themselves.
 pub(super) fn are_in(result: &str, sides: [&str; 2]) -> bool {
-    let counts = |text: &str| {
-        let dividers =
-            text.lines().filter(|line| ["=======", "|||||||"].contains(&line.trim_end()));
-        [text.matches("<<<<<<<").count(), text.matches(">>>>>>>").count(), dividers.count()]
-    };
     let [mine, theirs] = sides.map(counts);
     counts(result).into_iter().enumerate().any(|(at, count)| count > mine[at] + theirs[at])
+}
+
+/// How often `text` has each kind of marker.
+fn counts(text: &str) -> [usize; 3] {
+    let dividers = text.lines().filter(|line| ["=======", "|||||||"].contains(&line.trim_end()));
+    [text.matches("<<<<<<<").count(), text.matches(">>>>>>>").count(), dividers.count()]
 }
 
 /// `text` with mine taken in every hunk, and with theirs. There is none unless it has Git's markers,

@@ -106,9 +106,10 @@ fn rerun(
             }
             rerun => (rerun, String::new()),
         },
-        Ok((verdict, None)) if verdict.checked.is_empty() || verdict.left == Left::Nothing => {
-            (Rerun::Undecided("none of the laws that it records applied".into()), String::new())
-        }
+        Ok((verdict, None)) if verdict.left == Left::Nothing => (
+            Rerun::Undecided("the driver failed, but `no-error` is not among its laws".into()),
+            String::new(),
+        ),
         Ok((verdict, None)) => {
             lock(summary).merges.add(verdict.left, false);
             let call = runner.job.memory.call(&mut **merger, &triple.request(), runner.timeout);

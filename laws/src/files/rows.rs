@@ -39,7 +39,7 @@ impl Row {
     }
 
     pub(super) fn is_touched_by(&self, side: usize) -> bool {
-        self.cells[side] != self.cells[BASE]
+        !self.is_shared(BASE, side) && self.cells[side] != self.cells[BASE]
     }
 
     pub(super) fn is_touched(&self) -> bool {
@@ -47,7 +47,13 @@ impl Row {
     }
 
     pub(super) fn differs(&self, a: usize, b: usize) -> bool {
-        self.cells[a].as_deref().map(bare) != self.cells[b].as_deref().map(bare)
+        !self.is_shared(a, b)
+            && self.cells[a].as_deref().map(bare) != self.cells[b].as_deref().map(bare)
+    }
+
+    /// Most lines are one string in all versions, which is quicker to see than that they are equal.
+    fn is_shared(&self, a: usize, b: usize) -> bool {
+        self.cells[a].as_ref().map(Arc::as_ptr) == self.cells[b].as_ref().map(Arc::as_ptr)
     }
 
     pub(super) fn is_deleted_by(&self, side: usize) -> bool {
@@ -128,23 +134,25 @@ fn adds_to_deleted(rows: &[Row], side: usize) -> bool {
 /// That happens if the side adds lines in one place and deletes equal ones nearby, such as blank
 /// lines or brackets. Pairing those up is then as good as pairing up the lines between them.
 pub(super) fn seems_to_move(rows: &[Row], side: usize) -> bool {
-    let edited = |version: usize| {
+    let [removed, added] = [BASE, side].map(|version| {
         let rows = rows.iter().enumerate().filter(|(_, row)| !row.moved && row.differs(BASE, side));
-        rows.filter_map(move |(at, row)| Some((at, bare(row.cells[version].as_deref()?))))
-    };
-    let is_unique = |row: &&Row| {
-        let base = rows.iter().filter_map(|it| it.cells[BASE].as_deref());
-        base.filter(|line| bare(line) == bare(row.text())).count() == 1
-    };
-    let shared = edited(side).filter(|new| edited(BASE).any(|old| old.1 == new.1)).count();
-    edited(side).any(|(new_at, new)| {
-        edited(BASE).filter(|&(_, old)| old == new).any(|(old_at, _)| {
+        Vec::from_iter(
+            rows.filter_map(|(at, row)| Some((at, bare(row.cells[version].as_deref()?)))),
+        )
+    });
+    let shared = added.iter().filter(|new| removed.iter().any(|old| old.1 == new.1)).count();
+    added.iter().any(|&(new_at, new)| {
+        removed.iter().filter(|&&(_, old)| old == new).any(|&(old_at, _)| {
             let between = rows[new_at.min(old_at)..new_at.max(old_at)].iter();
             let kept = between.filter(|row| row.cells[BASE].is_some() && !row.differs(BASE, side));
             kept.clone().any(|row| row.text().contains(char::is_alphanumeric))
-                && kept.filter(is_unique).nth(shared).is_none()
+                && kept.filter(|row| is_once_in_base(rows, bare(row.text()))).nth(shared).is_none()
         })
     })
+}
+
+fn is_once_in_base(rows: &[Row], line: &str) -> bool {
+    rows.iter().filter(|row| row.cells[BASE].as_deref().map(bare) == Some(line)).count() == 1
 }
 
 /// The stretches into which the rows fall, each with whether both sides touched it.
@@ -164,4 +172,13 @@ pub(super) fn stretches(rows: &[Row]) -> Vec<(&[Row], bool)> {
     let is_contested =
         |rows: &[Row]| SIDES.into_iter().all(|side| rows.iter().any(|row| row.is_touched_by(side)));
     rows.chunk_by(|a, b| !divides(a) && !divides(b)).map(|it| (it, is_contested(it))).collect()
+}
+
+/// Whether both sides added a line, next to where they differ. A diff may then see that addition in
+/// a different place on each side, and apply it twice.
+pub(super) fn may_add_twice(rows: &[Row]) -> bool {
+    stretches(rows).iter().any(|(rows, _)| {
+        rows.iter().any(|row| row.cells[BASE].is_none() && !row.differs(1, 2))
+            && rows.iter().any(|row| row.differs(1, 2))
+    })
 }

@@ -1,5 +1,6 @@
 //! The user's sample files, and the excerpts in which a large one is tested.
 
+use std::borrow::Cow;
 use std::fs;
 use std::io::Read;
 use std::ops::Range;
@@ -7,10 +8,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use revcheck_harness::{Choices, Error};
+use rustc_hash::FxHashMap;
 
 use super::blocks::{self, Block};
 use super::draft::Form;
 use super::kind::{Kind, Validator};
+use super::rows::Row;
+use super::words;
 use crate::targets::driver::LARGEST_MB;
 
 /// A sample of more lines is tested in excerpts.
@@ -36,6 +40,30 @@ pub(super) struct Excerpt {
     pub(super) lines: Vec<String>,
     pub(super) blocks: Vec<Block>,
     pub(super) paragraphs: Vec<Block>,
+    /// The lines as they are before any edit.
+    pub(super) rows: Vec<Row>,
+    pub(super) lower_case: String,
+    /// For each word, the first and the last line that has it.
+    pub(super) extents: FxHashMap<String, [usize; 2]>,
+}
+
+impl Excerpt {
+    fn new(lines: Vec<String>) -> Self {
+        let mut extents = FxHashMap::default();
+        for (at, line) in lines.iter().enumerate() {
+            for span in words::spans(line) {
+                extents.entry(line[span].into()).or_insert([at; 2])[1] = at;
+            }
+        }
+        Self {
+            blocks: blocks::blocks(&lines),
+            paragraphs: blocks::paragraphs(&lines),
+            rows: lines.iter().map(|line| Row::of(line, &[0, 1, 2])).collect(),
+            lower_case: lines.join("\n").to_lowercase(),
+            extents,
+            lines,
+        }
+    }
 }
 
 /// What `folder` holds, in order, without what is hidden.
@@ -141,12 +169,7 @@ impl Sample {
     fn excerpt(&self, index: usize) -> Option<&Excerpt> {
         let (window, excerpt) = &self.excerpts[index];
         let excerpt = excerpt.get_or_init(|| {
-            let lines = Some(self.cut_around(window)).filter(|it| it.len() <= LONGEST_EXCERPT)?;
-            Some(Excerpt {
-                blocks: blocks::blocks(&lines),
-                paragraphs: blocks::paragraphs(&lines),
-                lines,
-            })
+            Some(self.cut_around(window)).filter(|it| it.len() <= LONGEST_EXCERPT).map(Excerpt::new)
         });
         excerpt.as_ref()
     }
@@ -164,11 +187,11 @@ impl Sample {
             let mut fewer = kept.clone();
             cuts.iter().for_each(|cut| fewer[cut.clone()].fill(false));
             let lines = self.lines.iter().zip(&fewer).filter(|(_, kept)| **kept);
-            let mut lines: Vec<String> = lines.map(|(line, _)| line.clone()).collect();
+            let mut lines: Vec<_> = lines.map(|(line, _)| Cow::from(line)).collect();
             lines.dedup_by(|a, b| blocks::is_blank(a) && blocks::is_blank(b) && !cuts.is_empty());
             if self.form.finish(&mut lines, 0, &self.kind).is_some() {
                 kept = fewer;
-                best = lines;
+                best = lines.into_iter().map(String::from).collect();
             } else if let [cut] = &cuts[..] {
                 tries.push(outermost(&outside, &(cut.start + 1..cut.end)));
             } else {

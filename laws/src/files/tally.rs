@@ -17,6 +17,9 @@ pub(crate) const FEWEST_CLEAN: u64 = 30;
 /// With more samples than this, the table has no row for each.
 const MOST_ROWS: usize = 8;
 
+/// Whether a note applies to a sample, on which these merges were made.
+type Applies = fn(&Sample, &Merges) -> bool;
+
 /// How a number of merges ended.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Merges {
@@ -194,7 +197,7 @@ impl Tally {
             "edits of whitespace or punctuation alone, and more than three edits a side".into(),
         );
         notes.push(format!("not tried: {}", untried.join(", ")));
-        let rules: [(&str, fn(&Sample, &Merges) -> bool); 3] = [
+        let rules: [(&str, Applies); 3] = [
             ("nothing checked that files are well formed, which --valid can do, for", |it, _| {
                 it.kind.checker().is_none()
             }),

@@ -87,6 +87,23 @@ fn a_result_must_be_well_formed_only_if_both_edits_applied_are() {
 }
 
 #[test]
+fn a_key_that_both_sides_added_may_be_doubled_only_if_a_diff_can_see_it_in_two_places() {
+    let both = |pattern: &str| {
+        let versions: Vec<usize> = (0..3).filter(|&at| pattern.as_bytes()[at] != b'-').collect();
+        Row::of("", &versions)
+    };
+    let kind = Arc::new(Kind::new("f.json", &[], None));
+    let texts = [r#"{/"a": [/]/}"#, r#"{/"k": [/]/}"#, r#"{/"a": [/],/"k": [/]/}"#].map(text);
+    let edits = Vec::from_iter("bmt b-t b-t -mt -mt bmt".split(' ').map(both));
+    let seems_renamed = Triple::stored(&kind, texts, Some(&edits));
+    assert_eq!(broken(&seems_renamed, false, clean(r#"{/"k": [/],/"k": [/]/}"#)), "");
+    let versions =
+        [r#"{/"a": 1,/"b": 2/}"#, r#"{/"k": 0,/"a": 1,/"b": 2/}"#, r#"{/"k": 0,/"a": 1,/"b": 3/}"#];
+    let doubled = clean(r#"{/"k": 0,/"k": 0,/"a": 1,/"b": 3/}"#);
+    assert_eq!(broken(&triple("f.json", versions, true), false, doubled), "valid malformed");
+}
+
+#[test]
 fn a_conflict_must_keep_each_side_and_what_nobody_touched() {
     let versions = ["a/b/c", "a/m/c", "a/t/c"];
     let known = triple("f.txt", versions, true);

@@ -2,7 +2,7 @@
 //! stated in these counts.
 
 use revcheck_harness::text::quoted;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::rows::{self, BASE, Row, SIDES, VERSIONS};
 use super::words;
@@ -42,7 +42,7 @@ pub(super) struct Trace<'t> {
 
 impl<'t> Trace<'t> {
     pub(super) fn new(rows: &'t [Row], is_known: bool, picks_a_side: bool) -> Self {
-        let words = FxHashMap::default();
+        let words = FxHashMap::with_capacity_and_hasher(3 * rows.len(), FxBuildHasher);
         let mut trace = Self { words, is_known, picks_a_side, contested: Vec::new(), rows };
         for (stretch, is_contested) in rows::stretches(rows) {
             trace.contested.extend(is_contested.then_some(stretch));
@@ -80,14 +80,14 @@ impl<'t> Trace<'t> {
         }
     }
 
-    /// Counts the words of `result`, and gives the plainest complaint that `judge` has about one.
-    fn judge(
-        &mut self,
-        result: &str,
-        judge: impl Fn(&Self, &Word) -> Option<Wrong>,
-    ) -> Option<Wrong> {
+    /// Takes `result` for the text to judge.
+    fn count(&mut self, result: &str) {
         self.words.values_mut().for_each(|word| word.result = 0);
         self.update(result, |word| word.result += 1);
+    }
+
+    /// The plainest complaint that `judge` has about a word.
+    fn judge(&self, judge: impl Fn(&Self, &Word) -> Option<Wrong>) -> Option<Wrong> {
         let complaints = self.words.iter().filter_map(|(text, word)| {
             let (rank, kind, rest) = judge(self, word)?;
             Some((rank, kind, format!("{} {rest}", quoted(text))))
@@ -101,11 +101,12 @@ impl<'t> Trace<'t> {
 
     /// The law `intent`. `combines` says whether the file is well formed with both edits applied.
     pub(super) fn intent(&mut self, result: &str, combines: impl Fn() -> bool) -> Option<Wrong> {
-        let wrong = self.judge(result, Self::always).or_else(|| self.both_dropped());
+        self.count(result);
+        let wrong = self.judge(Self::always).or_else(|| self.both_dropped());
         let is_apart = self.is_known
             && (!self.picks_a_side || self.contested.is_empty())
             && !rows::clash(self.rows);
-        wrong.or_else(|| self.judge(result, Self::exactly).filter(|_| is_apart && combines()))
+        wrong.or_else(|| self.judge(Self::exactly).filter(|_| is_apart && combines()))
     }
 
     /// What holds of a word in any clean result, even if the edits overlap or are not known.
@@ -181,7 +182,8 @@ impl<'t> Trace<'t> {
         let is_still = self.is_known && !self.rows.iter().any(|row| row.moved);
         SIDES.into_iter().zip(resolved).find_map(|(side, text)| {
             let name = VERSIONS[side];
-            self.judge(text, |trace, word| {
+            self.count(text);
+            self.judge(|trace, word| {
                 let is_kept = word.count[BASE] > 0 && word.removed == [0; 3];
                 let least = word.safe.max(is_kept.into());
                 let is_new = word.count[BASE] == 0 && word.count[side] > 0;

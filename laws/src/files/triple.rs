@@ -78,10 +78,13 @@ impl Triple {
         self.texts.iter().map(|text| text.lines().count()).sum()
     }
 
-    /// Whether the file is well formed with both sides' edits applied, and on each side.
+    /// Whether the file is sure to be well formed with both sides' edits applied, and on each side.
     pub(super) fn combines(&self) -> bool {
+        if !self.texts[BASE].is_empty() && rows::may_add_twice(&self.rows) {
+            return false;
+        }
         let form = Form::split(&self.texts[1]).0;
-        let mut lines: Vec<String> =
+        let mut lines: Vec<_> =
             self.rows.iter().filter_map(Row::combined).map(Into::into).collect();
         // Two whole files cannot be applied to an empty base, but their merge should be one too.
         (self.texts[BASE].is_empty() || form.finish(&mut lines, BASE, &self.kind).is_some())

@@ -127,7 +127,6 @@ fn ending(
     threw: bool,
     result: Result<Option<Vec<u8>>, String>,
 ) -> Result<Ending, Problem> {
-    let unusable = |why: String| Problem::Error(format!("the result in %A {why}"));
     let crash = |how| Problem::Trouble(Trouble::Crash(format!("{}{how}", describe(status))));
     match status.code() {
         Some(0) => {
@@ -139,6 +138,10 @@ fn ending(
         Some(1..=128) => Ok(Ending::Conflict(Some(result.map_err(unusable)?.unwrap_or_default()))),
         _ => Err(crash("")),
     }
+}
+
+pub(super) fn unusable(why: String) -> Problem {
+    Problem::Error(format!("the result in %A {why}"))
 }
 
 /// Whether the shell could not start the command, an interpreter could not find its script, or a

@@ -6,7 +6,7 @@ use std::time::Duration;
 use revcheck_harness::Error;
 use revcheck_harness::subject::{Clock, Log, Stop};
 
-use super::call::{Call, Caller, Ending, LARGEST_MB, Request};
+use super::call::{Call, Caller, Ending, LARGEST_MB, Request, unusable};
 use super::memory::{Memory, Pace};
 use crate::files::judge::{self, Breach, Left};
 use crate::files::{folder, json};
@@ -165,7 +165,6 @@ impl Running {
             self.driver.memory.doubt(&request);
         }
         let call = self.driver.memory.call(&mut self.caller, &request, patience)?;
-        let unusable = |why| Problem::Error(format!("the result in %A {why}"));
         Ok(match &latest.insert(Latest { request, call }).call.ending {
             // A history cannot go on without the edit that was dropped, so it ends as at a conflict.
             Ending::Clean(result) if may_drop => {

@@ -18,8 +18,10 @@ const FIRST_PATIENCE: Duration = Duration::from_secs(20);
 #[derive(Default)]
 pub(crate) struct Memory {
     /// The entries, and about how many bytes they take.
-    entries: Mutex<(FxHashMap<Request, Arc<Mutex<Entry>>>, usize)>,
+    entries: Mutex<(Entries, usize)>,
 }
+
+type Entries = FxHashMap<Request, Arc<Mutex<Entry>>>;
 
 #[derive(Default)]
 struct Entry {

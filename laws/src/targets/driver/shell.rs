@@ -1,6 +1,5 @@
 //! Runs command lines as Git does, on files in a temporary folder.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
@@ -13,12 +12,13 @@ use tempfile::TempDir;
 
 const SHELL: &str = if cfg!(unix) { "/bin/sh" } else { "sh" };
 
-/// The path with Git's own programs in front, such as `git-merge-file`, if Git is installed.
-static PATH: LazyLock<Option<OsString>> = LazyLock::new(|| {
-    let output = Command::new("git").arg("--exec-path").stderr(Stdio::null()).output().ok()?;
-    let programs = String::from_utf8(output.stdout).ok().filter(|_| output.status.success())?;
-    let rest = env::var_os("PATH")?;
-    env::join_paths([programs.trim_end().into()].into_iter().chain(env::split_paths(&rest))).ok()
+/// What puts Git's own programs on the path, such as `git-merge-file`, if Git is installed. The shell
+/// does that, since a changed environment would have to be copied for each call.
+static PRELUDE: LazyLock<String> = LazyLock::new(|| {
+    let output = Command::new("git").arg("--exec-path").stderr(Stdio::null()).output().ok();
+    let programs =
+        output.filter(|it| it.status.success()).and_then(|it| String::from_utf8(it.stdout).ok());
+    programs.map(|it| format!("PATH={}:$PATH; ", quote(it.trim_end()))).unwrap_or_default()
 });
 
 pub(crate) struct Shell {
@@ -32,8 +32,9 @@ pub(crate) struct Shell {
 
 impl Shell {
     pub(crate) fn new(clock: &Clock) -> Result<Self, Stop> {
-        let homeless = |e| Error::usage(format!("cannot make a temporary folder: {e}"));
-        let (folder, relative) = folder().map_err(homeless).map_err(Stop::Lost)?;
+        let (folder, relative) = folder().map_err(|e| {
+            Stop::Lost(Error::usage(format!("cannot make a temporary folder: {e}")))
+        })?;
         Ok(Self { launcher: Launcher::default(), clock: clock.clone(), relative, folder })
     }
 
@@ -78,7 +79,7 @@ impl Shell {
         let hidden = files.iter().filter(|(name, _)| name.starts_with('.'));
         aliases.extend(hidden.map(|&(name, alias)| (name.into(), alias)));
         let mut command = Command::new(SHELL);
-        command.arg("-c").arg(line).envs(PATH.iter().map(|path| ("PATH", path)));
+        command.arg("-c").arg([&PRELUDE, line].concat());
         self.launcher.run(command, &aliases.into(), patience, &self.clock)
     }
 }
