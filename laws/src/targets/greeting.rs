@@ -52,8 +52,7 @@ impl Greeting {
     }
 
     fn unchecked(name: &str, kind: Kind, data: &[Data], operations: Vec<Signature>) -> Self {
-        let mut features = Features::default();
-        features.stateless = kind == Kind::Merge;
+        let features = Features { stateless: kind == Kind::Merge, ..Features::default() };
         let data = Data::EVERY.iter().copied().filter(|kind| data.contains(kind)).collect();
         let warnings = Vec::new();
         Self {

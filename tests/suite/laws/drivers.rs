@@ -50,7 +50,8 @@ fn a_lost_edit_is_shown_with_the_three_files_and_the_result() {
 fn a_driver_is_given_equal_lines_only_if_that_is_declared() {
     let drops_repeats = "git merge-file %A %O %B && uniq %A %O && cp %O %A";
     let plain = laws(drops_repeats, "--cases 100 --timeout 60").exits(0);
-    assert!(plain.stdout.contains("note: no value held two equal elements"), "{}", plain.stdout);
+    let untested = plain.stdout.lines().find(|line| line.contains("not declared"));
+    assert!(untested.is_some_and(|note| note.contains("duplicates")), "{}", plain.stdout);
     laws(drops_repeats, "--cases 100 --timeout 60 --declare duplicates").exits(1);
     laws("true", "--declare pull").refuses("a merge function keeps no state");
 }
