@@ -14,7 +14,7 @@ use crate::targets::protocol::{self, Expected};
 
 const TIME_TO_EXIT: Duration = Duration::from_millis(250);
 
-pub(super) struct FileAdapter {
+pub(crate) struct FileAdapter {
     adapter: Arc<Adapter>,
     /// It is dropped after a crash, a hang or a bad answer, and made again when it is next needed.
     connection: Option<Connection>,
@@ -23,7 +23,7 @@ pub(super) struct FileAdapter {
 }
 
 impl FileAdapter {
-    pub(super) fn start(
+    pub(crate) fn start(
         adapter: &Arc<Adapter>,
         timeout: Duration,
         clock: &Clock,

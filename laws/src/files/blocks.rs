@@ -5,23 +5,23 @@ use std::ops::Range;
 
 /// A line with what is indented under it and its closing line.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Block {
-    pub(super) lines: Range<usize>,
+pub(crate) struct Block {
+    pub(crate) lines: Range<usize>,
     /// The lines between the first and the closing one.
-    pub(super) body: Range<usize>,
-    pub(super) depth: usize,
+    pub(crate) body: Range<usize>,
+    pub(crate) depth: usize,
 }
 
-pub(super) fn is_blank(line: &str) -> bool {
+pub(crate) fn is_blank(line: &str) -> bool {
     line.trim().is_empty()
 }
 
-pub(super) fn indentation(line: &str) -> &str {
+pub(crate) fn indentation(line: &str) -> &str {
     &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
 }
 
 /// How far `line` is indented. An item of a list is a little deeper than a line that it aligns with.
-pub(super) fn depth(line: &str) -> usize {
+pub(crate) fn depth(line: &str) -> usize {
     let columns: usize = indentation(line).chars().map(|c| if c == '\t' { 8 } else { 1 }).sum();
     2 * columns + usize::from(line.trim_start().starts_with("- "))
 }
@@ -34,7 +34,7 @@ fn closes(line: &str) -> bool {
 }
 
 /// The blocks of `lines`, in the order of their first lines.
-pub(super) fn blocks(lines: &[impl AsRef<str>]) -> Vec<Block> {
+pub(crate) fn blocks(lines: &[impl AsRef<str>]) -> Vec<Block> {
     let mut blocks: Vec<Block> = Vec::new();
     // The blocks that the next line may still belong to, the innermost last.
     let mut open: Vec<usize> = Vec::new();
@@ -68,7 +68,7 @@ pub(super) fn blocks(lines: &[impl AsRef<str>]) -> Vec<Block> {
 }
 
 /// The runs of lines between blank ones, if there are several.
-pub(super) fn paragraphs(lines: &[impl AsRef<str>]) -> Vec<Block> {
+pub(crate) fn paragraphs(lines: &[impl AsRef<str>]) -> Vec<Block> {
     let mut paragraphs = Vec::new();
     let mut start = 0;
     for run in lines.chunk_by(|a, b| is_blank(a.as_ref()) == is_blank(b.as_ref())) {
@@ -83,7 +83,7 @@ pub(super) fn paragraphs(lines: &[impl AsRef<str>]) -> Vec<Block> {
 }
 
 /// Whether some line ends in a colon and has nothing under it.
-pub(super) fn has_bare_heading(lines: &[impl AsRef<str>]) -> bool {
+pub(crate) fn has_bare_heading(lines: &[impl AsRef<str>]) -> bool {
     lines.iter().map(AsRef::as_ref).enumerate().any(|(at, line)| {
         let mut rest = lines[at + 1..].iter().map(AsRef::as_ref);
         line.trim_end().ends_with(':')
@@ -92,7 +92,7 @@ pub(super) fn has_bare_heading(lines: &[impl AsRef<str>]) -> bool {
 }
 
 /// Puts a comma after each item between brackets, except the last. Says whether that changed a line.
-pub(super) fn mend_commas(lines: &mut [Cow<'_, str>]) -> bool {
+pub(crate) fn mend_commas(lines: &mut [Cow<'_, str>]) -> bool {
     let mut brackets = 0_usize;
     let mut changed = false;
     let filled: Vec<usize> = (0..lines.len()).filter(|&at| !is_blank(&lines[at])).collect();

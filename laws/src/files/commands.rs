@@ -4,17 +4,16 @@ use std::path::{self, Path};
 
 use revcheck_harness::text::is_unprintable;
 
-use super::folder::saved_name;
 use super::kind::Kind;
 use crate::targets::driver::quote;
 
 /// The name of the script in a failure's folder.
-pub(super) const SCRIPT: &str = "git-merge.sh";
+pub(crate) const SCRIPT: &str = "git-merge.sh";
 /// The widest line that a report shows whole.
 const WIDEST: usize = 156;
 
 /// A script that merges the triple beside it with `driver`.
-pub(super) fn script(driver: &str, kind: &Kind) -> String {
+pub(crate) fn script(driver: &str, kind: &Kind) -> String {
     let commands = git_merge(driver, kind, r#"$(CDPATH= cd -- "$(dirname -- "$0")" && pwd)"#);
     format!(
         "#!/bin/sh\n# Merges the three files beside this script with Git, in a new temporary repository.\n{commands}\n"
@@ -23,7 +22,7 @@ pub(super) fn script(driver: &str, kind: &Kind) -> String {
 
 /// The commands for the triple in `folder`, or the one that runs its script if a report could not
 /// show them as they are.
-pub(super) fn to_paste(driver: &str, kind: &Kind, folder: &Path) -> String {
+pub(crate) fn to_paste(driver: &str, kind: &Kind, folder: &Path) -> String {
     let start = if folder.is_absolute() { "" } else { "\"$PWD\"/" };
     let from = format!("{start}{}", word(&folder.to_string_lossy()));
     let commands = git_merge(driver, kind, &from);
@@ -38,7 +37,7 @@ fn git_merge(driver: &str, kind: &Kind, from: &str) -> String {
     let mkdir =
         kind.name.rsplit_once('/').map(|(parent, _)| format!("mkdir -p ./{}; ", word(parent)));
     let mkdir = mkdir.unwrap_or_default();
-    let extension = word(&saved_name("", kind));
+    let extension = word(&kind.saved_name(""));
     let driver = quote(&anchored(driver));
     format!(
         r#"(set -e; from={from}; repo=$(mktemp -d); cd "$repo"; git init -q --template=; mkdir .git/info

@@ -13,10 +13,10 @@ const HEIGHT: usize = 18;
 const WIDTH: usize = 100;
 
 /// The index of a line in the old text and in the new one, or `None` where it is missing.
-pub(super) type Pair = (Option<usize>, Option<usize>);
+pub(crate) type Pair = (Option<usize>, Option<usize>);
 
 /// Every line of `old` and of `new`, in order, with as many as possible paired up.
-pub(super) fn pairs(old: &[&str], new: &[&str]) -> Vec<Pair> {
+pub(crate) fn pairs(old: &[&str], new: &[&str]) -> Vec<Pair> {
     let head = old.iter().zip(new).take_while(|(a, b)| a == b).count();
     let ends = old[head..].iter().rev().zip(new[head..].iter().rev());
     let tail = ends.take_while(|(a, b)| a == b).count();
@@ -53,7 +53,7 @@ fn is_change(pair: &Pair) -> bool {
 }
 
 /// How `new` differs from `old`, apart from the ends of lines.
-pub(super) fn show(old: &str, new: &str) -> String {
+pub(crate) fn show(old: &str, new: &str) -> String {
     let old: Vec<&str> = old.trim_start_matches('\u{feff}').lines().collect();
     let new: Vec<&str> = new.trim_start_matches('\u{feff}').lines().collect();
     let pairs = pairs(&old, &new);

@@ -12,13 +12,13 @@ use super::rows::{self, BASE, Row, SIDES};
 
 /// How lines become a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Form {
-    pub(super) bom: bool,
-    pub(super) crlf: bool,
+pub(crate) struct Form {
+    pub(crate) bom: bool,
+    pub(crate) crlf: bool,
     /// For each version, whether its last line lacks a newline.
-    pub(super) unended: [bool; 3],
+    pub(crate) unended: [bool; 3],
     /// Whether the base is left empty, as when both sides have added the file.
-    pub(super) no_base: bool,
+    pub(crate) no_base: bool,
     /// Whether a line that ends in a colon may have nothing under it. In many formats it then takes
     /// a new meaning, such as `null`, so that is allowed only if the sample does it.
     bare_headings: bool,
@@ -26,7 +26,7 @@ pub(super) struct Form {
 
 impl Form {
     /// The form and the lines of `text`. If its line endings are mixed, each line keeps its own.
-    pub(super) fn split(text: &str) -> (Self, Vec<String>) {
+    pub(crate) fn split(text: &str) -> (Self, Vec<String>) {
         let body = text.strip_prefix('\u{feff}').unwrap_or(text);
         let mut form = Self {
             bom: body.len() < text.len(),
@@ -46,7 +46,7 @@ impl Form {
 
     /// The text of `version`, which has these `lines`, if that is well formed or becomes so once
     /// their commas are mended.
-    pub(super) fn finish(
+    pub(crate) fn finish(
         self,
         lines: &mut [Cow<'_, str>],
         version: usize,
@@ -64,7 +64,7 @@ impl Form {
         mended.filter(|text| kind.check(text).is_ok())
     }
 
-    pub(super) fn join(self, lines: &[impl Borrow<str>], version: usize) -> String {
+    pub(crate) fn join(self, lines: &[impl Borrow<str>], version: usize) -> String {
         let start = if self.bom { "\u{feff}" } else { "" };
         let end = if self.unended[version] { "" } else { self.newline() };
         [start, &lines.join(self.newline()), end].concat()
@@ -72,14 +72,14 @@ impl Form {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Draft {
-    pub(super) rows: Vec<Row>,
-    pub(super) form: Form,
+pub(crate) struct Draft {
+    pub(crate) rows: Vec<Row>,
+    pub(crate) form: Form,
 }
 
 impl Draft {
     /// The text of `version`, if it is well formed and a diff would see the edits that made it.
-    pub(super) fn text(&self, version: usize, kind: &Kind) -> Option<String> {
+    pub(crate) fn text(&self, version: usize, kind: &Kind) -> Option<String> {
         if version == BASE && self.form.no_base {
             return Some(String::new());
         } else if version != BASE && rows::seems_to_move(&self.rows, version) {

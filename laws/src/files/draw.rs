@@ -31,7 +31,7 @@ enum Edit {
 
 /// The triple that `choices` make of `sample`, unless they come to no valid one that Git would
 /// hand to a driver.
-pub(super) fn triple(sample: &Sample, moves: bool, choices: &mut Choices) -> Option<Triple> {
+pub(crate) fn triple(sample: &Sample, moves: bool, choices: &mut Choices) -> Option<Triple> {
     let excerpt = sample.any_excerpt(choices)?;
     let mut form = sample.form;
     match choices.below(24) {

@@ -12,12 +12,13 @@ use revcheck_harness::files::Saved;
 use serde_json::{Value as Json, json};
 
 use super::commands;
-use super::job::Failure;
 use super::judge::{Judge, LAWS};
 use super::kind::{Kind, Validator};
 use super::rows::{Row, VERSIONS};
 use super::sample::{self, file_name};
 use super::triple::Triple;
+use crate::laws::Law;
+use crate::targets::driver::Call;
 
 /// The names of the three versions, in lower case and without their extension.
 const NAMES: [&[&str]; 3] =
@@ -25,27 +26,19 @@ const NAMES: [&[&str]; 3] =
 /// The file that holds what the three versions do not show.
 const RECORD: &str = "revcheck.json";
 
-/// The name under which the version `stem` of a file of this `kind` is saved.
-pub(super) fn saved_name(stem: &str, kind: &Kind) -> String {
-    match kind.extension() {
-        "" => stem.into(),
-        extension => format!("{stem}.{extension}"),
-    }
-}
-
-/// Saves a triple on which `judge` found `failure`, in a new folder in `out`, or failing that in the
+/// Saves a triple whose `call` broke `law`, in a new folder in `out`, or failing that in the
 /// system's temporary folder. A `driver` gets a script that shows the failure with Git alone.
-pub(super) fn save(
+pub(crate) fn save(
     out: &Path,
     triple: &Triple,
-    failure: &Failure,
+    law: Law,
+    call: &Call,
     judge: &Judge,
     driver: Option<&str>,
 ) -> Saved {
-    let law = failure.breach.law;
-    let name = |stem| saved_name(stem, &triple.kind);
+    let name = |stem| triple.kind.saved_name(stem);
     let mut files = Vec::from_iter(VERSIONS.map(name).into_iter().zip(triple.request().files));
-    files.extend(failure.call.result().map(|result| (name("result"), result.into())));
+    files.extend(call.result().map(|result| (name("result"), result.into())));
     let record = json!({
         "format": 1,
         "oracle": law.name(),
@@ -109,7 +102,7 @@ fn from_pattern(pattern: &str) -> Row {
 /// The files of a triple that someone has stored. One of them may be missing.
 pub struct Folder {
     /// The folder, or the base in it if it holds several triples.
-    pub(super) path: PathBuf,
+    pub(crate) path: PathBuf,
     folder: PathBuf,
     extension: String,
     files: [Vec<PathBuf>; 3],
@@ -151,7 +144,7 @@ pub fn triples_at(path: &Path) -> Result<Vec<Folder>, Error> {
 
 impl Folder {
     /// Reads the triple. `name` is for `%P`, if the user gave one.
-    pub(super) fn open(
+    pub(crate) fn open(
         &self,
         name: Option<&str>,
         validator: Validator<'_>,

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use csv_core::ReadFieldResult;
 use saphyr_parser::{Event, Parser};
 
-use super::kind::Parse;
+use super::Parse;
 
 /// The name and the parser of the format with this extension. A table must keep the header and the
 /// separator that it has in `model`.

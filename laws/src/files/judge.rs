@@ -1,5 +1,6 @@
 //! The laws on three files: `no-error`, `intent`, `valid` and `conflict`.
 
+pub(crate) use super::asked::Judge;
 use super::markers;
 use super::rows::{self, Row};
 use super::trace::Trace;
@@ -8,7 +9,7 @@ use crate::laws::Law;
 use crate::targets::driver::Ending;
 
 /// The laws that apply to files, in the order of a report.
-pub(super) const LAWS: [Law; 4] = [Law::NoError, Law::Intent, Law::Valid, Law::Conflict];
+pub(crate) const LAWS: [Law; 4] = [Law::NoError, Law::Intent, Law::Valid, Law::Conflict];
 
 /// A broken law.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,22 +35,15 @@ pub(crate) enum Left {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Verdict {
-    pub(super) left: Left,
+pub(crate) struct Verdict {
+    pub(crate) left: Left,
     /// The laws that applied, up to the one that is broken.
-    pub(super) checked: Vec<Law>,
-    pub(super) breach: Option<Breach>,
-}
-
-/// The laws that are asked, and what the driver declares.
-#[derive(Clone, Debug)]
-pub(super) struct Judge {
-    pub(super) laws: Vec<Law>,
-    pub(super) picks_a_side: bool,
+    pub(crate) checked: Vec<Law>,
+    pub(crate) breach: Option<Breach>,
 }
 
 impl Judge {
-    pub(super) fn judge(&self, triple: &Triple, ending: &Ending) -> Verdict {
+    pub(crate) fn judge(&self, triple: &Triple, ending: &Ending) -> Verdict {
         let recorded = triple.recorded.as_ref().unwrap_or(self);
         let picks_a_side = self.picks_a_side || recorded.picks_a_side;
         let mut verdict = Verdict { left: Left::Nothing, checked: Vec::new(), breach: None };

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use revcheck_harness::subject::{Clock, Stop, describe, lock, printable};
 
-use super::json;
+use super::{Parse, json};
 use crate::targets::driver::Shell;
 
 /// How long the user's command may take to judge a file.
@@ -15,17 +15,14 @@ const PATIENCE: Duration = Duration::from_secs(60);
 /// How many of that command's verdicts are remembered.
 const REMEMBERED: usize = 10_000;
 
-/// Says what is wrong with a text, if anything is.
-pub(super) type Parse = Box<dyn Fn(&str) -> Result<(), String> + Send + Sync>;
-
 /// A command that exits with 0 if the file `%F` is well formed, and the clock of the run.
-pub(super) type Validator<'a> = Option<(&'a str, &'a Clock)>;
+pub(crate) type Validator<'a> = Option<(&'a str, &'a Clock)>;
 
-pub(super) struct Kind {
+pub(crate) struct Kind {
     /// What `%P` ends in.
-    pub(super) name: String,
+    pub(crate) name: String,
     /// Whether the files are not UTF-8. Each byte is then taken for one character.
-    pub(super) is_bytes: bool,
+    pub(crate) is_bytes: bool,
     /// What checks the files, as a report names it, and the check.
     checker: Option<(&'static str, Parse)>,
 }
@@ -33,7 +30,7 @@ pub(super) struct Kind {
 impl Kind {
     /// The kind of the file `name`, of which `models` are versions. A table takes its header from
     /// the first that is not empty.
-    pub(super) fn new(name: &str, models: &[Vec<u8>], validator: Validator<'_>) -> Self {
+    pub(crate) fn new(name: &str, models: &[Vec<u8>], validator: Validator<'_>) -> Self {
         let is_bytes = models.iter().any(|model| str::from_utf8(model).is_err());
         let mut kind = Self { name: name.into(), is_bytes, checker: None };
         kind.checker = match (validator, kind.extension().to_lowercase().as_str()) {
@@ -51,17 +48,25 @@ impl Kind {
         kind
     }
 
-    pub(super) fn extension(&self) -> &str {
+    pub(crate) fn extension(&self) -> &str {
         Path::new(&self.name).extension().and_then(|it| it.to_str()).unwrap_or_default()
     }
 
+    /// The name under which the version `stem` of a file of this kind is saved.
+    pub(crate) fn saved_name(&self, stem: &str) -> String {
+        match self.extension() {
+            "" => stem.into(),
+            extension => format!("{stem}.{extension}"),
+        }
+    }
+
     /// `JSON`, `--valid` or the like, unless nothing checks the files.
-    pub(super) fn checker(&self) -> Option<&'static str> {
+    pub(crate) fn checker(&self) -> Option<&'static str> {
         self.checker.as_ref().map(|(name, _)| *name)
     }
 
     /// Says what is wrong with `text`, in words that can follow "it".
-    pub(super) fn check(&self, text: &str) -> Result<(), String> {
+    pub(crate) fn check(&self, text: &str) -> Result<(), String> {
         let checked = match &self.checker {
             Some(("--valid", run)) => run(text).map_err(|why| format!("fails --valid: {why}")),
             Some((format, parse)) => parse(text.trim_start_matches('\u{feff}'))
@@ -72,14 +77,14 @@ impl Kind {
     }
 
     /// The text in `bytes`. What is not UTF-8 where it should be becomes U+FFFD.
-    pub(super) fn decode(&self, bytes: &[u8]) -> String {
+    pub(crate) fn decode(&self, bytes: &[u8]) -> String {
         match self.is_bytes {
             true => bytes.iter().copied().map(char::from).collect(),
             false => String::from_utf8_lossy(bytes).into(),
         }
     }
 
-    pub(super) fn encode(&self, text: &str) -> Vec<u8> {
+    pub(crate) fn encode(&self, text: &str) -> Vec<u8> {
         encode(text, self.is_bytes)
     }
 }

@@ -2,7 +2,7 @@
 
 /// Whether `result` has more conflict markers than the two `sides` together, which may hold such
 /// text themselves.
-pub(super) fn are_in(result: &str, sides: [&str; 2]) -> bool {
+pub(crate) fn are_in(result: &str, sides: [&str; 2]) -> bool {
     let [mine, theirs] = sides.map(counts);
     counts(result).into_iter().enumerate().any(|(at, count)| count > mine[at] + theirs[at])
 }
@@ -15,7 +15,7 @@ fn counts(text: &str) -> [usize; 3] {
 
 /// `text` with mine taken in every hunk, and with theirs. There is none unless it has Git's markers,
 /// and they can be read in only one way.
-pub(super) fn resolved(text: &str) -> Option<[String; 2]> {
+pub(crate) fn resolved(text: &str) -> Option<[String; 2]> {
     #[derive(Clone, Copy, PartialEq)]
     enum Part {
         Common,

@@ -1,4 +1,4 @@
-//! Tests a merge driver on the user's own files.
+//! The user's own files, as cases for a merge driver.
 //!
 //! A *sample* is edited on two sides, without any knowledge of its format. The result is a *triple*:
 //! the base, mine and theirs. Each edit brings fresh words or removes old ones, so the laws can
@@ -6,31 +6,28 @@
 
 // From a sample to a triple.
 mod blocks;
-mod draft;
-mod draw;
+pub(crate) mod draft;
+pub(crate) mod draw;
 #[cfg(feature = "formats")]
 mod format;
 pub(crate) mod json;
-mod kind;
-mod rows;
-mod sample;
-mod triple;
+pub(crate) mod kind;
+pub(crate) mod rows;
+pub(crate) mod sample;
+pub(crate) mod triple;
 
 // The laws.
+mod asked;
 pub(crate) mod judge;
-mod markers;
+pub(crate) mod markers;
 mod trace;
-mod words;
+pub(crate) mod words;
 
-// Running, showing and storing.
-mod adapter;
-mod commands;
-mod diff;
+// Reaching an adapter, showing and storing.
+pub(crate) mod adapter;
+pub(crate) mod commands;
+pub(crate) mod diff;
 pub(crate) mod folder;
-mod job;
-mod replay;
-mod search;
-mod tally;
 
 #[cfg(test)]
 mod tests;
@@ -38,11 +35,6 @@ mod tests;
 use std::path::PathBuf;
 
 use revcheck_harness::subject::Clock;
-
-pub(crate) use self::replay::replay;
-pub(crate) use self::search::run;
-pub(crate) use self::tally::FEWEST_CLEAN;
-use crate::Laws;
 
 /// What the user has said about files.
 #[derive(Clone, Default)]
@@ -53,41 +45,10 @@ pub(crate) struct Files {
 }
 
 impl Files {
-    fn validator<'a>(&'a self, clock: &'a Clock) -> kind::Validator<'a> {
+    pub(crate) fn validator<'a>(&'a self, clock: &'a Clock) -> kind::Validator<'a> {
         self.valid.as_deref().map(|command| (command, clock))
     }
 }
 
-impl Laws {
-    /// Tests a driver, or an adapter that declares the data `file`, on edits of these files in place
-    /// of histories. A folder stands for the files below it. They are only read.
-    ///
-    /// A default run makes 3,000 merges in at most 45 seconds, and a slow driver gets longer. The
-    /// failures are in the text and the JSON of the report, and not among its findings, which are
-    /// histories.
-    ///
-    /// ```no_run
-    /// use revcheck_laws::Laws;
-    ///
-    /// Laws::driver("my-driver %O %A %B").samples(["tests/ci.yml"]).assert();
-    /// ```
-    pub fn samples(mut self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
-        self.files.samples.extend(paths.into_iter().map(Into::into));
-        self
-    }
-
-    /// Takes a file for well formed if this shell command exits with 0. `%F` stands for the file.
-    ///
-    /// Without it, JSON is checked by its extension, and with the cargo feature `formats` so are
-    /// YAML, TOML, XML and CSV.
-    pub fn valid(mut self, command: impl Into<String>) -> Self {
-        self.files.valid = Some(command.into());
-        self
-    }
-
-    /// Gives a driver this name at the end of `%P`, in place of the sample's or `data.txt`.
-    pub fn path(mut self, name: impl Into<String>) -> Self {
-        self.files.path = Some(name.into());
-        self
-    }
-}
+/// Says what is wrong with a text, if anything is.
+type Parse = Box<dyn Fn(&str) -> Result<(), String> + Send + Sync>;

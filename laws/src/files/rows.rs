@@ -8,16 +8,16 @@ use super::blocks::depth;
 use super::diff;
 
 /// The indices of the three versions, wherever there is an array of three.
-pub(super) const BASE: usize = 0;
-pub(super) const SIDES: [usize; 2] = [1, 2];
-pub(super) const VERSIONS: [&str; 3] = ["base", "mine", "theirs"];
+pub(crate) const BASE: usize = 0;
+pub(crate) const SIDES: [usize; 2] = [1, 2];
+pub(crate) const VERSIONS: [&str; 3] = ["base", "mine", "theirs"];
 
 /// One line as each version has it, or `None` where that version lacks it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Row {
-    pub(super) cells: [Option<Arc<str>>; 3],
+pub(crate) struct Row {
+    pub(crate) cells: [Option<Arc<str>>; 3],
     /// Whether a side moved the line from here or to here.
-    pub(super) moved: bool,
+    pub(crate) moved: bool,
 }
 
 /// A line without what an edit nearby may change: its ending, its comma and a byte-order mark.
@@ -27,26 +27,26 @@ fn bare(line: &str) -> &str {
 
 impl Row {
     /// A line that only `versions` have.
-    pub(super) fn of(line: &str, versions: &[usize]) -> Self {
+    pub(crate) fn of(line: &str, versions: &[usize]) -> Self {
         let line = Arc::from(line);
         let cells = [0, 1, 2].map(|version| versions.contains(&version).then(|| Arc::clone(&line)));
         Self { cells, moved: false }
     }
 
     /// The line in the first version that has it.
-    pub(super) fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         self.cells.iter().flatten().next().map_or("", |line| line)
     }
 
-    pub(super) fn is_touched_by(&self, side: usize) -> bool {
+    pub(crate) fn is_touched_by(&self, side: usize) -> bool {
         !self.is_shared(BASE, side) && self.cells[side] != self.cells[BASE]
     }
 
-    pub(super) fn is_touched(&self) -> bool {
+    pub(crate) fn is_touched(&self) -> bool {
         SIDES.into_iter().any(|side| self.is_touched_by(side))
     }
 
-    pub(super) fn differs(&self, a: usize, b: usize) -> bool {
+    pub(crate) fn differs(&self, a: usize, b: usize) -> bool {
         !self.is_shared(a, b)
             && self.cells[a].as_deref().map(bare) != self.cells[b].as_deref().map(bare)
     }
@@ -56,24 +56,24 @@ impl Row {
         self.cells[a].as_ref().map(Arc::as_ptr) == self.cells[b].as_ref().map(Arc::as_ptr)
     }
 
-    pub(super) fn is_deleted_by(&self, side: usize) -> bool {
+    pub(crate) fn is_deleted_by(&self, side: usize) -> bool {
         self.cells[BASE].is_some() && self.cells[side].is_none()
     }
 
     /// The line with both sides' edits applied. If they clash, a deletion wins, or else mine.
-    pub(super) fn combined(&self) -> Option<&str> {
+    pub(crate) fn combined(&self) -> Option<&str> {
         let takes_mine = self.differs(BASE, 1) && !self.is_deleted_by(2);
         let line = self.cells[if takes_mine { 1 } else { 2 }].as_deref()?;
         Some(line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']))
     }
 }
 
-pub(super) fn text(rows: &[Row], version: usize) -> String {
+pub(crate) fn text(rows: &[Row], version: usize) -> String {
     rows.iter().filter_map(|row| row.cells[version].as_deref()).collect()
 }
 
 /// Aligns three texts whose edits are not known, as a line diff sees them.
-pub(super) fn align(texts: &[String; 3]) -> Vec<Row> {
+pub(crate) fn align(texts: &[String; 3]) -> Vec<Row> {
     let lines = texts.each_ref().map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
     let mut kept: Vec<Row> = lines[BASE].iter().map(|line| Row::of(line, &[BASE])).collect();
     // The rows that were added before each line of the base, and after the last.
@@ -99,7 +99,7 @@ pub(super) fn align(texts: &[String; 3]) -> Vec<Row> {
 }
 
 /// Whether the sides changed one line in two ways, or one added to what the other deleted.
-pub(super) fn clash(rows: &[Row]) -> bool {
+pub(crate) fn clash(rows: &[Row]) -> bool {
     let changed_by_both = |row: &Row| row.differs(BASE, 1) && row.differs(BASE, 2);
     rows.iter().any(|row| changed_by_both(row) && (row.moved || row.differs(1, 2)))
         || SIDES.into_iter().any(|side| adds_to_deleted(rows, side))
@@ -133,7 +133,7 @@ fn adds_to_deleted(rows: &[Row], side: usize) -> bool {
 ///
 /// That happens if the side adds lines in one place and deletes equal ones nearby, such as blank
 /// lines or brackets. Pairing those up is then as good as pairing up the lines between them.
-pub(super) fn seems_to_move(rows: &[Row], side: usize) -> bool {
+pub(crate) fn seems_to_move(rows: &[Row], side: usize) -> bool {
     let [removed, added] = [BASE, side].map(|version| {
         let rows = rows.iter().enumerate().filter(|(_, row)| !row.moved && row.differs(BASE, side));
         Vec::from_iter(
@@ -159,7 +159,7 @@ fn is_once_in_base(rows: &[Row], line: &str) -> bool {
 ///
 /// Only an untouched line that occurs once divides two stretches. A driver sees no more than the
 /// three texts, and may match any other line with a different copy of it.
-pub(super) fn stretches(rows: &[Row]) -> Vec<(&[Row], bool)> {
+pub(crate) fn stretches(rows: &[Row]) -> Vec<(&[Row], bool)> {
     let mut copies = FxHashMap::<&str, usize>::default();
     for row in rows {
         let cells = if row.is_touched() { &row.cells[..] } else { &row.cells[..1] };
@@ -176,7 +176,7 @@ pub(super) fn stretches(rows: &[Row]) -> Vec<(&[Row], bool)> {
 
 /// Whether both sides added a line, next to where they differ. A diff may then see that addition in
 /// a different place on each side, and apply it twice.
-pub(super) fn may_add_twice(rows: &[Row]) -> bool {
+pub(crate) fn may_add_twice(rows: &[Row]) -> bool {
     stretches(rows).iter().any(|(rows, _)| {
         rows.iter().any(|row| row.cells[BASE].is_none() && !row.differs(1, 2))
             && rows.iter().any(|row| row.differs(1, 2))

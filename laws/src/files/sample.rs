@@ -27,24 +27,24 @@ const MOST_EXCERPTS: usize = 32;
 /// How many cuts are tried for one excerpt.
 const MOST_CUTS: usize = 200;
 
-pub(super) struct Sample {
-    pub(super) kind: Arc<Kind>,
-    pub(super) form: Form,
+pub(crate) struct Sample {
+    pub(crate) kind: Arc<Kind>,
+    pub(crate) form: Form,
     lines: Vec<String>,
     /// The lines that each excerpt keeps at least, and the excerpt once it has been needed.
     excerpts: Vec<(Range<usize>, OnceLock<Option<Excerpt>>)>,
 }
 
 /// Lines that make a well-formed file, with their blocks and paragraphs.
-pub(super) struct Excerpt {
-    pub(super) lines: Vec<String>,
-    pub(super) blocks: Vec<Block>,
-    pub(super) paragraphs: Vec<Block>,
+pub(crate) struct Excerpt {
+    pub(crate) lines: Vec<String>,
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) paragraphs: Vec<Block>,
     /// The lines as they are before any edit.
-    pub(super) rows: Vec<Row>,
-    pub(super) lower_case: String,
+    pub(crate) rows: Vec<Row>,
+    pub(crate) lower_case: String,
     /// For each word, the first and the last line that has it.
-    pub(super) extents: FxHashMap<String, [usize; 2]>,
+    pub(crate) extents: FxHashMap<String, [usize; 2]>,
 }
 
 impl Excerpt {
@@ -67,7 +67,7 @@ impl Excerpt {
 }
 
 /// What `folder` holds, in order, without what is hidden.
-pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+pub(crate) fn entries(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let entries = fs::read_dir(folder).and_then(|all| all.map(|it| Ok(it?.path())).collect());
     let mut entries: Vec<PathBuf> =
         entries.map_err(|e| Error::file(folder, format!("cannot read it: {e}")))?;
@@ -76,17 +76,17 @@ pub(super) fn entries(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     Ok(entries)
 }
 
-pub(super) fn file_name(path: &Path) -> String {
+pub(crate) fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
 /// Whether `path` is a folder and no link to one, since links can lead in a circle.
-pub(super) fn is_real_folder(path: &Path) -> bool {
+pub(crate) fn is_real_folder(path: &Path) -> bool {
     path.is_dir() && !path.is_symlink()
 }
 
 /// `path`, or the files below it.
-pub(super) fn files_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
+pub(crate) fn files_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
     if !path.is_dir() {
         return Ok(vec![path.into()]);
     }
@@ -98,7 +98,7 @@ pub(super) fn files_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
 }
 
 /// The bytes of a text file that is not too large.
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, Error> {
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Error> {
     let unreadable = |error| Error::file(path, format!("cannot read it: {error}"));
     // Opening a named pipe would block, so the kind of file is checked first.
     if !fs::metadata(path).map_err(unreadable)?.is_file() {
@@ -128,7 +128,7 @@ fn is_mostly_unreadable(bytes: &[u8]) -> bool {
 impl Sample {
     /// Reads the sample at `path`, which is to be merged under `name`. The `seed` chooses the
     /// excerpts of a very large one.
-    pub(super) fn open(
+    pub(crate) fn open(
         path: &Path,
         name: &str,
         validator: Validator<'_>,
@@ -158,11 +158,11 @@ impl Sample {
     }
 
     /// Whether it is tested only in excerpts.
-    pub(super) fn is_cut(&self) -> bool {
+    pub(crate) fn is_cut(&self) -> bool {
         self.lines.len() > LONGEST
     }
 
-    pub(super) fn any_excerpt(&self, choices: &mut Choices) -> Option<&Excerpt> {
+    pub(crate) fn any_excerpt(&self, choices: &mut Choices) -> Option<&Excerpt> {
         self.excerpt(choices.below(self.excerpts.len()))
     }
 

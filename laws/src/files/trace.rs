@@ -8,7 +8,7 @@ use super::rows::{self, BASE, Row, SIDES, VERSIONS};
 use super::words;
 
 /// How a word went wrong: a rank that puts the plainest first, a name, and a sentence.
-pub(super) type Wrong = (u8, &'static str, String);
+pub(crate) type Wrong = (u8, &'static str, String);
 
 /// How often a word occurs, and where.
 #[derive(Clone, Copy, Default)]
@@ -29,7 +29,7 @@ struct Word {
     result: i64,
 }
 
-pub(super) struct Trace<'t> {
+pub(crate) struct Trace<'t> {
     words: FxHashMap<Box<str>, Word>,
     /// Whether the edits are known, and not guessed.
     is_known: bool,
@@ -41,7 +41,7 @@ pub(super) struct Trace<'t> {
 }
 
 impl<'t> Trace<'t> {
-    pub(super) fn new(rows: &'t [Row], is_known: bool, picks_a_side: bool) -> Self {
+    pub(crate) fn new(rows: &'t [Row], is_known: bool, picks_a_side: bool) -> Self {
         let words = FxHashMap::with_capacity_and_hasher(3 * rows.len(), FxBuildHasher);
         let mut trace = Self { words, is_known, picks_a_side, contested: Vec::new(), rows };
         for (stretch, is_contested) in rows::stretches(rows) {
@@ -100,7 +100,7 @@ impl<'t> Trace<'t> {
     }
 
     /// The law `intent`. `combines` says whether the file is well formed with both edits applied.
-    pub(super) fn intent(&mut self, result: &str, combines: impl Fn() -> bool) -> Option<Wrong> {
+    pub(crate) fn intent(&mut self, result: &str, combines: impl Fn() -> bool) -> Option<Wrong> {
         self.count(result);
         let wrong = self.judge(Self::always).or_else(|| self.both_dropped());
         let is_apart = self.is_known
@@ -178,7 +178,7 @@ impl<'t> Trace<'t> {
     }
 
     /// The law `conflict`, given the file with each side taken in every hunk.
-    pub(super) fn conflict(&mut self, resolved: &[String; 2]) -> Option<Wrong> {
+    pub(crate) fn conflict(&mut self, resolved: &[String; 2]) -> Option<Wrong> {
         let is_still = self.is_known && !self.rows.iter().any(|row| row.moved);
         SIDES.into_iter().zip(resolved).find_map(|(side, text)| {
             let name = VERSIONS[side];

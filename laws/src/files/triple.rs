@@ -3,27 +3,27 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::asked::Judge;
 use super::draft::{Draft, Form};
-use super::judge::Judge;
 use super::kind::Kind;
 use super::rows::{self, BASE, Row, SIDES};
 use crate::targets::driver::Request;
 
-pub(super) struct Triple {
-    pub(super) kind: Arc<Kind>,
-    pub(super) texts: [String; 3],
+pub(crate) struct Triple {
+    pub(crate) kind: Arc<Kind>,
+    pub(crate) texts: [String; 3],
     /// The lines of the texts, with their endings.
-    pub(super) rows: Vec<Row>,
+    pub(crate) rows: Vec<Row>,
     /// Whether `rows` has the edits as they were made, and not as a diff guesses them.
-    pub(super) is_known: bool,
+    pub(crate) is_known: bool,
     /// What it was made from, if it was drawn.
-    pub(super) draft: Option<Draft>,
+    pub(crate) draft: Option<Draft>,
     /// How it was judged when it was saved, if it was read from a failure's folder.
-    pub(super) recorded: Option<Judge>,
+    pub(crate) recorded: Option<Judge>,
 }
 
 /// The kinds of edit and of file that a report counts.
-pub(super) const FEATURES: [&str; 8] = [
+pub(crate) const FEATURES: [&str; 8] = [
     "a changed word",
     "a deleted block",
     "an inserted block",
@@ -36,7 +36,7 @@ pub(super) const FEATURES: [&str; 8] = [
 
 impl Triple {
     /// The triple of `draft`, if its versions are well formed and Git would call a driver on them.
-    pub(super) fn of(kind: &Arc<Kind>, draft: &Draft) -> Option<Self> {
+    pub(crate) fn of(kind: &Arc<Kind>, draft: &Draft) -> Option<Self> {
         if SIDES.into_iter().any(|side| !draft.rows.iter().any(|row| row.is_touched_by(side))) {
             return None;
         }
@@ -45,7 +45,7 @@ impl Triple {
     }
 
     /// As [`Triple::of`], given the draft's `texts`.
-    pub(super) fn drawn(kind: &Arc<Kind>, draft: Draft, texts: [String; 3]) -> Option<Self> {
+    pub(crate) fn drawn(kind: &Arc<Kind>, draft: Draft, texts: [String; 3]) -> Option<Self> {
         let mut triple =
             Self::stored(kind, texts, Some(&draft.rows).filter(|_| !draft.form.no_base));
         // An empty last line without a newline is no line, and so cannot be traced.
@@ -55,7 +55,7 @@ impl Triple {
     }
 
     /// The triple of these `texts`. `edits` say which of their lines belong together, if that is known.
-    pub(super) fn stored(kind: &Arc<Kind>, texts: [String; 3], edits: Option<&Vec<Row>>) -> Self {
+    pub(crate) fn stored(kind: &Arc<Kind>, texts: [String; 3], edits: Option<&Vec<Row>>) -> Self {
         let known = edits.and_then(|edits| filled(edits, &texts));
         let is_known = known.is_some();
         let rows = known.unwrap_or_else(|| rows::align(&texts));
@@ -63,23 +63,23 @@ impl Triple {
     }
 
     /// Git settles a merge by itself if two of the versions are the same.
-    pub(super) fn needs_driver(&self) -> bool {
+    pub(crate) fn needs_driver(&self) -> bool {
         let [base, mine, theirs] = &self.texts;
         base != mine && base != theirs && mine != theirs
     }
 
-    pub(super) fn request(&self) -> Request {
+    pub(crate) fn request(&self) -> Request {
         let files = self.texts.each_ref().map(|text| self.kind.encode(text));
         Request { name: self.kind.name.clone(), files }
     }
 
     /// The lines of the three texts together.
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.texts.iter().map(|text| text.lines().count()).sum()
     }
 
     /// Whether the file is sure to be well formed with both sides' edits applied, and on each side.
-    pub(super) fn combines(&self) -> bool {
+    pub(crate) fn combines(&self) -> bool {
         if !self.texts[BASE].is_empty() && rows::may_add_twice(&self.rows) {
             return false;
         }
@@ -92,7 +92,7 @@ impl Triple {
     }
 
     /// Which of the [`FEATURES`] it has.
-    pub(super) fn features(&self) -> [bool; FEATURES.len()] {
+    pub(crate) fn features(&self) -> [bool; FEATURES.len()] {
         let rows = self.draft.as_ref().map_or(&self.rows, |draft| &draft.rows);
         let changes = |before: bool, after: bool| {
             let has =

@@ -11,7 +11,7 @@ fn is_letter(c: char) -> bool {
 
 /// Calls `take` with each word of `text`. An escape counts as the character that it stands for,
 /// since a driver may write `é` as `\u00e9` or a quote as `&quot;`.
-pub(super) fn each(text: &str, mut take: impl FnMut(&str)) {
+pub(crate) fn each(text: &str, mut take: impl FnMut(&str)) {
     for line in text.lines() {
         unescaped(line)
             .split(|c| !is_letter(c))
@@ -21,7 +21,7 @@ pub(super) fn each(text: &str, mut take: impl FnMut(&str)) {
 }
 
 /// Where the words of `line` are, apart from those that begin in an escape.
-pub(super) fn spans(line: &str) -> Vec<Range<usize>> {
+pub(crate) fn spans(line: &str) -> Vec<Range<usize>> {
     let words = line.split(|c| !is_letter(c)).filter(|word| !word.is_empty());
     let spans = words.map(|word| {
         let start = word.as_ptr().addr() - line.as_ptr().addr();

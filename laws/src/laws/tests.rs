@@ -301,6 +301,24 @@ fn a_merge_function_keeps_a_move_and_the_element_once() {
 }
 
 #[test]
+fn a_move_may_bring_back_a_deleted_element_with_its_latest_value() {
+    let text = round("list", r#"["a", "b"]"#, &[r#"set 0 "c""#, "delete 0"], &["move 0 1"]);
+    let mut replica = features(&["move", "replace", "three-way"]);
+    replica.stateless = false;
+    for (result, kind) in
+        [(r#"["b", "c"]"#, None), (r#"["b"]"#, None), (r#"["b", "a"]"#, Some("revived"))]
+    {
+        let mut subject = Merging::new(|_: &Value, _: &Value, _: &Value| gives(result));
+        let run = Judge::new(replica).run(
+            &History::parse(&text).unwrap(),
+            &mut subject,
+            &mut Counts::default(),
+        );
+        assert_eq!(run.faults().first().map(|fault| fault.kind), kind, "{result}");
+    }
+}
+
+#[test]
 fn a_sentence_shows_where_two_long_values_differ() {
     let list =
         |count| Value::from((0..count).map(|n: u32| n.to_string().into()).collect::<Vec<_>>());

@@ -1,5 +1,6 @@
 //! Runs histories on the code under test, and shows and stores what was found.
 
+mod driver;
 mod file;
 mod finding;
 mod job;
@@ -11,11 +12,11 @@ mod story;
 mod tested;
 mod tester;
 mod timeline;
+mod triples;
 
 pub use self::file::Stored;
 pub use self::finding::Finding;
 pub use self::options::Laws;
-pub(crate) use self::options::{DEFAULT_TIME, FOLLOW_UP, Source};
 pub use self::report::Report;
 pub use self::tester::Tester;
 pub use self::timeline::Timeline;

@@ -4,18 +4,18 @@ use std::ffi::OsString;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::files::{self, Files};
+use crate::files::Files;
 use crate::generate::Plan;
 use crate::history::Data;
 use crate::laws::{Counts, Law};
 
+use super::driver::Driver;
 use super::finding::Finding;
 use super::job::HistoryJob;
 use super::report::Report;
 use super::search::{Progress, Search};
 use super::tested::Tested;
 use crate::targets::adapter::Command;
-use crate::targets::driver::Driver;
 use crate::targets::greeting::Greeting;
 use crate::targets::in_process::InProcess;
 use crate::targets::process::Target;
@@ -143,7 +143,7 @@ impl Laws {
     /// that it does not have.
     pub fn run(&self) -> Result<Report, Error> {
         if !self.files.samples.is_empty() {
-            let shared = files::run(self)?;
+            let shared = self.run_on_samples()?;
             return Ok(Report { shared, findings: Vec::new(), counts: Counts::default() });
         } else if self.files.valid.is_some() {
             return Err(Error::usage("--valid judges edits of a sample, so it needs --sample"));

@@ -11,7 +11,8 @@ use super::file::Stored;
 use super::job::HistoryJob;
 use super::options::Laws;
 use super::story;
-use crate::files::{self, folder::Folder};
+use super::triples;
+use crate::files::folder::Folder;
 use crate::laws::{Ending, Law};
 use crate::targets::greeting::Greeting;
 
@@ -28,7 +29,7 @@ impl Laws {
         }
         let mut summary = None;
         if !triples.is_empty() {
-            let replay = files::replay(self, triples)?;
+            let replay = triples::replay(self, triples)?;
             replayed.extend(replay.files);
             greeting = Some(replay.greeting);
             summary = Some(replay.summary);

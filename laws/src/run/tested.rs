@@ -6,7 +6,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::finding::Finding;
 use super::job::HistoryJob;
-use crate::files::FEWEST_CLEAN;
+use super::triples::FEWEST_CLEAN;
 use crate::history::{Data, Features};
 use crate::laws::{Counts, Law};
 use crate::targets::driver::Pace;

@@ -13,6 +13,9 @@ use revcheck_harness::picture::{
 /// The most characters of an operation or a value in a label.
 const LONGEST_LABEL: usize = 40;
 
+/// The same for a step in a terminal, where its value has to fit beside it.
+const LONGEST_CAPTION: usize = 70;
+
 /// A history, and what is known of a run of it.
 pub struct Timeline<'t> {
     pub(crate) history: &'t History,
@@ -42,7 +45,7 @@ impl<'t> Timeline<'t> {
             Verb::Reload(_) => "reload".into(),
             verb => verb.to_string(),
         };
-        words + &actor.unwrap_or_default() + &self.history.label(index)
+        cut(&words, LONGEST_CAPTION) + &actor.unwrap_or_default() + &self.history.label(index)
     }
 
     /// A line for the start and for each step: its number, the lanes, what is done, and the value.

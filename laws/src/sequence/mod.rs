@@ -126,11 +126,17 @@ fn end_of<'e>(trace: &Trace<'_, '_>, element: &'e Element, value: &Value) -> Opt
     let sees_values_only = trace.observed.features.stateless;
     let overwrites = |it: &&Write| it.old.as_ref() == Some(value) && it.old != it.new;
     // A move may win against a concurrent delete, but it does not undo a concurrent replacement.
+    let may_outlast_deletes = (0..element.writes.len()).any(|place| {
+        element.writes[place].is_move && after(trace, element, place).all(|it| it.new.is_some())
+    });
     let replacement = element.writes.iter().filter(overwrites).find(|it| it.new.is_some());
     let places =
         (0..element.writes.len()).filter(|&it| element.writes[it].new.as_ref() == Some(value));
     let ends = places.map(|place| {
-        let end = after(trace, element, place).find(|it| !sees_values_only || overwrites(it));
+        let end = after(trace, element, place).find(|it| match sees_values_only {
+            true => overwrites(it),
+            false => it.new.is_some() || !may_outlast_deletes,
+        });
         end.or(replacement.filter(|_| element.writes[place].is_move && !sees_values_only))
     });
     ends.reduce(|one, another| one.and(another)).flatten()

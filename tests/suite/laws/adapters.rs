@@ -59,7 +59,7 @@ fn a_replica_that_ignores_the_other_side_is_caught() {
 #[test]
 fn each_bad_answer_is_named() {
     for (body, words) in [
-        (r#"echo "{\"id\": $id}""#, r#"bad answer: it has no "value""#),
+        (r#"echo "{\"id\": $id}""#, r#"in the answer to `merge`, there is no "value""#),
         (r#"echo "{\"id\": $id, \"value\": NaN}""#, "bad answer: it is not JSON"),
         (r#"echo "{\"id\": $id, \"conflict\": 1}""#, r#""conflict" must be true or false"#),
         (r#"echo "{\"id\": $id, \"value\": [[]]}""#, "gives [[]]"),

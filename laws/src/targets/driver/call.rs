@@ -38,7 +38,7 @@ pub(crate) struct Call {
     pub(crate) ending: Ending,
     pub(crate) log: Log,
     /// How the command ended, if it seems never to have got as far as the files.
-    pub(super) misuse: Option<ExitStatus>,
+    pub(crate) misuse: Option<ExitStatus>,
 }
 
 impl Call {
@@ -140,7 +140,7 @@ fn ending(
     }
 }
 
-pub(super) fn unusable(why: String) -> Problem {
+pub(crate) fn unusable(why: String) -> Problem {
     Problem::Error(format!("the result in %A {why}"))
 }
 
@@ -181,7 +181,7 @@ fn is_misuse(command: &str, status: ExitStatus, log: &Log) -> bool {
 }
 
 /// The error for a first call that shows that the command is wrong.
-pub(super) fn refusal(command: &str, status: ExitStatus, log: &Log) -> Error {
+pub(crate) fn refusal(command: &str, status: ExitStatus, log: &Log) -> Error {
     let lines = [log.noise.lines(), log.stderr.lines()].concat();
     let output: String = lines.iter().map(|line| format!("\n  {line}")).collect();
     let name = printable(command);

@@ -44,7 +44,7 @@ impl Shell {
     }
 
     /// The absolute path, which is quicker to follow.
-    pub(super) fn file(&self, name: &str) -> PathBuf {
+    pub(crate) fn file(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
 
@@ -59,7 +59,7 @@ impl Shell {
         written.map_err(|e| Stop::Lost(Error::file(&file, format!("cannot write it: {e}"))))
     }
 
-    pub(super) fn remove(&self, name: &str) {
+    pub(crate) fn remove(&self, name: &str) {
         let _ = fs::remove_file(self.file(name)).or_else(|_| fs::remove_dir_all(self.file(name)));
     }
 

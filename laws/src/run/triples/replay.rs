@@ -10,13 +10,13 @@ use revcheck_harness::report::{Replayed, Report};
 use revcheck_harness::subject::{Stop, lock};
 use revcheck_harness::triage::{self, Job, Rerun, Runner, Trial};
 
-use super::diff;
-use super::folder::{self, Folder};
 use super::job::TripleJob;
-use super::judge::Left;
 use super::tally::Merges;
-use super::triple::Triple;
-use crate::run::Laws;
+use crate::files::diff;
+use crate::files::folder::{self, Folder};
+use crate::files::judge::Left;
+use crate::files::triple::Triple;
+use crate::run::options::Laws;
 use crate::targets::greeting::Greeting;
 
 /// Stored triples differ widely in size, so the first call says little of how long others may take.

@@ -11,11 +11,11 @@ use revcheck_harness::triage::{self, FoundBy, Job, Options, Runner, Sighting, Tr
 use revcheck_harness::{Choices, Error};
 
 use super::job::TripleJob;
-use super::sample::{self, Sample};
 use super::tally::Tally;
-use super::triple::Triple;
-use super::{commands, draw, folder};
-use crate::run::{DEFAULT_TIME, FOLLOW_UP, Laws};
+use crate::files::sample::{self, Sample};
+use crate::files::triple::Triple;
+use crate::files::{commands, draw, folder};
+use crate::run::options::{DEFAULT_TIME, FOLLOW_UP, Laws};
 use crate::targets::driver::Pace;
 
 const DEFAULT_MERGES: u64 = 3_000;

@@ -6,12 +6,12 @@ use std::time::Duration;
 use revcheck_harness::Error;
 use revcheck_harness::subject::{Clock, Log, Stop};
 
-use super::call::{Call, Caller, Ending, LARGEST_MB, Request, unusable};
-use super::memory::{Memory, Pace};
 use crate::files::judge::{self, Breach, Left};
 use crate::files::{folder, json};
 use crate::history::{Data, History, Value};
 use crate::laws::{Answer, Judge, Law, Merging};
+use crate::targets::driver::{Call, Caller, Ending, LARGEST_MB, Request, unusable};
+use crate::targets::driver::{Memory, Pace};
 use crate::targets::greeting::{Greeting, Kind};
 use crate::targets::process::{Outcome, Problem, Process, Started, Tally, Target};
 use crate::targets::protocol;

@@ -7,9 +7,9 @@ use revcheck_harness::triage::FoundBy;
 use serde_json::{Value as Json, json};
 
 use super::job::TripleJob;
-use super::judge::{LAWS, Left, Verdict};
-use super::sample::Sample;
-use super::triple::{FEATURES, Triple};
+use crate::files::judge::{LAWS, Left, Verdict};
+use crate::files::sample::Sample;
+use crate::files::triple::{FEATURES, Triple};
 use crate::laws::Law;
 
 /// With fewer clean merges than this, a run is inconclusive.

@@ -13,16 +13,18 @@ use revcheck_harness::text::abbreviate;
 use revcheck_harness::triage::{Account, FoundBy, Job, Symptom, Traits};
 use serde_json::json;
 
-use super::adapter::FileAdapter;
-use super::draft::Draft;
-use super::judge::{Breach, Judge, LAWS, Verdict};
-use super::kind::Kind;
-use super::rows::VERSIONS;
-use super::triple::{FEATURES, Triple};
-use super::{diff, folder};
+use crate::files::adapter::FileAdapter;
+use crate::files::diff;
+use crate::files::draft::Draft;
+use crate::files::folder;
+use crate::files::judge::{Breach, Judge, LAWS, Verdict};
+use crate::files::kind::Kind;
+use crate::files::rows::VERSIONS;
+use crate::files::triple::{FEATURES, Triple};
 use crate::laws::Law;
-use crate::run::{Laws, Source};
-use crate::targets::driver::{Call, Caller, Driver, Ending, Memory, Merger, Pace};
+use crate::run::driver::Driver;
+use crate::run::options::{Laws, Source};
+use crate::targets::driver::{Call, Caller, Ending, Memory, Merger, Pace};
 use crate::targets::greeting::Greeting;
 use crate::targets::process::Problem;
 
@@ -249,7 +251,8 @@ impl Job for TripleJob {
     }
 
     fn save(&self, found: &FoundBy<Self>, out: &Path) -> Saved {
-        folder::save(out, &found.trial.case, &found.evidence, &self.judge, self.driver())
+        let Failure { breach, call, .. } = &found.evidence;
+        folder::save(out, &found.trial.case, breach.law, call, &self.judge, self.driver())
     }
 }
 
