@@ -75,7 +75,9 @@ impl Judge {
                 });
                 ask(Law::Valid, &|| {
                     let why = triple.kind.check(&result).err().filter(|_| triple.combines())?;
-                    Some(("malformed", format!("the result {why}")))
+                    // Picking a side hunk by hunk may keep half of an edit, such as a closing tag.
+                    let is_excused = picks_a_side && rows::overlap(&triple.rows);
+                    (!is_excused).then(|| ("malformed", format!("the result {why}")))
                 });
                 Left::Clean
             }
@@ -129,5 +131,5 @@ pub(crate) fn conflict_in(
 
 /// Whether the two sides of these texts edit next to each other.
 pub(crate) fn is_contested(texts: &[String; 3]) -> bool {
-    rows::stretches(&rows::align(texts)).iter().any(|&(_, is_contested)| is_contested)
+    rows::overlap(&rows::align(texts))
 }

@@ -146,13 +146,14 @@ pub(crate) fn seems_to_move(rows: &[Row], side: usize) -> bool {
             let between = rows[new_at.min(old_at)..new_at.max(old_at)].iter();
             let kept = between.filter(|row| row.cells[BASE].is_some() && !row.differs(BASE, side));
             kept.clone().any(|row| row.text().contains(char::is_alphanumeric))
-                && kept.filter(|row| is_once_in_base(rows, bare(row.text()))).nth(shared).is_none()
+                && kept.filter(|row| is_unique(rows, bare(row.text()))).nth(shared).is_none()
         })
     })
 }
 
-fn is_once_in_base(rows: &[Row], line: &str) -> bool {
-    rows.iter().filter(|row| row.cells[BASE].as_deref().map(bare) == Some(line)).count() == 1
+/// Whether `line` is in just one row, so that a diff has no other copy to pair it with.
+fn is_unique(rows: &[Row], line: &str) -> bool {
+    rows.iter().filter(|row| row.cells.iter().flatten().any(|it| bare(it) == line)).count() == 1
 }
 
 /// The stretches into which the rows fall, each with whether both sides touched it.
@@ -174,11 +175,16 @@ pub(crate) fn stretches(rows: &[Row]) -> Vec<(&[Row], bool)> {
     rows.chunk_by(|a, b| !divides(a) && !divides(b)).map(|it| (it, is_contested(it))).collect()
 }
 
-/// Whether both sides added a line, next to where they differ. A diff may then see that addition in
+/// Whether both sides wrote one new line, next to where they differ. A diff may then see that addition in
 /// a different place on each side, and apply it twice.
 pub(crate) fn may_add_twice(rows: &[Row]) -> bool {
     stretches(rows).iter().any(|(rows, _)| {
-        rows.iter().any(|row| row.cells[BASE].is_none() && !row.differs(1, 2))
+        rows.iter().any(|row| row.cells[1].is_some() && row.differs(BASE, 1) && !row.differs(1, 2))
             && rows.iter().any(|row| row.differs(1, 2))
     })
+}
+
+/// Whether both sides touched some stretch.
+pub(super) fn overlap(rows: &[Row]) -> bool {
+    stretches(rows).iter().any(|&(_, is_contested)| is_contested)
 }

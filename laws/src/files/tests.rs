@@ -135,6 +135,25 @@ fn a_block_that_both_sides_moved_may_not_be_doubled() {
 }
 
 #[test]
+fn a_side_picked_hunk_by_hunk_may_keep_half_of_an_edit() {
+    let triple = triple("f.json", ["[/[/1/]/]", "[/[/7,/1/]/]", "[/1/]"], true);
+    assert_eq!(broken(&triple, false, clean("[/[/7,/1/]")), "valid malformed");
+    assert_eq!(broken(&triple, true, clean("[/[/7,/1/]")), "");
+}
+
+#[test]
+fn a_pair_of_edits_that_a_diff_would_take_for_a_move_is_seen() {
+    let rows = |between: &str| {
+        let mut rows = vec![Row::of("]", &[0, 2])];
+        rows.extend(between.split(' ').map(|line| Row::of(line, &[0, 1, 2])));
+        rows.extend(["a", "]"].map(|line| Row::of(line, &[1])));
+        rows
+    };
+    assert!(rows::seems_to_move(&rows("b"), 1) && rows::seems_to_move(&rows("a b"), 1));
+    assert!(!rows::seems_to_move(&rows("b c"), 1));
+}
+
+#[test]
 fn an_escape_counts_as_its_character() {
     let mut all = Vec::new();
     words::each(r#"C:\temp "caf\u00e9\nnext" Tom &amp; n&#233;e"#, |it| all.push(it.to_owned()));

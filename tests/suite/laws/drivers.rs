@@ -52,7 +52,7 @@ fn a_driver_is_given_equal_lines_only_if_that_is_declared() {
     let plain = laws(drops_repeats, "--cases 100 --timeout 60").exits(0);
     let untested = plain.stdout.lines().find(|line| line.contains("not declared"));
     assert!(untested.is_some_and(|note| note.contains("duplicates")), "{}", plain.stdout);
-    laws(drops_repeats, "--cases 100 --timeout 60 --declare duplicates").exits(1);
+    laws(drops_repeats, "--cases 400 --timeout 60 --declare duplicates").exits(1);
     laws("true", "--declare pull").refuses("a merge function keeps no state");
 }
 
