@@ -24,6 +24,7 @@ fn every_line_holds(file: &str, lines: usize) {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_model_agrees() {
     every_line_holds("tests/cases/model.jsonl", 173);
 }

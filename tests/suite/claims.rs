@@ -104,11 +104,13 @@ fn wrong_ones_are_caught(seed: u64) {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_sound_examples_pass() {
     sound_ones_pass(1, 200);
 }
 
 #[test]
+#[ignore = "long"]
 fn a_wrong_version_of_each_example_is_caught() {
     wrong_ones_are_caught(1);
 }

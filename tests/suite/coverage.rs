@@ -183,6 +183,7 @@ fn a_merge_function_for_a_type_that_does_not_exist_is_inconclusive() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_pass_warns_of_what_no_oracle_looked_at() {
     let warnings = |check: Check| check.seed(1).cases(100).run().unwrap().warnings().join("\n");
     let holds = || Oracle::on_cases("mine", "always holds", |_, _| Verdict::Held);

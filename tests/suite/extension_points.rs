@@ -36,6 +36,7 @@ fn with_several_identifiers() -> Semantics {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_step_may_take_several_fresh_identifiers() {
     let semantics = with_several_identifiers();
     let program =

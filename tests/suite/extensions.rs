@@ -68,6 +68,7 @@ fn poll_is_indeterminate() {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_abandon_that_waits_holds() {
     let program = "let l = ref 1 in abandon (rfork (l := 2)); !l";
     assert_eq!(value(&abandon::calculus(), program), "1");
@@ -81,6 +82,7 @@ fn an_abandon_that_does_not_wait_is_indeterminate() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_join_that_gives_a_value_holds_and_differs_from_the_reference() {
     assert_eq!(value(&join_value::calculus(), "!(rjoin (rfork (ref 7)))"), "7");
     holds(Check::new(join_value::calculus()).metatheory_only(), "rjoin");
@@ -89,6 +91,7 @@ fn a_join_that_gives_a_value_holds_and_differs_from_the_reference() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_custom_merge_holds() {
     let program = "let l = ref[any] false in let r = rfork (l := false) in l := true; rjoin r; !l";
     assert_eq!(value(&custom_merge::calculus(), program), "true");

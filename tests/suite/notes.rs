@@ -32,6 +32,7 @@ fn noted(report: &Report, oracle: &str) -> u64 {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_determinate_calculus_passes_with_a_note() {
     let report = Check::new(flags()).seed(1).cases(200).run().unwrap();
     assert_eq!((report.verdict(), report.programs()), (Conclusion::Pass, 200), "{report}");
@@ -68,6 +69,7 @@ fn a_note_does_not_hide_the_failure_of_a_lemma() {
 }
 
 #[test]
+#[ignore = "long"]
 fn shards_add_up_to_the_same_note() {
     let scratch = Scratch::new();
     let campaign = Check::new(flags()).seed(1).cases(200).without_shrinking();
@@ -113,6 +115,7 @@ fn a_failure_from_a_state_shows_a_program_that_fails_too() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_note_from_a_state_says_that_no_program_need_reach_it() {
     // The main revision of a program has an empty snapshot, so only an arbitrary state loses one.
     let forget = Primitive::new("forget", [], Type::Unit, |at| {

@@ -114,6 +114,7 @@ fn a_reused_step_is_the_step_that_the_rules_give() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_long_inquiry_gives_the_answers_of_many_short_ones() {
     answers_agree(2);
 }

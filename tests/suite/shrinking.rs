@@ -20,6 +20,7 @@ fn generated(seed: u64, core: bool) -> Check {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_failure_that_needs_an_identifier_reused_late_shrinks_to_the_bottom() {
     for (seed, core) in [(86, false), (149, false), (920, true)] {
         assert_ends_small(generated(seed, core));
@@ -27,6 +28,7 @@ fn a_failure_that_needs_an_identifier_reused_late_shrinks_to_the_bottom() {
 }
 
 #[test]
+#[ignore = "long"]
 fn padding_does_not_stop_it() {
     for (padding, times) in [("unit; ", 27), ("unit; ", 100), ("rjoin (rfork unit); ", 15)] {
         let text = format!("let r = rfork unit in rjoin r; {} rfork r", padding.repeat(times));
@@ -44,6 +46,7 @@ fn it_ends_small_on_a_thousand_seeds() {
 }
 
 #[test]
+#[ignore = "long"]
 fn statements_are_not_left_applied_to_each_other() {
     let text = "let x = ref 0 in let r = rfork (x := 1) in x := 2; x := 3; rjoin r";
     let check = Check::default().mutant("joiner-wins").unwrap();

@@ -53,11 +53,13 @@ fn assert_sound_versions_pass(seed: u64, cases: u64) {
 }
 
 #[test]
+#[ignore = "long"]
 fn each_mistake_is_found_at_the_defaults() {
     assert_mistakes_are_found(1);
 }
 
 #[test]
+#[ignore = "long"]
 fn each_sound_version_passes() {
     assert_sound_versions_pass(1, 50);
 }

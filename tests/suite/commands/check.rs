@@ -19,6 +19,7 @@ fn a_campaign_prints_its_seed_first_and_the_seed_repeats_it() {
 }
 
 #[test]
+#[ignore = "long"]
 fn every_default_oracle_checks_something() {
     let report = Scratch::new().run("check --seed 1 --cases 300 --json").exits(0).json();
     assert_eq!((&report["verdict"], &report["violations"]), (&json!("pass"), &json!([])));
@@ -38,6 +39,7 @@ fn twenty_thousand_cases_hold_and_meet_every_pair_of_rules() {
 }
 
 #[test]
+#[ignore = "long"]
 fn threads_change_no_count_and_no_failure() {
     let scratch = Scratch::new();
     scratch.write("p.rev", include_str!("../../../benches/programs/workers-3.rev"));

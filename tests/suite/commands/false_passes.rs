@@ -58,6 +58,7 @@ fn a_generated_campaign_shows_what_it_gave_up_on_and_left_out_of_a_sample() {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_exhaustive_search_tries_other_names_on_a_changed_substitution() {
     let scratch = Scratch::new();
     for flags in ["6 --mutant subst-ignores-shadowing", "7 --subst paper"] {

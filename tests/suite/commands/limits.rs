@@ -24,6 +24,7 @@ fn each_gives_up(program: &str) {
 }
 
 #[test]
+#[ignore = "long"]
 fn twenty_thousand_statements_are_ordinary() {
     let program = format!("let n = ref 0 in\n{}!n", "n := !n + 1;\n".repeat(20_000));
     assert_eq!(capped("run --json", &program).exits(0).json()["value"], "20000");

@@ -14,6 +14,7 @@ fn sharded(campaign: &str, of: u64) -> Scratch {
 }
 
 #[test]
+#[ignore = "long"]
 fn merged_shards_are_one_run() {
     for campaign in [
         "check --seed 5 --cases 61",

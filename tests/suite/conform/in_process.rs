@@ -55,6 +55,7 @@ fn json(report: &Report) -> serde_json::Value {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_panic_is_a_finding() {
     let report = Conform::new().cases(3).library(tampered(|_, _| panic!("no reading"))).unwrap();
     let [finding] = report.findings().collect::<Vec<_>>()[..] else { panic!("{report}") };

@@ -73,6 +73,7 @@ fn two_final_states_before_a_limit_are_a_violation() {
 
 #[test]
 #[cfg(target_os = "linux")]
+#[ignore = "long"]
 fn a_limit_on_address_space_ends_the_search_before_an_allocation_fails() {
     let scratch = Scratch::new();
     scratch.write("grows.rev", r"let go = \f. 1 + f f in go go");

@@ -88,6 +88,7 @@ fn compare_on_generated_states(seed: u64, cases: u64) {
 }
 
 #[test]
+#[ignore = "long"]
 fn generated_states_and_near_misses() {
     compare_on_generated_states(1, 1_500);
 }

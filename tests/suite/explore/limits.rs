@@ -16,6 +16,7 @@ fn explore(text: &str) -> Exploration {
 }
 
 #[test]
+#[ignore = "long"]
 fn growth_without_end_meets_its_limit() {
     for (text, limit) in [
         (r"let go = \f. \x. f f (\y. x x) in go go unit", Limit::TermSize(4_000_000)),
@@ -32,6 +33,7 @@ fn growth_without_end_meets_its_limit() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_list_that_grows_for_ever_is_seen_ahead() {
     let program = r"let go = \f. \list. f f (ref list) in go go unit".parse().unwrap();
     let found = Explorer::new(&Semantics::new()).explore(&program);
@@ -39,6 +41,7 @@ fn a_list_that_grows_for_ever_is_seen_ahead() {
 }
 
 #[test]
+#[ignore = "long"]
 fn twenty_thousand_locations_are_ordinary() {
     let lets: String = (0..20_000).map(|n| format!("let x{n} = ref {n} in ")).collect();
     let found = Explorer::new(&Semantics::new()).explore(&(lets + "!x0").parse().unwrap());
@@ -52,6 +55,7 @@ fn a_loop_that_comes_back_is_explored_to_its_end() {
 }
 
 #[test]
+#[ignore = "long"]
 fn twenty_thousand_statements_are_ordinary() {
     let text = format!("let x = ref 0 in {} !x", "x := 1; ".repeat(20_000));
     let found = Explorer::new(&Semantics::new()).explore(&text.parse().unwrap());

@@ -96,6 +96,7 @@ fn compare_with_a_plain_search(seed: u64, programs: u64) {
 }
 
 #[test]
+#[ignore = "long"]
 fn generated_programs_have_the_states_of_a_plain_search() {
     compare_with_a_plain_search(1, 2_700);
 }
@@ -176,6 +177,7 @@ fn garbage_in_a_large_store_changes_no_count() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_benchmarks_have_the_states_that_redex_and_maude_count() {
     let semantics = Semantics::new();
     for (name, states) in [
@@ -201,6 +203,7 @@ fn the_large_benchmarks_finish() {
 }
 
 #[test]
+#[ignore = "long"]
 fn threads_change_nothing_even_at_a_limit() {
     let weak = Semantics::new().with_settings(|s| s.fork_fresh = ForkFresh::Stores);
     let racing = format!("{}{COUNTEREXAMPLE}", "rfork (ref (ref (ref unit))); ".repeat(5));

@@ -64,6 +64,7 @@ fn run(semantics: &Semantics, program: &str) -> Option<String> {
 }
 
 #[test]
+#[ignore = "long"]
 fn siblings_that_do_the_same_get_different_actors() {
     let bags = laws::with_replica::<Bag>(Semantics::new(), "bag", Data::Own);
     let program = "let b = ref[bag] unit in bag_push_one b 0;

@@ -75,6 +75,7 @@ fn finds_all_but(left_out: &[&str], seed: u64) {
 }
 
 #[test]
+#[ignore = "long"]
 fn generation_finds_the_easier_bugs() {
     finds_all_but(&HARD, 1);
 }

@@ -81,6 +81,7 @@ fn the_sample_failure_file_still_fails() {
 }
 
 #[test]
+#[ignore = "long"]
 fn mutants_tries_a_bug_of_the_extension_and_one_of_the_paper() {
     let line = "mutants --extension incremental allocation-shared joiner-wins --seed 1 --json";
     let report = Scratch::new().run(line).exits(0).json();

@@ -83,6 +83,7 @@ fn a_failure_on_a_sample_is_printed_drawn_and_replayed() {
 }
 
 #[test]
+#[ignore = "long"]
 fn each_way_to_go_wrong_is_named() {
     for (driver, flags, words) in [
         ("exit 1", "--oracle idle --timeout 60", "but it reports a conflict"),

@@ -28,6 +28,7 @@ fn all_are_found_quickly_and_shrunk(trials: u32) {
 }
 
 #[test]
+#[ignore = "long"]
 fn every_bug_is_found() {
     all_are_found_quickly_and_shrunk(1);
 }

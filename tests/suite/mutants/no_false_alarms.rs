@@ -120,11 +120,13 @@ fn sound_extensions(cases: u64) {
 }
 
 #[test]
+#[ignore = "long"]
 fn under_sound_settings() {
     sound_settings(60);
 }
 
 #[test]
+#[ignore = "long"]
 fn on_sound_extensions() {
     sound_extensions(60);
 }

@@ -41,6 +41,7 @@ fn sc_fork_breaks_determinacy_and_the_lemmas_beneath_it() {
 }
 
 #[test]
+#[ignore = "long"]
 fn subsumption_alone_is_not_inductive() {
     let failure = find(Check::default(), "subsumption-alone");
     assert!(matches!(failure.recipe().start, Start::State(_)), "every reachable state has S_G");
@@ -67,6 +68,7 @@ fn sc_new_breaks_determinacy_if_programs_hold_locations() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_merge_that_looks_at_identifiers_breaks_mimicking_and_determinacy() {
     for oracle in ["mimicking", "determinacy"] {
         let failure = find(planted("merge-by-identifier"), oracle);

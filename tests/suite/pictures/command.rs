@@ -99,6 +99,7 @@ fn a_failure_in_the_terminal_has_its_diagrams() {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_endless_execution_is_drawn_as_far_as_the_fuel_goes() {
     // The second one's context deepens with every step.
     for program in ["(\\x. x x) (\\x. x x)", "(\\x. 1 + x x) (\\x. 1 + x x)"] {

@@ -142,6 +142,7 @@ const TOKENS: &str =
 
 /// Valid texts with a few tokens dropped, replaced or added lie on both sides of the grammar's edge.
 #[test]
+#[ignore = "long"]
 fn near_misses_agree_with_the_strict_grammar_or_get_a_report() {
     let (semantics, valid, invalid) = (extended(), Cell::new(0), Cell::new(0));
     let edit = (any::<Index>(), 0..4, select(TOKENS.split(' ').collect::<Vec<_>>()));

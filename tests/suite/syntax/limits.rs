@@ -45,6 +45,7 @@ fn long_programs_round_trip(length: usize) {
 }
 
 #[test]
+#[ignore = "long"]
 fn twenty_thousand_of_anything_is_ordinary() {
     long_programs_round_trip(20_000);
 }

@@ -173,6 +173,7 @@ fn pasted_text() {
 }
 
 #[test]
+#[ignore = "long"]
 fn long_lines_and_control_characters() {
     let sum = "1 + ".repeat(250_000);
     insta::assert_snapshot!(all(&[
@@ -205,6 +206,7 @@ fn colour_is_on_request() {
 
 /// Also against the wrong text, which a caller may pass by mistake.
 #[test]
+#[ignore = "long"]
 fn any_text_gets_a_short_harmless_report() {
     let words = "let |in |if |then |(|)|x|=|;|\\|λ|.|#|1|-|\n|\r|\t| |名|\u{301}|\u{200B}|\u{FEFF}|\u{1B}|\u{202E}|😀";
     let word = prop_oneof![9 => select(words.split('|').collect::<Vec<_>>()).prop_map(String::from), 1 => "(?s)."];

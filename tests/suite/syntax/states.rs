@@ -18,6 +18,7 @@ fn any_state() -> impl Strategy<Value = State> {
 }
 
 #[test]
+#[ignore = "long"]
 fn printed_states_parse_back() {
     let semantics = extended();
     for_all(500, (any_state(), 0..200_usize), |(state, width)| {

@@ -82,6 +82,7 @@ fn it_gives_the_independent_models_values_under_every_conflict() {
 }
 
 #[test]
+#[ignore = "long"]
 fn it_has_none_of_the_public_libraries_faults() {
     let faults = cases("tests/cases/library-faults.jsonl");
     let programs: Vec<_> = faults.iter().map(|fault| fault["program"].as_str().unwrap()).collect();

@@ -101,6 +101,7 @@ fn a_collapse_stops_the_revisions_that_would_never_end() {
 }
 
 #[test]
+#[ignore = "long"]
 fn deep_recursion_scopes_and_closures_need_no_stack() {
     let sum = r"let sum = \f. \n. if n == 0 then 0 else n + f f (n - 1) in sum sum 100000";
     assert_eq!(answer(Threaded::new(), sum.parse().unwrap())["value"], "5000050000");

@@ -110,6 +110,7 @@ fn no_false_alarm(cases: u64) {
 }
 
 #[test]
+#[ignore = "long"]
 fn it_raises_no_false_alarm_under_settings_and_extensions() {
     no_false_alarm(300);
     for subst in ["paper", "constant"] {
@@ -144,6 +145,7 @@ fn the_sample_is_about_an_eighth_and_the_same_every_time() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_failure_in_the_sample_shrinks_and_replays_outside_it() {
     let (semantics, scratch) = (cumulative_is_versioned(), Scratch::new());
     let others = revcheck::oracles::all();

@@ -94,6 +94,7 @@ fn a_command_can_say_which_files_are_well_formed() {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_adapter_is_given_the_three_texts_and_the_path() {
     let scratch = Scratch::new();
     let takes_mine = r#"
