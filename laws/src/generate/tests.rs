@@ -131,8 +131,7 @@ fn histories_with_every_feature_need_no_other_and_survive_printing() {
 
 #[test]
 fn mixed_histories_are_as_many_as_a_count_on_paper_gives() {
-    let mut features = Features::default();
-    features.undo = true;
+    let features = Features { undo: true, ..Features::default() };
     let tick = [Signature::new("tick", &[])];
     let count = |size| {
         small::of_size(small::Family::Mixed, Data::Own, features, &tick, size).unwrap().len()

@@ -6,8 +6,7 @@ use crate::history::{Features, History, Value};
 use super::*;
 
 fn features(names: &[&str]) -> Features {
-    let mut features = Features::default();
-    features.stateless = true;
+    let mut features = Features { stateless: true, ..Features::default() };
     assert!(names.iter().all(|name| features.declare(name)));
     features
 }
