@@ -70,7 +70,8 @@ fn shown_commands_are_accepted() {
 fn links_lead_somewhere_and_the_readme_links_every_page() {
     let readme = fs::read_to_string(repository("README.md")).unwrap();
     for (path, page) in pages() {
-        let targets = page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        let prose: String = page.split("```").step_by(2).collect();
+        let targets = prose.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
         for target in targets.filter(|target| !target.contains("://")) {
             assert!(
                 path.with_file_name(target).exists() || target.is_empty(),

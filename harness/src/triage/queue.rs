@@ -102,7 +102,8 @@ pub fn run<'a, J: Job>(
         let same = state.buckets.iter().filter(|it| it.symptom == finding.symptom);
         finding.failures = same.map(|it| it.failures).sum::<u64>().max(1);
     }
-    list.sort_by_key(|found| found.finding.rank());
+    // The title breaks ties, so that the order does not depend on which thread was first.
+    list.sort_by_cached_key(|it| (it.finding.rank(), it.finding.account.title.clone()));
     // Running out of time is the one reason that is not worth telling, so it must hide no other.
     let stop = stop.into_iter().chain(state.stop.take()).find(|it| !matches!(it, Stop::Time));
     (list, stop)

@@ -6,11 +6,13 @@ use serde_json::{Map, Value as Json, json};
 
 use super::finding::Finding;
 use super::job::HistoryJob;
-use super::triples::FEWEST_CLEAN;
 use crate::history::{Data, Features};
 use crate::laws::{Counts, Law};
 use crate::targets::driver::Pace;
 use crate::targets::process::Tally;
+
+/// With fewer clean merges than this, a run on a driver is inconclusive.
+pub(super) const FEWEST_CLEAN: u64 = 30;
 
 pub(super) struct Tested<'t> {
     pub(super) job: &'t HistoryJob,

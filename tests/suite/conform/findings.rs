@@ -55,8 +55,8 @@ fn one_fault_does_not_hide_another_and_each_file_replays() {
     assert_eq!(
         violations(&report).iter().map(summary).collect::<Vec<_>>(),
         [
-            json!(["conform", "wrong-value", "!(ref[max] 0)", 3, "0"]),
-            json!(["conform", "error", "!(ref[min] 0)", 3, "0"])
+            json!(["conform", "error", "!(ref[min] 0)", 3, "0"]),
+            json!(["conform", "wrong-value", "!(ref[max] 0)", 3, "0"])
         ]
     );
     let status = |row: &str| report["features"][row]["status"].clone();

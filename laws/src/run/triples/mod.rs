@@ -11,7 +11,6 @@ use revcheck_harness::Error;
 use revcheck_harness::report::Report;
 
 pub(super) use self::replay::replay;
-pub(super) use self::tally::FEWEST_CLEAN;
 use super::options::Laws;
 
 impl Laws {

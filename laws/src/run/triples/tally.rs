@@ -11,9 +11,8 @@ use crate::files::judge::{LAWS, Left, Verdict};
 use crate::files::sample::Sample;
 use crate::files::triple::{FEATURES, Triple};
 use crate::laws::Law;
+use crate::run::tested::FEWEST_CLEAN;
 
-/// With fewer clean merges than this, a run is inconclusive.
-pub(crate) const FEWEST_CLEAN: u64 = 30;
 /// With more samples than this, the table has no row for each.
 const MOST_ROWS: usize = 8;
 
