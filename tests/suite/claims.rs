@@ -117,7 +117,7 @@ fn a_wrong_version_of_each_example_is_caught() {
 
 #[test]
 #[ignore = "long"]
-fn on_many_seeds_the_sound_examples_pass_and_the_wrong_ones_are_caught() {
+fn for_a_release_on_many_seeds_the_sound_examples_pass_and_the_wrong_ones_are_caught() {
     (2..=4).for_each(|seed| sound_ones_pass(seed, Check::DEFAULT_CASES));
     (2..=11).for_each(wrong_ones_are_caught);
 }

@@ -38,7 +38,7 @@ fn padding_does_not_stop_it() {
 
 #[test]
 #[ignore = "long"]
-fn it_ends_small_on_a_thousand_seeds() {
+fn for_a_release_it_ends_small_on_a_thousand_seeds() {
     for seed in 1..=1000 {
         assert_ends_small(generated(seed, false));
         assert_ends_small(generated(seed, true));

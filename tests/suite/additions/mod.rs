@@ -66,7 +66,7 @@ fn each_sound_version_passes() {
 
 #[test]
 #[ignore = "long"]
-fn each_mistake_is_found_and_each_sound_version_passes_on_ten_seeds() {
+fn for_a_release_each_mistake_is_found_and_each_sound_version_passes_on_ten_seeds() {
     for seed in 1..=10 {
         assert_mistakes_are_found(seed);
         assert_sound_versions_pass(seed, Check::DEFAULT_CASES);

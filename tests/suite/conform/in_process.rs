@@ -142,7 +142,7 @@ fn the_one_call_panics_with_the_report() {
 
 #[test]
 #[ignore = "long"]
-fn every_other_kind_of_conflict_is_told_from_written() {
+fn for_a_release_every_other_kind_of_conflict_is_told_from_written() {
     for &real in Conflict::ALL.iter().filter(|&&real| real != Conflict::Written) {
         let conform = Conform::new().cases(1000).conflict(Conflict::Written);
         let report = conform.library(move || Threaded::new().conflict(real)).unwrap();

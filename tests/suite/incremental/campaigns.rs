@@ -33,14 +33,14 @@ fn every_oracle_holds_on_generated_programs() {
 
 #[test]
 #[ignore = "long"]
-fn every_oracle_holds_on_100_000_programs() {
+fn for_a_release_every_oracle_holds_on_100_000_programs() {
     let check = Check::default().extension(INCREMENTAL).unwrap();
     passes_with_both_common(&check.seed(1).cases(100_000).run().unwrap());
 }
 
 #[test]
 #[ignore = "long"]
-fn every_oracle_holds_under_each_conflict_setting() {
+fn for_a_release_every_oracle_holds_under_each_conflict_setting() {
     for &conflict in Conflict::ALL {
         let check = Check::new(Semantics::new().with_settings(|s| s.conflict = conflict));
         check.extension(INCREMENTAL).unwrap().seed(2).cases(3_000).assert_holds();
@@ -82,7 +82,7 @@ fn generation_finds_the_easier_bugs() {
 
 #[test]
 #[ignore = "long"]
-fn generation_finds_each_bug_from_many_seeds() {
+fn for_a_release_generation_finds_each_bug_from_many_seeds() {
     (1..=5).for_each(|seed| finds_all_but(&[], seed));
 }
 

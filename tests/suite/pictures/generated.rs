@@ -90,7 +90,7 @@ fn every_picture_has_each_revision_and_each_step() {
 
 #[test]
 #[ignore = "long"]
-fn the_diagram_oracles_pass_100_000_programs() {
+fn for_a_release_the_diagram_oracles_pass_100_000_programs() {
     let programs = Generator::ALL.iter().copied().filter(|&kind| kind != Generator::States);
     let names = revcheck_oracles::diagram::oracles().into_iter().map(|oracle| oracle.name());
     let check = Check::default().generators(Config::new().with_generators(programs)).only(names);

@@ -80,7 +80,7 @@ fn the_faulty_versions_are_caught() {
 
 #[test]
 #[ignore = "long"]
-fn on_many_seeds_the_sound_versions_pass_and_the_faulty_ones_are_caught() {
+fn for_a_release_on_many_seeds_the_sound_versions_pass_and_the_faulty_ones_are_caught() {
     sound_ones_pass(2, 1_000);
     (1..=10).for_each(faulty_ones_are_caught);
 }

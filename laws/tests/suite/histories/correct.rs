@@ -63,6 +63,6 @@ fn correct_merges_pass() {
 
 #[test]
 #[ignore = "long"]
-fn correct_merges_pass_many_histories() {
+fn for_a_release_correct_merges_pass_many_histories() {
     pass(20_000);
 }
