@@ -86,7 +86,7 @@ fn each_witness_shows_its_mistake_and_passes_without_it() {
 
 #[test]
 #[ignore = "long"]
-fn each_sound_version_passes() {
+fn for_a_release_each_sound_version_passes() {
     for extension in extensions() {
         let report = extension.check(SOUND).seed(1).run().unwrap();
         assert_eq!(report.verdict(), Conclusion::Pass, "{}\n{report}", extension.name);
@@ -95,7 +95,7 @@ fn each_sound_version_passes() {
 
 #[test]
 #[ignore = "long"]
-fn each_mistake_is_caught_on_ten_seeds() {
+fn for_a_release_each_mistake_is_caught_on_ten_seeds() {
     for extension in extensions() {
         for &(mistake, _) in extension.mistakes {
             for seed in 1..=10 {
