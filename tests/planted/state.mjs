@@ -114,7 +114,10 @@ export class State {
   elements() {
     const elements = [];
     for (let slot = this.slots.get("head").next; slot; slot = slot.next) {
-      const { id, value, marks, hiddenBy } = slot.item;
+      const { id, value, hiddenBy } = slot.item;
+      // The halves of a surrogate pair are marked one after the other, but must show the same marks.
+      const isSecondHalf = typeof value === "string" && /^[\udc00-\udfff]$/.test(value);
+      const { marks } = (isSecondHalf && elements.at(-1)) || slot.item;
       if ((slot.item.slot === slot || slot.copy) && hiddenBy.size === 0) elements.push({ slot: slot.id, item: id, value, marks });
     }
     return elements;

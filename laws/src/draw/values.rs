@@ -72,7 +72,9 @@ impl Values {
         let count = choices.one_of([1, 2, 1, 2, 3, 6]);
         let mut keys: Vec<_> = (0..count).map(|n| self.lengthened(words::name(n))).collect();
         if choices.chance(1, 3) {
-            let first = Value::from(wide::string(choices));
+            // The shortest key is a boundary of its own, which the wide families seldom give.
+            let is_empty = self.features.any_value && choices.chance(1, 8);
+            let first = Value::from(if is_empty { String::new() } else { wide::string(choices) });
             let second = wide::neighbour(&first, choices);
             for (place, key) in [first, second].into_iter().enumerate().take(count) {
                 if let Value::Str(key) = key
