@@ -120,26 +120,21 @@ fn check_key(observed: &Observed<'_>, vertex: Vertex, key: &Arc<str>) -> Option<
     if writes.iter().filter(is_latest).any(|write| write.left == found) {
         return None;
     }
+    let has_seen = |later: &Write<'_>, earlier: &Write<'_>| {
+        earlier.vertex == later.vertex || past.precedes(earlier.vertex, later.vertex)
+    };
     // An undo may cancel a write instead of making one. Two that are concurrent may then cancel
     // what the other uncovered, and show a value that is older still.
     let reverts = || {
         let changes = observed.changes(vertex).filter(|(_, change)| change.reverts());
         changes.filter_map(|(at, _)| writes.iter().find(|write| write.vertex == at))
     };
-    let is_raced = |one: &Write<'_>| {
-        let is_before = |a: &Write<'_>, b: &Write<'_>| {
-            a.vertex == b.vertex || past.precedes(a.vertex, b.vertex)
-        };
-        reverts().any(|it| !is_before(it, one) && !is_before(one, it))
-    };
+    let is_raced = |one: &Write<'_>| reverts().any(|it| !has_seen(one, it) && !has_seen(it, one));
     if reverts().filter(is_latest).any(is_raced) && writes.iter().any(|it| it.left == found) {
         return None;
     }
     let deletes = || writes[1..].iter().filter(|write| write.left.is_none());
-    let follows_every_delete = |set: &Write<'_>| {
-        deletes()
-            .all(|delete| delete.vertex == set.vertex || past.precedes(delete.vertex, set.vertex))
-    };
+    let follows_every_delete = |set: &Write<'_>| deletes().all(|delete| has_seen(set, delete));
     let mut sets = writes.iter().filter(is_latest).filter(|write| write.changed);
     if observed.features.delete_wins && found.is_none() && !sets.any(follows_every_delete) {
         return None;
