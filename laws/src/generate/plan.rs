@@ -13,9 +13,16 @@ const SIZES: usize = 8;
 
 /// Each kind of data begins with this many small histories. After them, small and random ones take
 /// turns, because a slow library has no time for all the small ones and some faults need more steps.
-const OPENING: u64 = 32;
+const OPENING: u64 = 16;
 
-/// The turns with a series are this number times a square. It is even, as the random turns are.
+/// The pairs begin after this many histories, so that even a very short run has some of the others.
+const PAIRS_FROM: u64 = 64;
+
+/// Until they have run out, the pairs get this many indices for each that is left to the others.
+/// Through an adapter, a pair costs a small part of what a random history does.
+const PAIRS_IN_A_ROW: u64 = 2;
+
+/// The turns with a series are this number times a square above 1. It is even, as the random turns are.
 const SERIES_GAP: u64 = 10;
 
 /// A prime that is larger than the number of small histories of any size. Stepping by it visits each
@@ -25,7 +32,8 @@ const STRIDE: u64 = 1_000_003;
 /// The histories for one subject, each a function of a seed and an index.
 ///
 /// The kinds of data take turns. For each kind the small histories come in order of size, with
-/// random ones between them, and only random ones when the small ones have run out.
+/// random ones between them, and only random ones when the small ones have run out. Every pair of
+/// concurrent edits is put in among the first, so that even a slow subject gets them all.
 #[derive(Debug)]
 pub struct Plan {
     features: Features,
@@ -33,6 +41,8 @@ pub struct Plan {
     kinds: Vec<Kind>,
     /// One round of turns, as places in `kinds`.
     round: Vec<usize>,
+    /// The pairs of every kind, made when first needed.
+    pairs: OnceLock<Vec<History>>,
     has_series: bool,
 }
 
@@ -55,7 +65,8 @@ impl Plan {
         let kinds = data.iter().map(|&data| Kind { data, small: Default::default() }).collect();
         let again = (0..data.len()).filter(|&kind| data[kind].kind().about().has_places);
         let round = (0..data.len()).chain(again).collect();
-        Self { features, signatures: signatures.into(), kinds, round, has_series: false }
+        let signatures = signatures.into();
+        Self { features, signatures, kinds, round, pairs: OnceLock::new(), has_series: false }
     }
 
     /// The same, but a few histories have a step that makes an edit hundreds of times.
@@ -65,7 +76,11 @@ impl Plan {
 
     /// History number `index` of the campaign with this `seed`.
     pub fn history(&self, seed: u64, index: u64) -> History {
-        let kind = self.round[(index % self.round.len() as u64) as usize];
+        let pairs = self.pairs_among(index);
+        if self.pairs_among(index + 1) > pairs {
+            return scattered(self.pairs(), pairs, seed);
+        }
+        let kind = self.round[((index - pairs) % self.round.len() as u64) as usize];
         let turn = self.turns(kind, index);
         let kind = &self.kinds[kind];
         for family in [Family::Plain, Family::Mixed] {
@@ -76,13 +91,14 @@ impl Plan {
             for all in self.sizes(kind, family) {
                 let count = all.len() as u64;
                 if place < count {
-                    return all[((place * STRIDE + seed % count) % count) as usize].clone();
+                    return scattered(all, place, seed);
                 }
                 place -= count;
             }
         }
         // A series is costly, so the gaps between those histories grow.
-        let has_series = self.has_series && turn == SERIES_GAP * (turn / SERIES_GAP).isqrt().pow(2);
+        let root = (turn / SERIES_GAP).isqrt();
+        let has_series = self.has_series && root > 1 && turn == SERIES_GAP * root * root;
         let choices = &mut Choices::seeded(seed, index);
         random::generate(kind.data, self.features, &self.signatures, has_series, choices)
     }
@@ -93,9 +109,13 @@ impl Plan {
         random::generate(data, self.features, &self.signatures, false, choices)
     }
 
-    /// For each kind of data, the size up to which every small history of operations, forks
-    /// and joins is
-    /// among the first `count` histories, whatever the seed. It is 0 if no size is complete.
+    /// Whether every pair is among the first `count` histories.
+    pub(crate) fn has_all_pairs(&self, count: u64) -> bool {
+        self.pairs_among(count) == self.pairs().len() as u64
+    }
+
+    /// For each kind of data, the size up to which every small history of operations, forks and
+    /// joins is among the first `count` histories, whatever the seed. It is 0 if no size is complete.
     pub fn covered(&self, count: u64) -> Vec<(Data, usize)> {
         self.covered_of(Family::Plain, count)
     }
@@ -126,8 +146,23 @@ impl Plan {
         self.kinds.iter().enumerate().map(covered).collect()
     }
 
-    /// How many of the first `count` histories are of this `kind`.
+    fn pairs(&self) -> &[History] {
+        self.pairs.get_or_init(|| {
+            let kinds = self.kinds.iter();
+            let all = kinds.filter_map(|it| small::pairs(it.data, self.features, &self.signatures));
+            all.flatten().collect()
+        })
+    }
+
+    /// How many of the first `count` histories are pairs.
+    fn pairs_among(&self, count: u64) -> u64 {
+        let later = count.saturating_sub(PAIRS_FROM);
+        (later - later.div_ceil(PAIRS_IN_A_ROW + 1)).min(self.pairs().len() as u64)
+    }
+
+    /// How many of the first `count` histories, the pairs aside, are of this `kind`.
     fn turns(&self, kind: usize, count: u64) -> u64 {
+        let count = count - self.pairs_among(count);
         let rounds = count / self.round.len() as u64;
         let rest = count % self.round.len() as u64;
         let among = |turns: &[usize]| turns.iter().filter(|&&it| it == kind).count() as u64;
@@ -154,4 +189,10 @@ impl Plan {
             Family::Mixed => mixed,
         }
     }
+}
+
+/// The history at this `place`, in an order of `all` that depends on the `seed`.
+fn scattered(all: &[History], place: u64, seed: u64) -> History {
+    let count = all.len() as u64;
+    all[((place * STRIDE + seed % count) % count) as usize].clone()
 }

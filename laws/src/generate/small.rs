@@ -9,6 +9,9 @@
 //! joined if it still runs, every version is checked out, and every diff between two is applied. Its
 //! size counts only the steps in the middle.
 //!
+//! A *pair* is a plain history in which each side makes one edit. Where changes can be undone, the
+//! joiner then undoes its edit and redoes it.
+//!
 //! Of histories that differ only in these ways, one is made:
 //!
 //! - in the order of steps that involve different revisions, which the law `determinacy` varies;
@@ -23,6 +26,9 @@ use crate::step::{Action, Actor, Change, Edit, Features, Rev, Signature, Verb};
 
 /// The most histories of one size. A size that has more is left to the random generator.
 const MOST: usize = 20_000;
+
+/// The most pairs of one kind of data. If it has more, they wait for their turn as plain histories.
+const MOST_PAIRS: usize = 500;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Family {
@@ -61,9 +67,7 @@ pub(super) fn of_size(
     size: usize,
 ) -> Option<Vec<History>> {
     let mut enumeration = Enumeration { features, signatures, size, found: Vec::new() };
-    let others = data.kind().about().small_starts.iter().filter_map(|text| text.parse().ok());
-    for start in [data.empty()].into_iter().chain(others) {
-        let mut draft = Draft::new(data, features, start, features.messages);
+    for mut draft in beginnings(data, features) {
         match family {
             Family::Plain => enumeration.extend_plain(&draft)?,
             Family::Mixed => {
@@ -73,6 +77,27 @@ pub(super) fn of_size(
         }
     }
     Some(enumeration.found)
+}
+
+/// Every pair, unless there are too many.
+pub(super) fn pairs(
+    data: Data,
+    features: Features,
+    signatures: &[Signature],
+) -> Option<Vec<History>> {
+    let mut enumeration = Enumeration { features, signatures, size: 4, found: Vec::new() };
+    for mut draft in beginnings(data, features) {
+        draft.push(draft.fork(0));
+        enumeration.extend_pair(&draft, 0)?;
+    }
+    Some(enumeration.found)
+}
+
+/// A history without steps for each starting value.
+fn beginnings(data: Data, features: Features) -> impl Iterator<Item = Draft> {
+    let others = data.kind().about().small_starts.iter().filter_map(|text| text.parse().ok());
+    let starts = [data.empty()].into_iter().chain(others);
+    starts.map(move |start| Draft::new(data, features, start, features.messages))
 }
 
 struct Enumeration<'e> {
@@ -121,6 +146,25 @@ impl Enumeration<'_> {
             for verb in self.verbs(draft, rev)? {
                 longer(draft, verb.by(rev)).map_or(Some(()), |it| self.extend_mixed(&it))?;
             }
+        }
+        Some(())
+    }
+
+    /// Finds every way to finish a pair in which `rev` is to make its edit.
+    fn extend_pair(&mut self, draft: &Draft, rev: Rev) -> Option<()> {
+        for edit in self.edits(draft, rev)? {
+            let mut draft = draft.clone();
+            draft.push(Verb::Change(Change::One(edit)).by(rev));
+            if rev == 0 {
+                self.extend_pair(&draft, 1)?;
+                continue;
+            }
+            draft.push(Verb::Join(1).by(0));
+            if self.features.undo {
+                draft.push(Verb::Change(Change::Undo).by(0));
+                draft.push(Verb::Change(Change::Redo).by(0));
+            }
+            self.keep(&draft).filter(|()| self.found.len() <= MOST_PAIRS)?;
         }
         Some(())
     }

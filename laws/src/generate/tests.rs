@@ -51,9 +51,25 @@ fn small_histories_are_as_many_as_a_count_on_paper_gives() {
 }
 
 #[test]
+fn every_pair_of_edits_comes_early_and_is_undone_where_that_can_be_done() {
+    let features = Features { undo: true, ..Features::default() };
+    let pairs = small::pairs(Data::Counter, features, &[]).unwrap();
+    // Each side adds one of three amounts, and either has the lower actor.
+    assert_eq!(pairs.len(), 3 * 3 * 2);
+    assert!(
+        pairs.iter().all(|it| it.to_string().ends_with("r0 join r1\nr0 undo last\nr0 redo last"))
+    );
+
+    let plan = Plan::new(&[Data::Counter], features, &[]);
+    let met: FxHashSet<History> = (0..91).map(|index| plan.history(5, index)).collect();
+    assert!(pairs.iter().all(|it| met.contains(it)));
+    assert!(plan.has_all_pairs(91) && !plan.has_all_pairs(90));
+}
+
+#[test]
 fn what_a_plan_says_it_has_covered_it_has() {
     let plan = Plan::new(&[Data::Counter, Data::Text], Features::default(), &[]);
-    for (count, sizes) in [(0, [0, 0]), (100, [3, 3]), (1_100, [4, 4])] {
+    for (count, sizes) in [(0, [0, 0]), (100, [3, 3]), (1_300, [4, 4])] {
         let met: FxHashSet<History> = (0..count).map(|index| plan.history(9, index)).collect();
         assert_eq!(plan.covered(count), [(Data::Counter, sizes[0]), (Data::Text, sizes[1])]);
         for (data, size) in plan.covered(count) {
@@ -107,7 +123,7 @@ fn histories_with_every_feature_need_no_other_and_survive_printing() {
     in_order.any_order = false;
     for features in [everything(), in_order] {
         let plan = Plan::new(&data, features, &[]).with_series();
-        let all: Vec<History> = (0..400).map(|index| plan.history(1, index)).collect();
+        let all: Vec<History> = (0..1_200).map(|index| plan.history(1, index)).collect();
         for history in &all {
             assert_eq!(history.to_string().parse().as_ref(), Ok(history));
             assert_eq!(features.lacks(history), None);

@@ -3,7 +3,8 @@
 //!
 //! Its characters obey the `intent` of a text. Each of their marks comes from a latest write that
 //! covered the character, or from a mark that had not seen the character, since marks may grow at
-//! their edges. An insertion counts as a write of the marks that the character then showed.
+//! their edges. An insertion counts as a write of the marks that the character then showed. A
+//! library may make that write with a mark, which can grow over what others type into the same gap.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -23,7 +24,7 @@ use crate::step::{Edit, Signature, Unit, Value, Vertex};
 const KEYS: [&str; 2] = ["bold", "link"];
 
 /// Stands for a mark of a new character. Libraries differ on which marks that takes from its neighbours.
-const ANY: &str = "?";
+const ANY: &str = "(any)";
 
 pub(super) struct Rich;
 
@@ -337,15 +338,33 @@ impl<'o, 'h> Writes<'o, 'h> {
 
     fn check(&self) -> Check {
         let result = cells(&self.observed.values[self.vertex]).unwrap_or_default();
-        let mut pairs = result.iter().flat_map(|(c, marks)| {
-            KEYS.into_iter()
-                .chain(marks.keys().map(|key| &**key))
-                .map(move |key| (*c, key, marks.get(key)))
+        let mut pairs = result.iter().enumerate().flat_map(|(place, (_, marks))| {
+            KEYS.into_iter().chain(marks.keys().map(|key| &**key)).map(move |key| (place, key))
         });
-        pairs.find_map(|(c, key, value)| self.wrong_mark(c, key, value)).unwrap_or(Check::Held)
+        pairs.find_map(|(place, key)| self.wrong_mark(&result, place, key)).unwrap_or(Check::Held)
     }
 
-    fn wrong_mark(&self, c: char, key: &str, found: Option<&Value>) -> Option<Check> {
+    /// The insertions that went into the same gap as the character at `place`, without knowing of it.
+    fn typed_beside<'w>(
+        &'w self,
+        result: &'w [(char, Marks)],
+        place: usize,
+    ) -> impl Iterator<Item = &'w Write> {
+        let insertion = |at: usize| self.covering.get(&result[at].0)?.get(..KEYS.len());
+        let is_beside = move |(other, typed): &(usize, &[Write])| {
+            let between = (place.min(*other)..=place.max(*other)).filter(|at| at != other);
+            let seen = typed[0].vertex;
+            let mut known = between.filter_map(insertion).map(|it| it[0].vertex);
+            !known.any(|it| it == seen || self.observed.past.precedes(it, seen))
+        };
+        let others = (0..result.len()).filter(move |&other| other != place);
+        let others = others.filter_map(move |other| Some((other, insertion(other)?)));
+        others.filter(is_beside).flat_map(|(_, typed)| typed)
+    }
+
+    fn wrong_mark(&self, result: &[(char, Marks)], place: usize, key: &str) -> Option<Check> {
+        let c = result[place].0;
+        let found = result[place].1.get(key);
         let past = self.observed.past;
         let covering = self.covering.get(&c)?;
         let inserted = covering.first()?.vertex;
@@ -355,14 +374,9 @@ impl<'o, 'h> Writes<'o, 'h> {
                 .clone()
                 .any(|later| later.is_change && past.precedes(write.vertex, later.vertex))
         };
-        let unaware =
-            self.made.iter().filter(|it| *it.key == *key && !past.precedes(inserted, it.vertex));
-        if writes
-            .clone()
-            .chain(unaware)
-            .filter(is_latest)
-            .any(|write| write.value.as_ref() == found)
-        {
+        let unaware = self.made.iter().filter(|it| !past.precedes(inserted, it.vertex));
+        let grown = unaware.chain(self.typed_beside(result, place)).filter(|it| *it.key == *key);
+        if writes.clone().chain(grown).filter(is_latest).any(|it| it.value.as_ref() == found) {
             return None;
         }
         let said = |value: Option<&Value>| {

@@ -75,11 +75,11 @@ impl Search<'_> {
     fn goes_on(&self, triage: &Triage<'_, HistoryJob>) -> bool {
         let progress = &self.progress;
         let breakdowns = progress.breakdowns.load(Relaxed);
-        let reason = if breakdowns >= MOST_BREAKDOWNS
-            && 4 * breakdowns > progress.done.load(Relaxed)
-        {
+        let done = progress.done.load(Relaxed);
+        let may_end = self.options.has_default_limits() && self.plan.has_all_pairs(done);
+        let reason = if breakdowns >= MOST_BREAKDOWNS && 4 * breakdowns > done {
             "the search ended early, because so many histories crashed or hung"
-        } else if self.options.has_default_limits() && triage.has_enough() {
+        } else if may_end && triage.has_enough() {
             "the search ended once it saw no new kind of failure; --cases or --time makes it go on"
         } else {
             return is_before(self.until) && !progress.halted.load(Relaxed);

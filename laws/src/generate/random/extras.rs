@@ -20,16 +20,22 @@ pub(super) struct Mix {
 }
 
 impl Mix {
-    pub fn new(features: Features, choices: &mut Choices) -> Self {
+    /// An undo blinds `intent` to what it touches, so most histories have none. But if the data has no
+    /// model, undoing a change is the only way to check what it did.
+    pub fn new(features: Features, has_model: bool, choices: &mut Choices) -> Self {
         if !choices.chance(4, 5) {
             return Self::default();
         }
+        let [transactions, undo] = match has_model {
+            true => [[0, 0, 0, 2, 5], [0, 0, 0, 2, 4]],
+            false => [[0, 2, 5, 5, 7], [0, 2, 4, 4, 5]],
+        };
         let mut rate = |is_declared, rates| if is_declared { choices.one_of(rates) } else { 0 };
         Self {
             messages: rate(features.messages, [0, 0, 1, 1, 1]) > 0,
             any_order: rate(features.any_order, [0, 1, 1, 1, 1]) > 0,
-            transactions: rate(features.transactions, [0, 0, 0, 2, 5]),
-            undo: rate(features.undo, [0, 0, 0, 2, 4]),
+            transactions: rate(features.transactions, transactions),
+            undo: rate(features.undo, undo),
             versions: rate(features.versions || features.diffs, [0, 0, 0, 3, 6]),
             reloads: rate(features.can_reload(), [0, 0, 0, 0, 1]),
         }

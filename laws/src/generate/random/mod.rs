@@ -54,7 +54,8 @@ pub(super) fn generate(
         && (has_series || choices.chance(if features.stateless { 1 } else { 3 }, 5));
     let has_run = about.has_places && !is_duel && choices.chance(1, 24);
     let mut style = data.kind().style(Setting { features, signatures, is_duel, has_run }, choices);
-    let mix = if has_series { Mix::default() } else { Mix::new(features, choices) };
+    let mix =
+        if has_series { Mix::default() } else { Mix::new(features, about.has_model, choices) };
     let draft = Draft::new(data, features, style.start(choices), mix.messages);
     let length = choices.weighted(&[(3, 5), (5, 8), (5, 12), (3, 18), (1, 32)]);
     let width = choices.one_of([2, 2, 3, 3, 4, 5]);

@@ -23,11 +23,12 @@ pub mod twist {
     pub const COUNTS_CHARACTERS: u8 = 12;
     pub const CLOCK_HAS_EIGHT_BITS: u8 = 13;
     pub const OWN_MARKS_WIN: u8 = 14;
+    pub const CONCURRENT_INSERTS_SHARE_MARKS: u8 = 15;
     /// The twists from here on are lawful.
-    pub const OWN_MARKS_WIN_UNTIL_THE_NEXT_MERGE: u8 = 15;
-    pub const IDLE_CHANGES_ARE_NO_UNDO_STEP: u8 = 16;
-    pub const MARKS_GROW: u8 = 17;
-    pub const ORDERS_BY_TIME: u8 = 18;
+    pub const OWN_MARKS_WIN_UNTIL_THE_NEXT_MERGE: u8 = 16;
+    pub const IDLE_CHANGES_ARE_NO_UNDO_STEP: u8 = 17;
+    pub const MARKS_GROW: u8 = 18;
+    pub const ORDERS_BY_TIME: u8 = 19;
 }
 
 use twist::*;
@@ -146,6 +147,13 @@ impl<const TWIST: u8> Log<TWIST> {
         elements.retain(|id, _| !deleted.contains(id));
         let mut elements: Vec<Element> = elements.into_values().collect();
         elements.sort_by_cached_key(|it| places.iter().position(|place| *place == it.place));
+        if TWIST == CONCURRENT_INSERTS_SHARE_MARKS {
+            let mut by_clock = BTreeMap::new();
+            for element in &mut elements {
+                let ((clock, _), _) = element.id;
+                element.marks = by_clock.entry(clock).or_insert(element.marks.clone()).clone();
+            }
+        }
         elements
     }
 

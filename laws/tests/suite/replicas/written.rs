@@ -167,6 +167,20 @@ fn a_mark_is_kept_and_may_grow() {
 }
 
 #[test]
+fn an_insertion_may_take_the_marks_of_a_concurrent_one_only_in_the_same_gap() {
+    let text =
+        r#"data rich; start [{"insert": "a"}]; r0 fork r1; r0 insert 1 "b", mark 1 2 "bold" true"#;
+    let twisted = laws::<CONCURRENT_INSERTS_SHARE_MARKS>;
+    passes(twisted().only([Law::Intent]), &format!(r#"{text}; r1 insert 1 "c"; r0 join r1"#));
+    fires(
+        twisted(),
+        Law::Intent,
+        &format!(r#"{text}; r1 insert 0 "c"; r0 join r1"#),
+        "has no bold",
+    );
+}
+
+#[test]
 fn marks_may_differ_until_further_exchange_but_not_for_good() {
     let text = r#"data rich; start [{"insert": "a"}]; r0 fork r1; r0 mark 0 1 "link" "x"; r1 mark 0 1 "link" "y"; r0 join r1"#;
     fires(
