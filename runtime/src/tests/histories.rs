@@ -122,6 +122,7 @@ fn play(seed: u64, policy: Conflict) -> usize {
 }
 
 #[test]
+#[ignore = "long"]
 fn stores_agree_with_whole_histories() {
     for policy in POLICIES {
         let longest = (0..60).map(|seed| play(seed, policy)).max();

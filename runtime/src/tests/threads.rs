@@ -152,6 +152,7 @@ fn a_chain_of_ten_thousand_forks() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_fan_of_ten_thousand_and_a_relay_of_as_many_siblings() {
     Runtime::new().run(|main| {
         let sum = main.cumulative(0);

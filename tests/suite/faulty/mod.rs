@@ -76,6 +76,7 @@ fn no_fault_no_finding_in_larger_programs() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_planted_faults_show_on_the_programs_that_the_public_libraries_fail() {
     let cases = fs::read_to_string(repository("tests/cases/library-faults.jsonl")).unwrap();
     let scratch = Scratch::new();

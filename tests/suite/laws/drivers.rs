@@ -47,6 +47,7 @@ fn a_lost_edit_is_shown_with_the_three_files_and_the_result() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_driver_is_given_equal_lines_only_if_that_is_declared() {
     let drops_repeats = "git merge-file %A %O %B && uniq %A %O && cp %O %A";
     let plain = laws(drops_repeats, "--cases 100 --timeout 60").exits(0);

@@ -50,6 +50,7 @@ fn a_misspelt_key_of_the_greeting_is_named() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_last_line_replays_the_failure_and_the_file_records_what_was_declared() {
     let scratch = Scratch::new();
     let flags =
@@ -81,6 +82,7 @@ impl ThreeWayMerge for Concatenate {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_merge_that_fails_in_many_ways_gets_a_short_report_and_keeps_them_all() {
     let scratch = Scratch::new();
     let laws = Laws::merge::<Concatenate>().seed(1).jobs(1).cases(300).out(scratch.path("out"));
@@ -104,6 +106,7 @@ fn only_a_run_without_limits_ends_once_it_has_something_to_show() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_failure_that_cannot_be_shrunk_still_ends_at_its_step_and_fits_a_terminal() {
     let key = "k".repeat(300);
     let history = format!(

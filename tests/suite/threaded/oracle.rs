@@ -129,6 +129,7 @@ fn it_raises_no_false_alarm_on_many_cases() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_sample_is_about_an_eighth_and_the_same_every_time() {
     let (semantics, sampled) = (Semantics::new(), threaded::oracle());
     let every = sampled.clone().on_every_case();

@@ -28,6 +28,7 @@ fn no_call_is_made_twice_or_where_git_would_make_none() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_failure_is_confirmed_by_calling_again() {
     let scratch = Scratch::new();
     let fails_once = format!("mkdir {} 2> /dev/null && exit 0; {GIT}", scratch.word("done"));

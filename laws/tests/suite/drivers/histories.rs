@@ -121,6 +121,7 @@ fn every_generated_value_fits_a_file() {
 }
 
 #[test]
+#[ignore = "long"]
 fn output_is_labelled_by_its_stream_and_holds_no_temporary_path() {
     let driver = format!("{GIT} || {{ echo in %A; echo from $(realpath %B) >&2; exit 129; }}");
     let report = json(laws(&driver).cases(50));

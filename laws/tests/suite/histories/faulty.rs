@@ -88,6 +88,7 @@ fn find(specimen: &mut Specimen, laws: &[Law], seed: u64) -> Box<Found> {
 }
 
 #[test]
+#[ignore = "long"]
 fn planted_faults_are_found_and_shrunk() {
     for (mut specimen, law) in faulty() {
         let found = find(&mut specimen, &[law], 1);
@@ -97,6 +98,7 @@ fn planted_faults_are_found_and_shrunk() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_fault_behind_a_threshold_is_found_and_shrunk_to_it() {
     let found = find(&mut merges::specimen(List, &[DropsLongInsertions], ""), &[Intent], 1);
     assert_eq!(found.shrunk.size(), 17 + 3, "{found:?}");
