@@ -5,6 +5,10 @@
 
 mod isolation_type;
 
-pub use revcheck_laws::*;
+// A glob would also bring in that crate's hidden modules.
+pub use revcheck_laws::{
+    Actor, Conclusion, Conflict, Counts, Data, Error, Features, Finding, History, Key, Law, Laws,
+    Op, Operand, Replica, Report, Tester, ThreeWayMerge, Unit, Value,
+};
 
 pub use self::isolation_type::{with_merge, with_replica};

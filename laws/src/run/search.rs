@@ -76,7 +76,9 @@ impl Search<'_> {
         let progress = &self.progress;
         let breakdowns = progress.breakdowns.load(Relaxed);
         let done = progress.done.load(Relaxed);
-        let may_end = self.options.has_default_limits() && self.plan.has_all_pairs(done);
+        // Each pair would cost a driver a call, which may take seconds.
+        let owes_pairs = self.runner.job.pace.is_none() && !self.plan.has_all_pairs(done);
+        let may_end = self.options.has_default_limits() && !owes_pairs;
         let reason = if breakdowns >= MOST_BREAKDOWNS && 4 * breakdowns > done {
             "the search ended early, because so many histories crashed or hung"
         } else if may_end && triage.has_enough() {
