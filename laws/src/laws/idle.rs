@@ -17,6 +17,11 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
     if !record.past.is_settled(mine) || !record.past.is_settled(theirs) {
         return Check::NotApplicable;
     }
+    // A message does not carry its sender's tidying. Whether the difference lasts is for `convergence`.
+    let is_level = record.past.changes(mine) == record.past.changes(theirs);
+    if record.kind().about().is_tidied && is_level && record.values[mine] != record.values[theirs] {
+        return Check::NotApplicable;
+    }
     let (kind, idle, ahead, expected) = if has_nothing_new(record, theirs, mine) {
         ("joinee idle", other, rev, &record.values[mine])
     } else if has_nothing_new(record, mine, theirs) {

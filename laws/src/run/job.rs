@@ -153,7 +153,7 @@ fn words(step: &Action) -> Vec<String> {
 
 /// The start of an error's text, without what it quotes. A quoted key or value changes as a history
 /// shrinks, and would make one error look like many.
-fn gist(text: &str) -> String {
+pub(super) fn gist(text: &str) -> String {
     // The place of a panic is the same for all the panics in a file, since numbers do not count.
     let message = text.strip_prefix("panicked").and_then(|rest| Some(rest.split_once(": ")?.1));
     let text = message.unwrap_or(text);

@@ -23,6 +23,7 @@ use crate::files::rows::VERSIONS;
 use crate::files::triple::{FEATURES, Triple};
 use crate::laws::Law;
 use crate::run::driver::Driver;
+use crate::run::job::gist;
 use crate::run::options::{Laws, Source};
 use crate::targets::driver::{Call, Caller, Ending, Memory, Merger, Pace};
 use crate::targets::greeting::Greeting;
@@ -181,11 +182,10 @@ impl Job for TripleJob {
     fn symptom(&self, _triple: &Self::Case, failure: &Failure) -> Symptom {
         let detail = match &failure.call.ending {
             Ending::Failed(Problem::Trouble(trouble)) => return Symptom::trouble(trouble),
-            // What an error quotes changes as a triple shrinks.
-            Ending::Failed(Problem::Error(text)) => text.split(['"', '\'', '`', '[', '{']).next(),
-            Ending::Clean(_) | Ending::Conflict(_) => None,
+            Ending::Failed(Problem::Error(text)) => gist(text),
+            Ending::Clean(_) | Ending::Conflict(_) => failure.breach.kind.into(),
         };
-        Symptom::answer(failure.breach.law.name(), detail.unwrap_or(failure.breach.kind))
+        Symptom::answer(failure.breach.law.name(), &detail)
     }
 
     fn size(&self, triple: &Self::Case) -> usize {

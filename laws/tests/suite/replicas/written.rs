@@ -193,6 +193,17 @@ fn marks_may_differ_until_further_exchange_but_not_for_good() {
 }
 
 #[test]
+fn marks_that_differ_after_the_same_messages_are_left_to_convergence() {
+    let marks = r#"r0 mark 0 1 "link" "x" as m1; r1 mark 0 1 "link" "y" as m2"#;
+    let merge = r#"r0 join r1; r0 insert 1 "b" as m3"#;
+    let text = format!(
+        r#"data rich; start [{{"insert": "a"}}]; r0 fork r1; r0 fork r2; {marks}; {merge}; r2 deliver m1; r2 deliver m2; r2 deliver m3; r0 join r2"#
+    );
+    passes(laws::<OWN_MARKS_WIN>().only([Law::Idle]), &text);
+    fires(laws::<OWN_MARKS_WIN>(), Law::Convergence, &text, "the difference lasts");
+}
+
+#[test]
 fn indices_count_in_the_declared_unit() {
     let text = r#"data text; unit utf-8; start "🦀ab"; r0 insert 4 "é日"; r0 delete 6 4"#;
     fires(laws::<COUNTS_CHARACTERS>(), Law::Sequential, text, "should turn");
