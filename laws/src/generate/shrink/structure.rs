@@ -4,8 +4,11 @@ use crate::step::{Action, Rev, Verb};
 
 use super::sketch::{Line, Sketch};
 
-/// Pairs of steps are taken out only of histories up to this size, as there are many pairs.
-const PAIRS_UP_TO: usize = 16;
+/// Any two steps may be taken out of a history up to this size.
+const ANY_TWO_UP_TO: usize = 16;
+
+/// In a longer one that would take too many runs, so a step goes only with one of the next few.
+const NEAREST: usize = 3;
 
 /// Cuts a series to one edit, halves the starting value, ends the history early, or takes out the revision that the line at `place` forks.
 pub(super) fn bold<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
@@ -95,10 +98,10 @@ pub(super) fn rearranged<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h
 pub(super) fn two_fewer<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>> {
     let lines = &sketch.lines;
     let first = sketch.start_lines();
-    if place < first || lines.len() - first > PAIRS_UP_TO || lines[place].action.change().is_none()
-    {
+    if place < first || lines[place].action.change().is_none() {
         return Vec::new();
     }
+    let partners = if lines.len() - first > ANY_TWO_UP_TO { NEAREST } else { ANY_TWO_UP_TO };
     // On a list, taking out an insertion takes the later operations on its element with it anyway.
     let is_related = |&later: &usize| {
         let another = &lines[later].action;
@@ -107,6 +110,7 @@ pub(super) fn two_fewer<'h>(sketch: &Sketch<'h>, place: usize) -> Vec<Sketch<'h>
     };
     (place + 1..lines.len())
         .filter(is_related)
+        .take(partners)
         .map(|later| sketch.without(|it| it == place || it == later))
         .collect()
 }
