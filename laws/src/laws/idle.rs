@@ -17,9 +17,7 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
     if !record.past.is_settled(mine) || !record.past.is_settled(theirs) {
         return Check::NotApplicable;
     }
-    // A message does not carry its sender's tidying. Whether the difference lasts is for `convergence`.
-    let is_level = record.past.changes(mine) == record.past.changes(theirs);
-    if record.kind().about().is_tidied && is_level && record.values[mine] != record.values[theirs] {
+    if may_differ_by_tidying(record, mine, theirs) {
         return Check::NotApplicable;
     }
     let (kind, idle, ahead, expected) = if has_nothing_new(record, theirs, mine) {
@@ -46,6 +44,17 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
         }
         _ => Check::NotApplicable,
     }
+}
+
+/// Whether two states with the same changes differ after a merge that may have tidied one of them. A
+/// message does not carry such tidying, and `convergence` asks whether the difference lasts.
+fn may_differ_by_tidying(record: &Record<'_>, one: Vertex, another: Vertex) -> bool {
+    let past = record.past;
+    let merges = (past.seen(one) | past.seen(another)) & past.two_sided();
+    record.kind().about().is_tidied
+        && !merges.is_empty()
+        && past.changes(one) == past.changes(another)
+        && record.values[one] != record.values[another]
 }
 
 /// A merge that prefers a side makes a decision whenever both sides have changed. Two replicas can
