@@ -8,6 +8,9 @@ use crate::step::{Action, Actor, Features, MAX_STEPS, Past, Rev, Value, Verb};
 /// The last steps of a history are kept for the joins that end it.
 const KEPT_FOR_JOINS: usize = 8;
 
+/// Most histories have no more steps than this, so room is made for them at once.
+pub(super) const USUAL_STEPS: usize = 24;
+
 #[derive(Clone, Debug)]
 pub(super) struct Draft {
     pub opening: Opening,
@@ -23,8 +26,8 @@ impl Draft {
         let guesses = Guesses::new(data.kind().guess(&start, unit), has_messages);
         Self {
             opening: Opening { data, unit, start, actor: 0 },
-            actions: Vec::new(),
-            past: Past::new(16),
+            actions: Vec::with_capacity(USUAL_STEPS),
+            past: Past::new(USUAL_STEPS),
             guesses,
         }
     }

@@ -1,5 +1,6 @@
 //! What each revision is thought to hold after the steps so far.
 
+use super::draft::USUAL_STEPS;
 use crate::draw::Guess;
 use crate::step::{Action, Change, Edit, Past, Rev, Verb};
 
@@ -22,7 +23,7 @@ impl Guesses {
     pub fn new(first: Guess, has_messages: bool) -> Self {
         Self {
             revisions: vec![Revision { guess: first, is_certain: true }],
-            steps: Vec::new(),
+            steps: Vec::with_capacity(USUAL_STEPS),
             has_messages,
         }
     }

@@ -18,7 +18,7 @@
 //! - in the names of revisions, keys and written values;
 //! - in their actors, as long as the revisions that perform operations rank the same.
 
-use super::draft::Draft;
+use super::draft::{Draft, with_actors};
 use crate::draw::Site;
 use crate::history::History;
 use crate::kinds::Data;
@@ -170,7 +170,9 @@ impl Enumeration<'_> {
     }
 
     fn keep(&mut self, draft: &Draft) -> Option<()> {
-        self.found.extend(rankings(draft).iter().map(|actors| draft.clone().finish(actors)));
+        for actors in rankings(draft) {
+            self.found.push(with_actors(draft.opening.clone(), draft.actions.clone(), &actors));
+        }
         (self.found.len() <= MOST).then_some(())
     }
 

@@ -70,8 +70,9 @@ fn opening(reader: &mut Reader<'_>) -> Read<Opening> {
     while reader.next_line() {
         if start.is_none() && reader.keyword("start") {
             let place = reader.place();
-            let value = reader.value()?;
-            opening.start = data.kind().normalised(value.clone()).unwrap_or(value);
+            opening.start = reader.value()?;
+            // A value of the wrong shape is refused later, when the whole history is checked.
+            let _ = data.kind().normalise(&mut opening.start);
             start = Some(reader.since(place));
         } else if opening.actor == UNNAMED && reader.keyword("actor") {
             opening.actor = actor_number(reader)?;

@@ -95,9 +95,9 @@ pub(crate) trait Kind: Sync {
         None
     }
 
-    /// `value` in the form in which it is compared, or what is wrong with its shape.
-    fn normalised(&self, value: Value) -> Result<Value, String> {
-        Ok(value)
+    /// Puts `value` in the form in which it is compared, or says what is wrong with its shape.
+    fn normalise(&self, _value: &mut Value) -> Result<(), String> {
+        Ok(())
     }
 
     /// Whether the state `vertex`, which has just merged, received or reverted changes, still shows

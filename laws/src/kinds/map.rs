@@ -4,17 +4,18 @@
 //! the starting value is a write that comes before all others. A write that changed nothing may count
 //! or not: it may win, but it does not supersede another.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use revcheck_harness::Choices;
+use smallvec::SmallVec;
 
 use super::kind::{About, Kind};
 use crate::check::Check;
 use crate::draw::tree::{self, Tree};
 use crate::draw::{Content, Setting, Site, Style};
 use crate::observed::Observed;
-use crate::step::{Edit, Key, Op, Unit, Value, Vertex};
+use crate::step::{Change, Edit, Key, Op, Unit, Value, Vertex};
 
 pub(super) struct Map;
 
@@ -50,11 +51,15 @@ impl Kind for Map {
     }
 
     fn intent(&self, observed: &Observed<'_>, vertex: Vertex) -> Check {
+        let changes: Vec<(Vertex, &Change)> = observed.changes(vertex).collect();
         let maps = [0, vertex].into_iter().filter_map(|state| observed.values[state].as_map());
-        let edits = observed.changes(vertex).flat_map(|(_, change)| change.edits());
-        let keys: BTreeSet<_> =
+        let edits = changes.iter().flat_map(|(_, change)| change.edits());
+        let mut keys: SmallVec<[&Arc<str>; 32]> =
             maps.flat_map(|map| map.keys()).chain(edits.filter_map(key_of)).collect();
-        keys.into_iter().find_map(|key| check_key(observed, vertex, key)).unwrap_or(Check::Held)
+        keys.sort_unstable();
+        keys.dedup();
+        let check = |key| check_key(observed, vertex, key, &writes(observed, &changes, key));
+        keys.into_iter().find_map(check).unwrap_or(Check::Held)
     }
 
     fn small_edits(&self, site: &Site<'_>) -> Option<Vec<Edit>> {
@@ -83,11 +88,16 @@ fn entry<'v>(map: &'v Value, key: &str) -> Option<&'v Value> {
     map.as_map()?.get(key)
 }
 
-/// The writes to `key` that `vertex` has seen.
-fn writes<'o>(observed: &'o Observed<'_>, vertex: Vertex, key: &Arc<str>) -> Vec<Write<'o>> {
+/// The writes to `key` in the starting value and in these `changes`.
+fn writes<'o>(
+    observed: &'o Observed<'_>,
+    changes: &[(Vertex, &'o Change)],
+    key: &Arc<str>,
+) -> SmallVec<[Write<'o>; 8]> {
     let first = entry(&observed.values[0], key);
-    let mut writes = vec![Write { vertex: 0, left: first, is_final: true, changed: true }];
-    for (at, change) in observed.changes(vertex) {
+    let mut writes: SmallVec<[Write<'_>; 8]> = SmallVec::new();
+    writes.push(Write { vertex: 0, left: first, is_final: true, changed: true });
+    for &(at, change) in changes {
         let before = || entry(observed.before(at), key);
         let mut edits = change.edits().iter().filter(|edit| key_of(edit) == Some(key)).peekable();
         while let Some(edit) = edits.next() {
@@ -109,9 +119,13 @@ fn writes<'o>(observed: &'o Observed<'_>, vertex: Vertex, key: &Arc<str>) -> Vec
     writes
 }
 
-fn check_key(observed: &Observed<'_>, vertex: Vertex, key: &Arc<str>) -> Option<Check> {
+fn check_key(
+    observed: &Observed<'_>,
+    vertex: Vertex,
+    key: &Arc<str>,
+    writes: &[Write<'_>],
+) -> Option<Check> {
     let past = observed.past;
-    let writes = writes(observed, vertex, key);
     let is_latest = |write: &&Write<'_>| {
         write.is_final
             && !writes.iter().any(|it| it.changed && past.precedes(write.vertex, it.vertex))

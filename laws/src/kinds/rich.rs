@@ -165,10 +165,11 @@ impl Kind for Rich {
         expected.len() == actual.len() && expected.iter().zip(&actual).all(agree)
     }
 
-    fn normalised(&self, value: Value) -> Result<Value, String> {
-        let mut cells = cells(&value)?;
+    fn normalise(&self, value: &mut Value) -> Result<(), String> {
+        let mut cells = cells(value)?;
         cells.iter_mut().for_each(|(_, marks)| marks.retain(|_, it| it.as_str() != Some(ANY)));
-        Ok(runs(&cells))
+        *value = runs(&cells);
+        Ok(())
     }
 
     fn intent(&self, observed: &Observed<'_>, vertex: Vertex) -> Check {

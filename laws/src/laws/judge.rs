@@ -160,6 +160,9 @@ impl Trial<'_, '_> {
 
     fn judge_steps(&mut self) -> (Ending, Vertex) {
         let record = self.record;
+        let laws = Law::EVERY.iter().copied();
+        let stepwise: SmallVec<[Law; 16]> =
+            laws.filter(|&law| self.asked.has(law) && law != Law::Determinacy).collect();
         for vertex in 0..=record.actions.len() {
             let step = vertex.saturating_sub(1);
             if vertex > 0 && matches!(record.fits[step], Fit::Misfit) {
@@ -175,10 +178,9 @@ impl Trial<'_, '_> {
                 _ => Ending::Error(step),
             });
             self.counts.errors += u64::from(ending == Some(Ending::Error(step)));
-            for &law in Law::EVERY {
+            for &law in &stepwise {
                 // `serial` needs further runs, which are not worth making for a known fault.
-                let is_spared = law == Law::Serial && !self.faults.is_empty();
-                if self.asked.has(law) && law != Law::Determinacy && !is_spared {
+                if law != Law::Serial || self.faults.is_empty() {
                     ending = self.ask(law, vertex).or(ending);
                 }
             }

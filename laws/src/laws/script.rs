@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::subject::{Answer, Request, Stamp, Subject};
 use crate::history::History;
+use crate::kinds::Kind;
 use crate::step::{Actor, Change, Edit, Features, MAX_STEPS, Past, Rev, Verb, Vertex};
 
 /// The actors of extra copies count up from here, passing over those that the history uses.
@@ -77,7 +78,7 @@ impl<'h> Script<'h> {
     pub fn new(stage: Stage<'h>) -> Self {
         let history = stage.history;
         let actor = history.actor();
-        let room = stage.building.len() + 6 * history.size() + 8;
+        let room = stage.building.len() + 8 * history.size() + 8;
         let mut script = Self {
             stage,
             requests: Vec::with_capacity(room),
@@ -235,27 +236,30 @@ impl<'h> Script<'h> {
         answers.resize(self.requests.len(), Answer::Abort);
         let kind = self.stage.history.data().kind();
         for (index, request) in self.requests.iter().enumerate() {
-            answers[index] = match std::mem::replace(&mut answers[index], Answer::Done) {
-                Answer::Done if request.wants_value() => Answer::Abort,
-                Answer::Value(value) if request.wants_value() => {
-                    kind.normalised(value).map(Answer::Value).unwrap_or_else(|why| {
-                        Answer::Error(format!(
-                            "the \"value\" in the answer to `{}` {why}",
-                            request.names().0
-                        ))
-                    })
-                }
-                Answer::Value(_) => Answer::Done,
-                Answer::Conflict if !matches!(request, Request::Join { .. }) => {
-                    Answer::Error("a conflict, which only a join can have".into())
-                }
-                answer => answer,
-            };
+            vet(&mut answers[index], request, kind);
             if answers[index].ends_run() {
                 answers.truncate(index + 1);
                 break;
             }
         }
         answers
+    }
+}
+
+/// Replaces an `answer` that does not suit its `request`, and normalises a value.
+fn vet(answer: &mut Answer, request: &Request<'_>, kind: &dyn Kind) {
+    match answer {
+        Answer::Done if request.wants_value() => *answer = Answer::Abort,
+        Answer::Value(value) if request.wants_value() => {
+            if let Err(why) = kind.normalise(value) {
+                let name = request.names().0;
+                *answer = Answer::Error(format!("the \"value\" in the answer to `{name}` {why}"));
+            }
+        }
+        Answer::Value(_) => *answer = Answer::Done,
+        Answer::Conflict if !matches!(request, Request::Join { .. }) => {
+            *answer = Answer::Error("a conflict, which only a join can have".into());
+        }
+        Answer::Done | Answer::Conflict | Answer::Error(_) | Answer::Abort => {}
     }
 }

@@ -26,20 +26,25 @@ pub(super) fn check(record: &Record<'_>, vertex: Vertex) -> Check {
     if let Some(broken) = partway(record, vertex, change) {
         return broken;
     }
-    Check::that(record.kind().allows(expected, value), kind(change), || {
-        let before = record.before(vertex).brief();
-        let [expected, value] = expected.contrast(value);
-        format!("`{change}` should turn {before} into {expected}, but r{} holds {value}", step.rev)
-    })
+    if record.kind().allows(expected, value) {
+        return Check::Held;
+    }
+    let rev = step.rev;
+    let before = record.before(vertex).brief();
+    let [expected, value] = expected.contrast(value);
+    let message =
+        format!("`{change}` should turn {before} into {expected}, but r{rev} holds {value}");
+    Check::broken(kind(change), message)
 }
 
 /// What was wrong with a series while it was under way.
 fn partway(record: &Record<'_>, vertex: Vertex, change: &Change) -> Option<Check> {
+    let Change::Series(edits) = change else { return None };
     let mut expected = record.before(vertex).clone();
     let mut applied = 0;
     for (purpose, value) in record.probes(vertex) {
         let Purpose::Partway(done) = purpose else { continue };
-        let mut edits = change.edits()[applied..done].iter();
+        let mut edits = edits[applied..done].iter();
         expected =
             edits.try_fold(expected, |it, edit| record.kind().apply(edit, &it, record.unit))?;
         applied = done;

@@ -11,7 +11,7 @@ use std::{any, iter, mem};
 
 use crate::history::{History, Signature, Value};
 use crate::laws::subject::{Request, Subject};
-use crate::laws::{Answer, Judge, Merging};
+use crate::laws::{Answer, Counts, Judge, Merging};
 
 use super::greeting::{Greeting, Kind};
 use super::process::{Failed, Histories, Outcome, Problem, Process, Started, Tally, Target};
@@ -24,7 +24,7 @@ use revcheck_harness::subject::{Clock, Log, Stop, Trouble, Worker, lock, printab
 const BATCH: u64 = 256;
 
 /// Judges one history on a particular type.
-type JudgeOne = fn(&Judge, &History, &mut Calls<'_>, &mut Tally) -> Outcome;
+type JudgeOne = fn(&Judge, &History, &mut Calls<'_>, &mut Counts) -> Outcome;
 
 pub(crate) struct InProcess {
     greeting: Result<Greeting, String>,
@@ -33,11 +33,11 @@ pub(crate) struct InProcess {
 
 impl InProcess {
     pub(crate) fn merge<M: ThreeWayMerge>() -> Self {
-        let judge_one: JudgeOne = |judge, history, calls, tally| {
+        let judge_one: JudgeOne = |judge, history, calls, counts| {
             let merge = |base: &Value, mine: &Value, theirs: &Value| {
                 calls.make(|| M::merge(base, mine, theirs).map_or(Answer::Conflict, Answer::Value))
             };
-            let run = judge.run(history, &mut Merging::new(merge), tally.of_mut(history.data()));
+            let run = judge.run(history, &mut Merging::new(merge), counts);
             Outcome::new(run, calls.problem.take(), Log::default)
         };
         let greeting = Greeting::new(&name::<M>(), Kind::Merge, M::DATA, M::FEATURES, Vec::new());
@@ -45,9 +45,9 @@ impl InProcess {
     }
 
     pub(crate) fn replica<R: Replica>() -> Self {
-        let judge_one: JudgeOne = |judge, history, calls, tally| {
+        let judge_one: JudgeOne = |judge, history, calls, counts| {
             let mut replicas = Replicas { calls, kind: PhantomData::<R> };
-            let run = judge.run(history, &mut replicas, tally.of_mut(history.data()));
+            let run = judge.run(history, &mut replicas, counts);
             Outcome::new(run, calls.problem.take(), Log::default)
         };
         let operations =
@@ -165,9 +165,9 @@ impl Running {
                 started.1 = progress.begun.load(Relaxed);
                 drop(started);
                 // The lock cannot be held while the code under test runs.
-                let mut tally = Tally::default();
-                let outcome = last.insert(judge_one(&judge, &history, &mut calls, &mut tally));
-                lock(&progress.tally).of_mut(history.data()).add(tally.of(history.data()));
+                let mut counts = Counts::default();
+                let outcome = last.insert(judge_one(&judge, &history, &mut calls, &mut counts));
+                lock(&progress.tally).of_mut(history.data()).add(&counts);
                 if outcome.is_failure() {
                     break;
                 }

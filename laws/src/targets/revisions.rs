@@ -6,6 +6,9 @@ use super::traits::Replica;
 use crate::laws::subject::{Answer, Request, Stamp};
 use crate::step::{Edit, Rev};
 
+/// Most runs make no more copies than this, so room is made for them at once.
+const USUAL_COPIES: usize = 16;
+
 /// What one run has made, by the numbers in its requests.
 pub(super) struct Revisions<R> {
     copies: Vec<Option<R>>,
@@ -28,7 +31,11 @@ fn edit<R: Replica>(replica: &mut R, edit: &Edit) {
 
 impl<R: Replica> Revisions<R> {
     pub fn new() -> Self {
-        Self { copies: Vec::new(), messages: Vec::new(), versions: Vec::new() }
+        Self {
+            copies: Vec::with_capacity(USUAL_COPIES),
+            messages: Vec::new(),
+            versions: Vec::new(),
+        }
     }
 
     /// Gives nothing if the request names something that does not exist.

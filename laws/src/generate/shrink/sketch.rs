@@ -222,7 +222,8 @@ impl<'h> Sketch<'h> {
             actions.push(action);
             numbers.push(line.number);
         }
-        Opening { data, unit, start: kind.normalised(start).ok()?, actor }.with(actions).ok()
+        kind.normalise(&mut start).ok()?;
+        Opening { data, unit, start, actor }.with(actions).ok()
     }
 
     fn allows(&self, past: &Past, action: &Action) -> bool {
