@@ -1,15 +1,12 @@
 //! A history that is being built step by step.
 
-use super::guesses::Guesses;
+use super::guesses::{Guesses, USUAL_STEPS};
 use crate::history::{History, Opening};
 use crate::kinds::Data;
 use crate::step::{Action, Actor, Features, MAX_STEPS, Past, Rev, Value, Verb};
 
 /// The last steps of a history are kept for the joins that end it.
 const KEPT_FOR_JOINS: usize = 8;
-
-/// Most histories have no more steps than this, so room is made for them at once.
-pub(super) const USUAL_STEPS: usize = 24;
 
 #[derive(Clone, Debug)]
 pub(super) struct Draft {

@@ -1,8 +1,10 @@
 //! What each revision is thought to hold after the steps so far.
 
-use super::draft::USUAL_STEPS;
 use crate::draw::Guess;
 use crate::step::{Action, Change, Edit, Past, Rev, Verb};
+
+/// Most histories have no more steps than this, so room is made for them at once.
+pub(super) const USUAL_STEPS: usize = 24;
 
 #[derive(Clone, Debug)]
 pub(super) struct Revision {
