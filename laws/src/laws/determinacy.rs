@@ -73,20 +73,27 @@ fn other_schedule(record: &Record<'_>, count: usize) -> SmallVec<[usize; 32]> {
     let mut touching: SmallVec<[Steps; 8]> =
         smallvec![Steps::default(); record.stage.history.revisions()];
     let mut waits_for: SmallVec<[Steps; 32]> = SmallVec::new();
+    let mut awaited_by: SmallVec<[Steps; 32]> = smallvec![Steps::default(); count];
     for (index, step) in record.actions[..count].iter().enumerate() {
+        let this = Steps::only(index);
         let one = step.rev;
         let another = step.merged().unwrap_or(step.target());
         waits_for.push(step.references() | touching[one] | touching[another]);
-        touching[one] = Steps::only(index);
-        touching[another] = Steps::only(index);
+        for earlier in waits_for[index].iter() {
+            awaited_by[earlier] = awaited_by[earlier] | this;
+        }
+        touching[one] = this;
+        touching[another] = this;
     }
     let mut order = SmallVec::new();
     let mut taken = Steps::default();
-    while let Some(step) =
-        (0..count).rfind(|&it| !taken.has(it) && (waits_for[it] - taken).is_empty())
-    {
+    // Every other step follows the first, since it is taken by revision 0 or by a fork of it.
+    let mut ready = if count > 0 { Steps::only(0) } else { Steps::default() };
+    while let Some(step) = ready.last() {
         order.push(step);
         taken = taken | Steps::only(step);
+        let freed = awaited_by[step].iter().filter(|&it| (waits_for[it] - taken).is_empty());
+        ready = freed.map(Steps::only).fold(ready - taken, |all, it| all | it);
     }
     order
 }

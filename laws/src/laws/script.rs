@@ -67,6 +67,8 @@ pub(super) struct Script<'h> {
     replicas: SmallVec<[Replica; 8]>,
     spare_number: Rev,
     spare_actor: Actor,
+    /// The history's own actors that a spare one could meet. Generated histories seldom have any.
+    high_actors: Vec<Actor>,
     /// A step's message has the number of its vertex. Other messages count up from here.
     spare_message: usize,
     /// Whether a series is read while it is under way.
@@ -87,6 +89,7 @@ impl<'h> Script<'h> {
             replicas: smallvec![Replica { number: 0, actor, base: None }; history.revisions()],
             spare_number: history.revisions(),
             spare_actor: FIRST_SPARE_ACTOR,
+            high_actors: history.actors().filter(|&actor| actor > FIRST_SPARE_ACTOR).collect(),
             spare_message: MAX_STEPS,
             reads_partway: false,
         };
@@ -143,7 +146,7 @@ impl<'h> Script<'h> {
     /// A number and an actor for an extra copy. Each actor is higher than the one before.
     pub fn spare(&mut self) -> (Rev, Actor) {
         self.spare_actor += 1;
-        while self.stage.history.actors().any(|actor| actor == self.spare_actor) {
+        while self.high_actors.contains(&self.spare_actor) {
             self.spare_actor += 1;
         }
         (self.spare_number(), self.spare_actor)
