@@ -19,7 +19,7 @@ use crate::draw::{Guess, Holder, Setting, Site, Style, words};
 use crate::observed::Elements;
 use crate::observed::Observed;
 use crate::sequence;
-use crate::step::{Edit, Signature, Unit, Value, Vertex};
+use crate::step::{Change, Edit, Signature, Unit, Value, Vertex};
 
 const KEYS: [&str; 2] = ["bold", "link"];
 
@@ -345,22 +345,31 @@ impl<'o, 'h> Writes<'o, 'h> {
         pairs.find_map(|(place, key)| self.wrong_mark(&result, place, key)).unwrap_or(Check::Held)
     }
 
-    /// The insertions that went into the same gap as the character at `place`, without knowing of it.
-    fn typed_beside<'w>(
-        &'w self,
-        result: &'w [(char, Marks)],
+    /// The values that `change`, which led to `at`, gave to `key` by typing into the gap where the
+    /// character at `place` now stands. What it typed may be gone from the `result`, or be there twice.
+    fn typed_beside(
+        &self,
+        (at, change): (Vertex, &Change),
+        result: &[(char, Marks)],
         place: usize,
-    ) -> impl Iterator<Item = &'w Write> {
-        let insertion = |at: usize| self.covering.get(&result[at].0)?.get(..KEYS.len());
-        let is_beside = move |(other, typed): &(usize, &[Write])| {
-            let between = (place.min(*other)..=place.max(*other)).filter(|at| at != other);
-            let seen = typed[0].vertex;
-            let mut known = between.filter_map(insertion).map(|it| it[0].vertex);
-            !known.any(|it| it == seen || self.observed.past.precedes(it, seen))
-        };
-        let others = (0..result.len()).filter(move |&other| other != place);
-        let others = others.filter_map(move |other| Some((other, insertion(other)?)));
-        others.filter(is_beside).flat_map(|(_, typed)| typed)
+        key: &str,
+    ) -> Vec<Option<Value>> {
+        let typed: String = change.edits().iter().filter_map(|it| it.written()?.as_str()).collect();
+        let then = cells(&self.observed.values[at]).unwrap_or_default();
+        let (left, right) = result.split_at(place);
+        let from = then.iter().rposition(|(c, _)| self.is_among(*c, left)).unwrap_or(0);
+        let to = then.iter().position(|(c, _)| self.is_among(*c, right));
+        let gap = then.iter().take(to.map_or(then.len(), |to| to + 1)).skip(from);
+        let shown =
+            gap.filter(|(c, _)| typed.contains(*c)).map(|(_, marks)| marks.get(key).cloned());
+        // A transaction may delete what it has typed, which then was never seen with any mark.
+        let unseen = typed.chars().any(|c| then.iter().all(|cell| cell.0 != c));
+        shown.chain(unseen.then_some(None)).collect()
+    }
+
+    /// Whether the character `c` can be followed, and is one of these `cells`.
+    fn is_among(&self, c: char, cells: &[(char, Marks)]) -> bool {
+        self.covering.get(&c).is_some_and(|it| !it.is_empty()) && cells.iter().any(|it| it.0 == c)
     }
 
     fn wrong_mark(&self, result: &[(char, Marks)], place: usize, key: &str) -> Option<Check> {
@@ -370,30 +379,34 @@ impl<'o, 'h> Writes<'o, 'h> {
         let covering = self.covering.get(&c)?;
         let inserted = covering.first()?.vertex;
         let writes = covering.iter().filter(|write| *write.key == *key);
-        let is_latest = |write: &&Write| {
-            !writes
-                .clone()
-                .any(|later| later.is_change && past.precedes(write.vertex, later.vertex))
+        let is_latest = |vertex: Vertex| {
+            !writes.clone().any(|later| later.is_change && past.precedes(vertex, later.vertex))
         };
-        let unaware = self.made.iter().filter(|it| !past.precedes(inserted, it.vertex));
-        let grown = unaware.chain(self.typed_beside(result, place)).filter(|it| *it.key == *key);
-        if writes.clone().chain(grown).filter(is_latest).any(|it| it.value.as_ref() == found) {
+        let may_grow = |at: Vertex| !past.precedes(inserted, at) && is_latest(at);
+        let latest = writes.clone().filter(|it| is_latest(it.vertex));
+        let grown = self.made.iter().filter(|it| *it.key == *key && may_grow(it.vertex));
+        let mut beside = (self.observed.changes(self.vertex))
+            .filter(|&(at, _)| at != inserted && may_grow(at))
+            .flat_map(|step| self.typed_beside(step, result, place, key));
+        if latest.clone().chain(grown).any(|it| it.value.as_ref() == found)
+            || beside.any(|value| value.as_ref() == found)
+        {
             return None;
         }
         let said = |value: Option<&Value>| {
             value.map_or(format!("no {key}"), |it| format!("{key} {}", it.brief()))
         };
-        let story = writes.clone().filter(is_latest).filter(|it| it.is_change).map(|write| {
-            match write.vertex {
-                0 => format!("had {} from the start", said(write.value.as_ref())),
-                at => format!(
-                    "was left with {} in r{}",
-                    said(write.value.as_ref()),
-                    self.observed.owner(at)
-                ),
-            }
+        let story = latest.filter(|it| it.is_change).map(|write| match write.vertex {
+            0 => format!("had {} from the start", said(write.value.as_ref())),
+            at => format!(
+                "was left with {} in r{}",
+                said(write.value.as_ref()),
+                self.observed.owner(at)
+            ),
         });
-        let story = Some(story.collect::<Vec<_>>().join(" and ")).filter(|it| !it.is_empty());
+        let mut story: Vec<String> = story.collect();
+        story.dedup();
+        let story = Some(story.join(" and ")).filter(|it| !it.is_empty());
         let story = story.unwrap_or_else(|| format!("was never given {key}"));
         let step = self.observed.step_name(self.vertex);
         let message = format!("{} {story}, but has {} after {step}", Value::from(c), said(found));

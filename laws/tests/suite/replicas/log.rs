@@ -144,7 +144,6 @@ impl<const TWIST: u8> Log<TWIST> {
                 _ => {}
             }
         }
-        elements.retain(|id, _| !deleted.contains(id));
         let mut elements: Vec<Element> = elements.into_values().collect();
         elements.sort_by_cached_key(|it| places.iter().position(|place| *place == it.place));
         if TWIST == CONCURRENT_INSERTS_SHARE_MARKS {
@@ -154,6 +153,7 @@ impl<const TWIST: u8> Log<TWIST> {
                 element.marks = by_clock.entry(clock).or_insert(element.marks.clone()).clone();
             }
         }
+        elements.retain(|it| !deleted.contains(&it.id));
         elements
     }
 

@@ -169,15 +169,14 @@ fn a_mark_is_kept_and_may_grow() {
 #[test]
 fn an_insertion_may_take_the_marks_of_a_concurrent_one_only_in_the_same_gap() {
     let text =
-        r#"data rich; start [{"insert": "a"}]; r0 fork r1; r0 insert 1 "b", mark 1 2 "bold" true"#;
+        r#"data rich; start [{"insert": "az"}]; r0 fork r1; r0 insert 2 "b", mark 2 3 "bold" true"#;
     let twisted = laws::<CONCURRENT_INSERTS_SHARE_MARKS>;
-    passes(twisted().only([Law::Intent]), &format!(r#"{text}; r1 insert 1 "c"; r0 join r1"#));
-    fires(
-        twisted(),
-        Law::Intent,
-        &format!(r#"{text}; r1 insert 0 "c"; r0 join r1"#),
-        "has no bold",
-    );
+    // The other character may be a second "a", or be gone by the time of the join.
+    for typing in [r#"insert @ "c""#, r#"insert @ "a""#, r#"insert @ "c"; r1 delete @"#] {
+        let history = |at| format!("{text}; r1 {}; r0 join r1", typing.replace('@', at));
+        passes(twisted().only([Law::Intent]), &history("2"));
+        fires(twisted(), Law::Intent, &history("0"), "has no bold");
+    }
 }
 
 #[test]
