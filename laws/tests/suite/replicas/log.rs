@@ -125,9 +125,7 @@ impl<const TWIST: u8> Log<TWIST> {
                         *place,
                     );
                     if counts && (place == element || !is_ignored(MOVES_OF_PEERS_ARE_IGNORED)) {
-                        let entry = elements.entry(*element).or_default();
-                        entry.id = *element;
-                        entry.place = *place;
+                        elements.entry(*element).or_default().place = *place;
                     } else if place == element {
                         deleted.insert(*element);
                     }
@@ -144,7 +142,8 @@ impl<const TWIST: u8> Log<TWIST> {
                 _ => {}
             }
         }
-        let mut elements: Vec<Element> = elements.into_values().collect();
+        let mut elements: Vec<Element> =
+            elements.into_iter().map(|(id, it)| Element { id, ..it }).collect();
         elements.sort_by_cached_key(|it| places.iter().position(|place| *place == it.place));
         if TWIST == CONCURRENT_INSERTS_SHARE_MARKS {
             let mut by_clock = BTreeMap::new();
