@@ -360,14 +360,14 @@ impl<'o, 'h> Writes<'o, 'h> {
         let from = then.iter().rposition(|(c, _)| self.is_among(*c, left)).unwrap_or(0);
         let to = then.iter().position(|(c, _)| self.is_among(*c, right));
         let gap = then.iter().take(to.map_or(then.len(), |to| to + 1)).skip(from);
-        let shown =
+        let values =
             gap.filter(|(c, _)| typed.contains(*c)).map(|(_, marks)| marks.get(key).cloned());
-        // A transaction may delete what it has typed, which then was never seen with any mark.
+        // Where a transaction deleted what it typed, the gap is not known, so any mark may be missing.
         let unseen = typed.chars().any(|c| then.iter().all(|cell| cell.0 != c));
-        shown.chain(unseen.then_some(None)).collect()
+        values.chain(unseen.then_some(None)).collect()
     }
 
-    /// Whether the character `c` can be followed, and is one of these `cells`.
+    /// Whether the character `c` was typed only once, and is one of these `cells`.
     fn is_among(&self, c: char, cells: &[(char, Marks)]) -> bool {
         self.covering.get(&c).is_some_and(|it| !it.is_empty()) && cells.iter().any(|it| it.0 == c)
     }

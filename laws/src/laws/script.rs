@@ -67,7 +67,7 @@ pub(super) struct Script<'h> {
     replicas: SmallVec<[Replica; 8]>,
     spare_number: Rev,
     spare_actor: Actor,
-    /// The history's own actors that a spare one could meet. Generated histories seldom have any.
+    /// The history's own actors above [`FIRST_SPARE_ACTOR`], which extra copies must not take.
     high_actors: Vec<Actor>,
     /// A step's message has the number of its vertex. Other messages count up from here.
     spare_message: usize,
